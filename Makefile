@@ -1,0 +1,31 @@
+PYTHON ?= python3
+VENV := .venv
+INSTALLED := $(VENV)/installed
+
+.PHONY: audit test lint benchmark
+
+audit: $(INSTALLED)
+	@$(VENV)/bin/derivify audit
+
+test: $(INSTALLED)
+	$(VENV)/bin/pytest -q
+
+# mypy finds the package-dir mapping only in a strict editable install: a tree of links,
+# laid anew here so that it holds every file.
+lint:
+	test -d $(VENV)/lint || $(PYTHON) -m venv $(VENV)/lint
+	$(VENV)/lint/bin/pip install --quiet --disable-pip-version-check \
+		--editable ".[lint]" --config-settings editable_mode=strict
+	$(VENV)/lint/bin/ruff check .
+	$(VENV)/lint/bin/ruff format --check .
+	$(VENV)/lint/bin/mypy -p derivify
+
+benchmark: $(INSTALLED)
+	$(VENV)/bin/python benchmarks/audit.py
+
+$(INSTALLED): pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "derivify needs Python 3.11 or later: try make PYTHON=python3.11")'
+	@echo "Setting up $(VENV) ..." >&2
+	@$(PYTHON) -m venv $(VENV)
+	@$(VENV)/bin/pip install --quiet --disable-pip-version-check --editable ".[test]"
+	@touch $@

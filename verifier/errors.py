@@ -1,0 +1,34 @@
+"""The errors that reach a user, and the place that they point to."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where something was written."""
+
+    file: str
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return self.file if self.line is None else f"{self.file}:{self.line}"
+
+
+class InputError(ValueError):
+    """Bad input: a malformed claim, an undeclared symbol, an empty domain, an unreadable file."""
+
+    def __init__(self, cause: str, place: Place | None = None) -> None:
+        super().__init__(cause, place)
+        self.cause = cause
+        self.place = place
+
+    def __str__(self) -> str:
+        return self.cause if self.place is None else f"{self.place}: {self.cause}"
+
+
+class NotVerified(ValueError):
+    """A function was asked of a step that does not hold."""
+
+
+class OutOfReach(Exception):
+    """A value would take too much work. An oracle raises this to have a point passed over."""

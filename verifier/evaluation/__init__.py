@@ -1,0 +1,1 @@
+"""Rigorous evaluation: every value is exact, or a ball that is known to contain it."""

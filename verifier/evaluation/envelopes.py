@@ -1,0 +1,130 @@
+"""Envelopes: asymptotic expansions whose remainders are enclosed.
+
+An envelope of f is a short sum of terms c*s(k), with s a scale, such that for every
+k >= start, f(k) equals that sum for some choice of numbers from its balls. The choice may
+change with k, and that is how a remainder is held: sin(k) is the single term [-1, 1] * 1.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import reduce
+
+from flint import fmpq
+
+from derivify.evaluation import values
+from derivify.evaluation.failures import NoEnclosure
+from derivify.evaluation.scales import UNIT, Scale
+from derivify.evaluation.values import ONE, ZERO, Value, ball
+
+Part = tuple[Value, Scale]
+_MAX_PARTS = 60
+
+
+@dataclass(frozen=True)
+class Region:
+    """The k that an envelope covers, and how many terms of each expansion it keeps."""
+
+    start: int
+    order: int
+    integer: bool
+
+    def of(self, parts: Iterable[Part]) -> Envelope:
+        """Like terms merged, largest first, and the smallest folded into the last one kept."""
+        merged: dict[object, Part] = {}
+        for coefficient, scale in parts:
+            total, scale = merged.get(scale.key, (ZERO, scale))
+            merged[scale.key] = values.add(total, coefficient), scale
+        kept: list[Part] = []
+        for coefficient, scale in sorted(merged.values(), key=lambda p: p[1].rank, reverse=True):
+            if values.is_zero(coefficient):
+                continue
+            if len(kept) > self.order + 1 and (ratio := scale / kept[-1][1]).is_bounded(self.start):
+                rest = values.mul(coefficient, ratio.range(self.start))
+                kept[-1] = values.add(kept[-1][0], rest), kept[-1][1]
+            else:
+                kept.append((coefficient, scale))
+        if len(kept) > _MAX_PARTS:
+            raise NoEnclosure("the expansion has too many terms")
+        return Envelope(tuple(kept), self)
+
+    def constant(self, value: Value) -> Envelope:
+        return self.of([(value, UNIT)])
+
+
+@dataclass(frozen=True)
+class Envelope:
+    parts: tuple[Part, ...]
+    region: Region
+
+    def __add__(self, other: Envelope | Value) -> Envelope:
+        return self.region.of(self.parts + self._lift(other).parts)
+
+    def __sub__(self, other: Envelope | Value) -> Envelope:
+        return self + self._lift(other) * -ONE
+
+    def __mul__(self, other: Envelope | Value) -> Envelope:
+        others = self._lift(other).parts
+        return self.region.of((values.mul(a, b), s * t) for a, s in self.parts for b, t in others)
+
+    def _lift(self, other: Envelope | Value) -> Envelope:
+        return other if isinstance(other, Envelope) else self.region.constant(other)
+
+    def split(self, test: Callable[[Scale], bool]) -> tuple[Envelope, Envelope]:
+        """The terms whose scale passes the test, and the others."""
+        passed = tuple(part for part in self.parts if test(part[1]))
+        others = tuple(part for part in self.parts if not test(part[1]))
+        return replace(self, parts=passed), replace(self, parts=others)
+
+    @property
+    def is_real(self) -> bool:
+        return all(values.is_real(c) and scale.is_real for c, scale in self.parts)
+
+    @property
+    def is_bounded(self) -> bool:
+        return all(scale.is_bounded(self.region.start) for _, scale in self.parts)
+
+    def range(self) -> Value:
+        """A ball that holds every value."""
+        ranges = (values.mul(c, scale.range(self.region.start)) for c, scale in self.parts)
+        return reduce(values.add, ranges, ZERO)
+
+    def over(self, scale: Scale) -> Envelope:
+        return self.region.of((c, own / scale) for c, own in self.parts)
+
+    def leading(self) -> Part:
+        """The whole envelope as one term, whose coefficient excludes 0."""
+        if self.parts:
+            scale = self.parts[0][1]
+            coefficient = self.over(scale).range()
+            if not ball(coefficient).contains(0):
+                return coefficient, scale
+        raise NoEnclosure("a term could not be kept away from 0")
+
+    def sign(self) -> int:
+        """The sign that the function has throughout."""
+        if not self.parts:
+            return 0
+        coefficient, scale = self.leading()
+        if not (scale.is_positive and values.is_real(coefficient)):
+            raise NoEnclosure("the sign of a term could not be told")
+        return values.sign(coefficient)
+
+    def compose(self, coefficient: Callable[[int, Value], Value]) -> Envelope:
+        """f(self) for bounded self, by Taylor's theorem; coefficient(j, x) is f^(j)(x)/j!."""
+        constant, small = self.split(lambda scale: scale.is_monomial(0))
+        centre, order = constant.range(), self.region.order
+        if not small.parts:
+            return self.region.constant(coefficient(0, centre))
+        # The remainder's coefficient is a mean over the segment from the centre to the value.
+        result = self.region.constant(coefficient(order, ball(self.range()).union(ball(centre))))
+        for j in reversed(range(order)):
+            result = result * small + coefficient(j, centre)
+        return result
+
+    def integer_power(self, n: int) -> Envelope:
+        result = self.region.constant(fmpq(1))
+        for _ in range(n):
+            result *= self
+        return result

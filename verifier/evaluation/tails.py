@@ -1,0 +1,165 @@
+"""Infinite sums and products: a head that is added up, and a tail that an envelope bounds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import reduce
+from typing import TYPE_CHECKING
+
+from flint import acb, arb, ctx, fmpq
+
+from derivify.evaluation import elementary, functions, values
+from derivify.evaluation.envelopes import Envelope, Region
+from derivify.evaluation.expansion import Expansion
+from derivify.evaluation.failures import Diverges, Imprecise, NoEnclosure
+from derivify.evaluation.scales import UNIT, Scale
+from derivify.evaluation.values import ONE, ZERO, Value, ball
+from derivify.terms import Call, Term, call
+
+if TYPE_CHECKING:
+    from derivify.evaluation.evaluator import Evaluator, Point
+
+FIRST_CUT, LAST_CUT = 8, 1 << 14
+# Terms that fall like a power need a long expansion, made far out: the error is near 512**-8.
+_SLOW_CUT, _SLOW_ORDER = 512, 8
+
+
+def regions(first: int, integer: bool) -> Iterator[Region]:
+    """Ever later regions in which to seek an envelope."""
+    start = max(first, FIRST_CUT)
+    while start <= max(first, 0) + LAST_CUT:
+        slow = start >= _SLOW_CUT
+        yield Region(start, _SLOW_ORDER if slow else 1, integer)
+        start *= 4
+
+
+def falls_fast(envelope: Envelope) -> bool:
+    return all(scale.decay(envelope.region.start)[0] is not None for _, scale in envelope.parts)
+
+
+def is_last_resort(region: Region) -> bool:
+    return region.order == _SLOW_ORDER
+
+
+def absolute_tail(envelope: Envelope, start: int) -> acb:
+    bound = sum((abs(ball(c)) * scale.tail(start) for c, scale in envelope.parts), arb(0))
+    return values.error_ball(bound, envelope.is_real)
+
+
+def refuse_divergent(envelope: Envelope, what: str) -> None:
+    """Raise Diverges if the sum or integral of the enveloped function certainly does."""
+    try:
+        coefficient, scale = envelope.leading()
+    except NoEnclosure:
+        return
+    start, real = envelope.region.start, ball(coefficient).real
+    if scale.is_positive and not real.contains(0):
+        if (Scale(degree=-ONE) / scale).is_bounded(start):
+            towards = (1 if real > 0 else -1) if values.is_real(coefficient) else 0
+            raise Diverges(f"the {what} diverges", towards)
+    if envelope.region.integer and (UNIT / scale).is_bounded(start):
+        raise Diverges(f"the {what} diverges: its terms do not tend to 0")
+
+
+def slow_tail(envelope: Envelope, exact: Callable[[Scale], acb | None]) -> Value:
+    """The tail, from `exact` for the scales that it knows and from a bound for the others."""
+    start, total = envelope.region.start, acb(0)
+    for c, scale in envelope.parts:
+        known = None if scale.logs else exact(scale)
+        if known is None:
+            total += absolute_tail(replace(envelope, parts=((c, scale),)), start)
+        elif scale.is_positive or not isinstance(c, acb):
+            total += ball(c) * known
+        else:  # a coefficient that varies with k spoils the cancellation of alternating terms
+            total += c.mid() * known
+            total += absolute_tail(replace(envelope, parts=((c - c.mid(), scale),)), start)
+    return total
+
+
+def _power_sum(scale: Scale, start: int) -> acb | None:
+    """The sum from `start` of k**-s, or of (-1)**k k**-s, by Hurwitz's zeta function."""
+    s = -ball(scale.degree)
+    if scale.is_plain() and s.real > 1:
+        return s.zeta(start)
+    if scale.is_plain(-1) and isinstance(scale.degree, fmpq) and s.real > 0:
+        first, second = acb(start) / 2, acb(start + 1) / 2
+        gap = second.digamma() - first.digamma() if s == 1 else s.zeta(first) - s.zeta(second)
+        return (-1) ** (start % 2) * acb(2) ** -s * gap
+    return None
+
+
+def infinite_sum(evaluator: Evaluator, body: Term, index: str, first: int, point: Point) -> Value:
+    # A constant factor stays outside, so that alternating terms keep exact coefficients.
+    factors = body.args if isinstance(body, Call) and body.head == "mul" else (body,)
+    constant = evaluator.value(call("mul", 1, *(f for f in factors if index not in f.free)), point)
+    if isinstance(constant, acb) and not constant.contains(0):
+        body = call("mul", 1, *(f for f in factors if index in f.free))
+    else:
+        constant = ONE
+    try:
+        return values.mul(constant, _Series(evaluator, body, index, first, point, False).total())
+    except Diverges as divergence:
+        divergence.towards *= values.sign(constant) if values.is_real(constant) else 0
+        raise
+
+
+def infinite_product(evaluator: Evaluator, body: Term, index: str, first: int, point: Point) -> Value:
+    try:
+        return _Series(evaluator, body, index, first, point, True).total()
+    except Diverges:  # its logarithm does; the partial products may still tend to 0
+        raise NoEnclosure("an infinite product does not converge to a nonzero limit") from None
+
+
+class _Series:
+    """A sum; or a product, whose tail is the exponential of the sum of the logarithms."""
+
+    def __init__(
+        self, evaluator: Evaluator, body: Term, index: str, first: int, point: Point, product: bool
+    ) -> None:
+        self._evaluator, self._body, self._index, self._point = evaluator, body, index, point
+        self._product = product
+        self._next = first
+        self._head: Value = ONE if product else ZERO
+        self._largest = arb(int(product))
+
+    def total(self) -> Value:
+        failure: Exception = NoEnclosure()
+        for region in regions(self._next, integer=True):
+            self._advance(region.start)
+            try:
+                envelope = Expansion(self._evaluator, self._point, self._index, region).envelope(self._body)
+                envelope = elementary.log(envelope) if self._product else envelope
+                if falls_fast(envelope):
+                    return self._fast(envelope)
+                refuse_divergent(envelope, "sum")
+                if is_last_resort(region):
+                    return self._with(slow_tail(envelope, lambda s: _power_sum(s, self._next)))
+            except (NoEnclosure, Imprecise) as error:
+                failure = error
+        raise NoEnclosure(f"no bound for the tail of a series: {failure}")
+
+    def _advance(self, stop: int) -> None:
+        terms = self._evaluator.terms(self._body, self._index, self._next, stop - 1, self._point)
+        self._head = reduce(values.mul if self._product else values.add, terms, self._head)
+        if not self._product:
+            self._largest = reduce(arb.max, (ball(t).abs_upper() for t in terms), self._largest)
+        self._next = stop
+
+    def _fast(self, envelope: Envelope) -> Value:
+        if not envelope.parts:
+            return self._head
+        stop, last = self._next, self._next + LAST_CUT
+        while True:
+            tail = absolute_tail(envelope, stop)
+            if tail.rad() <= self._largest * arb(2) ** -ctx.prec or stop >= last:
+                self._advance(stop)
+                return self._with(tail)
+            stop += stop // 2
+            if self._largest.is_zero():
+                self._advance(stop)
+
+    def _with(self, tail: Value) -> Value:
+        if self._product:
+            return values.mul(self._head, functions.exp(tail))
+        return values.add(self._head, tail)

@@ -1,0 +1,198 @@
+"""Values and their arithmetic: exact where that is possible, and Arb balls elsewhere."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from flint import acb, arb, ctx, fmpq, fmpz
+
+from derivify.evaluation.failures import Imprecise, Undefined
+
+MAX_EXACT_BITS = 1 << 20  # a longer number becomes a ball
+ZERO, ONE, HALF = fmpq(0), fmpq(1), fmpq(1, 2)
+
+
+@dataclass(frozen=True)
+class PiMultiple:
+    """factor * pi**(halves/2), both nonzero. It keeps gamma(1/2) and sin(pi*n) exact."""
+
+    factor: fmpq
+    halves: int
+
+
+Value = fmpq | PiMultiple | acb
+PI = PiMultiple(ONE, 2)
+
+
+def _pi_multiple(factor: fmpq, halves: int) -> Value:
+    return PiMultiple(factor, halves) if factor and halves else factor
+
+
+def _split_pi(value: fmpq | PiMultiple) -> tuple[fmpq, int]:
+    return (value, 0) if isinstance(value, fmpq) else (value.factor, value.halves)
+
+
+def ball(value: Value) -> acb:
+    if isinstance(value, PiMultiple):
+        return acb(value.factor * arb.const_sqrt_pi() ** value.halves)
+    return value if isinstance(value, acb) else acb(value)
+
+
+def finite(value: acb) -> acb:
+    if not value.is_finite():
+        raise Imprecise("a value could not be bounded")
+    return value
+
+
+def rational(value: Value) -> fmpq | None:
+    """The value as a fraction, if it is known to be one."""
+    if isinstance(value, fmpq):
+        return value
+    if isinstance(value, acb) and value.is_exact() and value.imag.is_zero():
+        mantissa, exponent = value.real.man_exp()
+        if abs(exponent) < MAX_EXACT_BITS:
+            return mantissa * fmpq(2) ** exponent
+    return None
+
+
+def integer(value: Value) -> int | None:
+    """The value as an int, if it is known to be one."""
+    fraction = rational(value)
+    return int(fraction.p) if fraction is not None and fraction.q == 1 else None
+
+
+def is_zero(value: Value) -> bool:
+    """Whether the value is known to be 0."""
+    return not isinstance(value, PiMultiple) and value.is_zero()
+
+
+def add(a: Value, b: Value) -> Value:
+    if isinstance(a, fmpq) and isinstance(b, fmpq):
+        return a + b
+    if is_zero(a) or is_zero(b):
+        return b if is_zero(a) else a
+    if isinstance(a, PiMultiple) and isinstance(b, PiMultiple) and a.halves == b.halves:
+        return _pi_multiple(a.factor + b.factor, a.halves)
+    return ball(a) + ball(b)
+
+
+def mul(a: Value, b: Value) -> Value:
+    if isinstance(a, fmpq) and isinstance(b, fmpq):
+        return a * b
+    if is_zero(a) or is_zero(b):
+        return ZERO
+    if isinstance(a, acb) or isinstance(b, acb):
+        return ball(a) * ball(b)
+    (p, i), (q, j) = _split_pi(a), _split_pi(b)
+    return _pi_multiple(p * q, i + j)
+
+
+def neg(a: Value) -> Value:
+    return PiMultiple(-a.factor, a.halves) if isinstance(a, PiMultiple) else -a
+
+
+def sub(a: Value, b: Value) -> Value:
+    return add(a, neg(b))
+
+
+def div(a: Value, b: Value) -> Value:
+    return mul(a, _integer_power(b, -1))
+
+
+def power(base: Value, exponent: Value, analytic: bool = False) -> Value:
+    """The principal power, with 0**0 = 1. With `analytic`, a base on the cut is refused."""
+    fraction = rational(exponent)
+    if fraction is not None and fraction.q == 1:
+        return _integer_power(base, int(fraction.p))
+    if is_zero(base) and not (analytic and isinstance(base, acb)):
+        if sign(real_part(exponent)) <= 0:
+            raise Undefined("division by zero")
+        return ZERO
+    if fraction is not None and not isinstance(base, acb):
+        root = _exact_root(base, int(fraction.q))
+        if root is not None:
+            return _integer_power(root, int(fraction.p))
+    return finite(ball(base).pow(ball(exponent), analytic and isinstance(base, acb)))
+
+
+def _integer_power(base: Value, n: int) -> Value:
+    if n == 0:
+        return ONE
+    if is_zero(base):
+        if n < 0:
+            raise Undefined("division by zero")
+        return ZERO
+    if not isinstance(base, acb):
+        factor, halves = _split_pi(base)
+        if factor.height_bits() == 1 and not halves:
+            return factor if n % 2 else ONE
+        if factor.height_bits() * abs(n) <= MAX_EXACT_BITS:
+            return _pi_multiple(factor**n, halves * n)
+    return finite(ball(base) ** n)
+
+
+def _exact_root(value: fmpq | PiMultiple, degree: int) -> Value | None:
+    factor, halves = _split_pi(value)
+    if factor == 1 and not halves:
+        return ONE
+    if factor < 0 or halves % degree or degree > max(factor.height_bits(), halves):
+        return None
+    root = fmpq(factor.p.root(degree), factor.q.root(degree))
+    return _pi_multiple(root, halves // degree) if root**degree == factor else None
+
+
+def real_part(value: Value) -> Value:
+    return acb(value.real) if isinstance(value, acb) else value
+
+
+def is_real(value: Value) -> bool:
+    """Whether the value is known to be real."""
+    return not isinstance(value, acb) or value.imag.is_zero()
+
+
+def sign(value: Value) -> int:
+    """-1, 0 or 1 for a real value."""
+    if not isinstance(value, acb):
+        factor = _split_pi(value)[0]
+        return (factor > 0) - (factor < 0)
+    if not value.imag.contains(0):
+        raise Undefined(f"{describe(value, 6)} is not real, so it has no order")
+    if value.imag.is_zero() and (value.is_zero() or not value.real.contains(0)):
+        return (value.real > 0) - (value.real < 0)
+    raise Imprecise("the sign of a value could not be told")
+
+
+def equal(a: Value, b: Value) -> bool:
+    difference = sub(a, b)
+    if is_zero(difference):
+        return True
+    if isinstance(difference, acb) and difference.contains(0):
+        raise Imprecise("two values could not be told apart")
+    return False
+
+
+def error_ball(radius: arb, real: bool) -> acb:
+    """A ball round 0 that holds every number, or every real one, of at most this size."""
+    error = arb(0, radius.abs_upper())
+    return finite(acb(error, 0 if real else error))
+
+
+def precision(bits: int) -> Any:
+    """A context in which balls are computed to this many bits."""
+    return ctx.workprec(bits)
+
+
+def describe(value: Value, digits: int = 15) -> str:
+    """An exact value in full; a ball as [midpoint +/- radius], which contains it."""
+    fraction = rational(value)
+    if fraction is not None:
+        return str(fraction)
+    if isinstance(value, PiMultiple):
+        size = abs(value.halves)
+        pi = {1: "sqrt(pi)", 2: "pi"}.get(size, f"pi**({fmpq(size, 2)})")
+        p, q = value.factor.p, value.factor.q
+        if value.halves < 0:
+            return f"{p}/{pi}" if q == 1 else f"{p}/({q}*{pi})"
+        return {fmpz(1): pi, fmpz(-1): f"-{pi}"}.get(p, f"{p}*{pi}") + (f"/{q}" if q > 1 else "")
+    return ball(value).str(digits).replace("j", "*I")

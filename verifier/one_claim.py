@@ -1,0 +1,33 @@
+"""`prove`: the verdict on one claim."""
+
+from typing import Any
+
+from derivify.claims import Claim, Domain
+from derivify.readers.text import read_domain, read_relation
+from derivify.results import Result
+from derivify.runner import DEFAULT_TIMEOUT, Job, verify_all
+
+
+def prove(claim: Any, where: Any = "", timeout: float = DEFAULT_TIMEOUT) -> Result:
+    """Prove, refute or check one claim.
+
+    `claim` is text such as "gamma(x + 1) = x*gamma(x)", a SymPy relation, or a triple
+    (left, relation, right) of SymPy expressions and a string. `where` is text such as
+    "real x; x > 0", a SymPy condition, or a list of these. Raises InputError for bad input.
+    """
+    return verify_all([Job(read_claim(claim, where))], timeout, workers=1)[0]
+
+
+def read_claim(claim: Any, where: Any) -> Claim:
+    if isinstance(claim, str) and isinstance(where, str):  # SymPy need not be imported
+        domain = read_domain(where, Domain(), {})
+        return Claim.make(*read_relation(claim, domain), domain)
+
+    from derivify.readers.expressions import assumed_domain, read_expression, read_sides, read_where
+
+    if isinstance(claim, str):
+        domain = read_where(where, Domain(), {})
+        return Claim.make(*read_relation(claim, domain), domain)
+    left, relation, right = read_sides(claim)
+    domain = read_where(where, assumed_domain(left, right), {})
+    return Claim.make(read_expression(left), relation, read_expression(right), domain)

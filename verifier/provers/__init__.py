@@ -1,0 +1,1 @@
+"""Provers: untrusted searches for proof trees that the kernel will accept."""

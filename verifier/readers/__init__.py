@@ -1,0 +1,1 @@
+"""Readers: from text and from SymPy expressions to terms, domains and claims."""

@@ -1,0 +1,78 @@
+"""Verdicts, and the evidence that each carries."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from fractions import Fraction
+from typing import Any
+
+FORMAT = 1  # of results and certificates as JSON
+UNDEFINED = "undefined"
+
+
+class Verdict(StrEnum):
+    PROVED = "proved"
+    CHECKED = "checked"
+    REFUTED = "refuted"
+    UNDECIDED = "undecided"
+    DEFINITION = "definition"
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """A point where a claim fails. A side is exact, an enclosure, "oo", "-oo" or "undefined"."""
+
+    at: Mapping[str, Fraction | str]
+    left: str
+    right: str
+    reason: str = ""
+
+    def as_json(self) -> dict[str, Any]:
+        at = {name: str(value) for name, value in self.at.items()}
+        reason = {"reason": self.reason} if self.reason else {}
+        return {"at": at, "left": self.left, "right": self.right, **reason}
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The points at which the sides agreed.
+
+    At `exact` of them they were compared exactly. At the others their enclosures agreed to
+    `digits` digits or more; or, with `digits` None, only a trend was seen.
+    """
+
+    variables: tuple[str, ...]
+    points: tuple[tuple[str, ...], ...]
+    exact: int
+    digits: int | None
+    passed_over: int
+    summary: str
+
+    def as_json(self) -> dict[str, Any]:
+        return {**vars(self), "variables": list(self.variables), "points": [*map(list, self.points)]}
+
+
+@dataclass(frozen=True)
+class Result:
+    """A verdict. `reason` says why a claim is undecided, or why a checked one was not proved."""
+
+    verdict: Verdict
+    reason: str = ""
+    counterexample: Counterexample | None = None
+    evidence: Evidence | None = None
+    certificate: Mapping[str, Any] | None = None
+
+    @property
+    def holds(self) -> bool:
+        return self.verdict in (Verdict.PROVED, Verdict.CHECKED)
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "verdict": self.verdict.value,
+            "reason": self.reason or None,
+            "counterexample": self.counterexample and self.counterexample.as_json(),
+            "evidence": self.evidence and self.evidence.as_json(),
+            "certificate": self.certificate,
+        }

@@ -1,0 +1,1 @@
+"""The search for a counterexample: which points to try, and what each of them shows."""

@@ -1,0 +1,98 @@
+"""Steps as data, and what a run finds out about them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from derivify.claims import Claim, Domain
+from derivify.errors import Place
+from derivify.results import Result, Verdict
+from derivify.terms import Term
+
+
+@dataclass(eq=False)
+class Line:
+    """One line of a derivation, as it is printed.
+
+    A line that claims nothing has only `statement`. `previous` is the line that it continues,
+    and `link` its relation to that line's right side. `argument`, if given, is what must hold
+    for the line to follow from those that it `uses`. `scope` is the domain as it was declared.
+    """
+
+    label: str
+    statement: str
+    claim: Claim | None = None
+    place: Place | None = None
+    note: str = ""
+    uses: tuple[Line, ...] = ()
+    previous: Line | None = None
+    link: str = "="
+    argument: tuple[Term, str, Term] | None = None
+    scope: Domain = field(default_factory=Domain)
+    correction: Claim | None = None
+    why: str = ""
+
+    @property
+    def cited(self) -> tuple[Line, ...]:
+        return self.uses if self.previous is None else (self.previous, *self.uses)
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    title: str
+    lines: list[Line]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Whether one form of a line is true, and whether it follows from the lines that it cites.
+
+    `follows` is None where the line cites nothing, or where it could not be told.
+    `inference` is the verdict on the claim to which that question was reduced.
+    """
+
+    statement: str
+    where: str
+    result: Result
+    follows: bool | None = None
+    inference: Result | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "claim": self.statement,
+            "where": self.where,
+            **self.result.as_json(),
+            "follows": self.follows,
+            "inference": self.inference and self.inference.verdict.value,
+        }
+
+
+@dataclass(frozen=True)
+class LineReport:
+    line: Line
+    printed: Finding
+    corrected: Finding | None = None
+
+    @property
+    def standing(self) -> Verdict:
+        """The verdict that counts: a correction's, if it holds."""
+        mended = self.corrected is not None and self.corrected.result.holds
+        return (self.corrected if mended and self.corrected else self.printed).result.verdict
+
+    def as_json(self) -> dict[str, Any]:
+        line, corrected = self.line, self.corrected
+        return {
+            "label": line.label,
+            "line": line.place and line.place.line,
+            **self.printed.as_json(),
+            "uses": list(dict.fromkeys(cited.label for cited in line.cited)),
+            "note": line.note or None,
+            "correction": corrected and {**corrected.as_json(), "why": line.why},
+        }
+
+
+@dataclass(frozen=True)
+class ChainReport:
+    title: str
+    lines: tuple[LineReport, ...]

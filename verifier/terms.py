@@ -1,0 +1,218 @@
+"""Terms: expressions exactly as they were written. Building one simplifies nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from flint import fmpq
+
+
+class Term:
+    """An immutable expression tree."""
+
+    @property
+    def children(self) -> tuple[Term, ...]:
+        return ()
+
+    def map(self, change: Callable[[Term], Term]) -> Term:
+        """This term, with `change` applied to each child."""
+        return self
+
+    @cached_property
+    def free(self) -> frozenset[str]:
+        """The names of the free variables."""
+        return frozenset().union(*(child.free for child in self.children))
+
+    @cached_property
+    def depth(self) -> int:
+        return 1 + max((child.depth for child in self.children), default=0)
+
+    def walk(self) -> Iterator[Term]:
+        """Every subterm, outermost first."""
+        pending: list[Term] = [self]
+        while pending:
+            term = pending.pop()
+            yield term
+            pending.extend(reversed(term.children))
+
+    def __add__(self, other: Operand) -> Term:
+        return call("add", self, other)
+
+    def __sub__(self, other: Operand) -> Term:
+        return self + -as_term(other)
+
+    def __mul__(self, other: Operand) -> Term:
+        return call("mul", self, other)
+
+    def __truediv__(self, other: Operand) -> Term:
+        return self * as_term(other) ** -1
+
+    def __pow__(self, other: Operand) -> Term:
+        return call("pow", self, other)
+
+    def __neg__(self) -> Term:
+        return call("mul", -1, self)
+
+
+Operand = Term | int | fmpq
+
+
+@dataclass(frozen=True)
+class Number(Term):
+    value: fmpq
+
+    def __neg__(self) -> Term:
+        return Number(-self.value)
+
+
+@dataclass(frozen=True)
+class Variable(Term):
+    name: str
+
+    @cached_property
+    def free(self) -> frozenset[str]:
+        return frozenset([self.name])
+
+
+@dataclass(frozen=True)
+class Call(Term):
+    """An operation, function, constant or condition of the vocabulary."""
+
+    head: str
+    args: tuple[Term, ...] = ()
+
+    @property
+    def children(self) -> tuple[Term, ...]:
+        return self.args
+
+    def map(self, change: Callable[[Term], Term]) -> Term:
+        return Call(self.head, tuple(map(change, self.args)))
+
+
+@dataclass(frozen=True)
+class Binder(Term):
+    """An operation that binds `variable` in `body`, though not in `args`.
+
+    Sum, Product and Integral take (lower, upper). Limit takes (point, side), where the side
+    is 1 from above, -1 from below and 0 from both. Derivative takes (order, point).
+    """
+
+    head: str
+    variable: str
+    body: Term
+    args: tuple[Term, Term]
+
+    @property
+    def children(self) -> tuple[Term, ...]:
+        return (self.body, *self.args)
+
+    @cached_property
+    def free(self) -> frozenset[str]:
+        return (self.body.free - {self.variable}) | self.args[0].free | self.args[1].free
+
+    def map(self, change: Callable[[Term], Term]) -> Term:
+        first, second = map(change, self.args)
+        return Binder(self.head, self.variable, change(self.body), (first, second))
+
+
+@dataclass(frozen=True)
+class Named(Term):
+    """A defined symbol: it prints as its name and means its body."""
+
+    name: str
+    body: Term
+
+    @property
+    def children(self) -> tuple[Term, ...]:
+        return (self.body,)
+
+    def map(self, change: Callable[[Term], Term]) -> Term:
+        body = change(self.body)
+        return self if body == self.body else body
+
+
+@dataclass(eq=False)
+class Oracle:
+    """An unknown function whose values a Python function supplies."""
+
+    name: str
+    function: Callable[..., object]
+
+
+@dataclass(eq=False)
+class Recurrence:
+    """An unknown sequence. The core term `rule` is its value at `parameters`, and may cite it."""
+
+    name: str
+    parameters: tuple[str, ...]
+    rule: Term = Call("Piecewise")  # noqa: RUF009  (terms are immutable)
+
+
+@dataclass(frozen=True)
+class Apply(Term):
+    """A value of an unknown function."""
+
+    unknown: Oracle | Recurrence
+    args: tuple[Term, ...]
+
+    @property
+    def children(self) -> tuple[Term, ...]:
+        return self.args
+
+    def map(self, change: Callable[[Term], Term]) -> Term:
+        return Apply(self.unknown, tuple(map(change, self.args)))
+
+
+def as_term(value: Operand) -> Term:
+    return value if isinstance(value, Term) else Number(fmpq(value))
+
+
+def call(head: str, *args: Operand) -> Call:
+    return Call(head, tuple(map(as_term, args)))
+
+
+ZERO, ONE, HALF = as_term(0), as_term(1), as_term(fmpq(1, 2))
+PI, TRUE, INFINITY = call("pi"), call("True"), call("oo")
+
+
+def infinite_sign(term: Term) -> int:
+    """1 for oo, -1 for -oo, and 0 for any other term."""
+    return 1 if term == INFINITY else -1 if term == -INFINITY else 0
+
+
+def fresh_name(stem: str, taken: frozenset[str]) -> str:
+    while stem in taken:
+        stem += "_"
+    return stem
+
+
+def substitute(term: Term, values: Mapping[str, Term]) -> Term:
+    """Replace free variables all at once, renaming any bound variable that would capture."""
+    values = {name: value for name, value in values.items() if name in term.free}
+    if not values:
+        return term
+    if isinstance(term, Variable):
+        return values[term.name]
+    if isinstance(term, Binder):
+        inner = {name: value for name, value in values.items() if name != term.variable}
+        taken = (term.body.free - {term.variable}).union(*(v.free for v in inner.values()))
+        variable = fresh_name(term.variable, taken)
+        body = substitute(term.body, {**inner, term.variable: Variable(variable)})
+        first, second = (substitute(arg, values) for arg in term.args)
+        return Binder(term.head, variable, body, (first, second))
+    return term.map(lambda child: substitute(child, values))
+
+
+def unknowns(*terms: Term) -> set[Oracle | Recurrence]:
+    """The unknown functions that the terms rest on, through recurrences too."""
+    found: set[Oracle | Recurrence] = set()
+    pending = list(terms)
+    while pending:
+        for part in pending.pop().walk():
+            if isinstance(part, Apply) and part.unknown not in found:
+                found.add(part.unknown)
+                if isinstance(part.unknown, Recurrence):
+                    pending.append(part.unknown.rule)
+    return found
