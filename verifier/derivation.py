@@ -141,7 +141,9 @@ class Derivation:
             whole = call("Piecewise", *(part for case in cases for part in case))
             require_number(whole)
             if strays := whole.free - set(names):
-                raise InputError(f"{', '.join(sorted(strays))} must be among the variables of {name}")
+                raise InputError(
+                    f"{', '.join(sorted(strays))} must be among the variables of {name}"
+                )
             sequence.rule = unfold(whole)
         return function
 

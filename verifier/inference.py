@@ -56,7 +56,9 @@ def inference(line: Line, corrected: bool) -> Inference | None:
     for premise in premises:
         rule = _rule(premise, claim.left, relation)
         if rule is None or (rule.apply(left), rule.apply(right)) == (left, right):
-            complete = complete and not unknowns(premise.left, premise.right) & unknowns(left, right)
+            complete = complete and not unknowns(premise.left, premise.right) & unknowns(
+                left, right
+            )
         else:
             left, right = rule.apply(left), rule.apply(right)
     constrained = unknowns(*(premise.left for premise in premises))
@@ -65,7 +67,9 @@ def inference(line: Line, corrected: bool) -> Inference | None:
 
 
 def follows(own: Result, cited: Iterable[Result], found: Inference, outcome: Result) -> bool | None:
-    if own.verdict is Verdict.REFUTED and all(r.holds or r.verdict is Verdict.DEFINITION for r in cited):
+    if own.verdict is Verdict.REFUTED and all(
+        r.holds or r.verdict is Verdict.DEFINITION for r in cited
+    ):
         return False
     if outcome.holds:
         return True
@@ -88,16 +92,24 @@ class _Rule:
         if not _matches(self.pattern, term, bindings):
             return term.map(self.apply)
         bindings = {name: self.apply(v) if v is not term else v for name, v in bindings.items()}
-        guarded = call("provided", self.value, self.domain.restricted_to(self.pattern.free).membership())
+        guarded = call(
+            "provided", self.value, self.domain.restricted_to(self.pattern.free).membership()
+        )
         return substitute(guarded, bindings)
 
 
 def _rule(premise: Claim, wanted: Term, relation: str) -> _Rule | None:
     """The premise, solved for its own left side if it can be, and otherwise for `wanted`."""
-    if premise.relation != "=" and not (premise.relation == relation == "~" and premise.left == wanted):
+    if premise.relation != "=" and not (
+        premise.relation == relation == "~" and premise.left == wanted
+    ):
         return None
     difference = premise.left - premise.right
-    if isinstance(premise.left, Apply) or premise.left == wanted or not _degree(difference, wanted) == 1:
+    if (
+        isinstance(premise.left, Apply)
+        or premise.left == wanted
+        or not _degree(difference, wanted) == 1
+    ):
         pattern, value = premise.left, premise.right
     else:
         at_zero, at_one = (_replaced(difference, wanted, number) for number in (ZERO, ONE))
@@ -116,7 +128,9 @@ def _matches(pattern: Term, term: Term, bindings: dict[str, Term]) -> bool:
         return pattern == term and all(same)
     if _without_children(pattern) != _without_children(term):
         return False
-    return all(_matches(p, t, bindings) for p, t in zip(pattern.children, term.children, strict=True))
+    return all(
+        _matches(p, t, bindings) for p, t in zip(pattern.children, term.children, strict=True)
+    )
 
 
 def _without_children(term: Term) -> Term:

@@ -61,7 +61,13 @@ def _explained(error: BaseException, path: Path) -> InputError:
     if isinstance(error, InputError) and error.place is not None:
         return error
     if isinstance(error, SyntaxError):
-        return InputError(f"syntax error: {error.msg}", Place(error.filename or str(path), error.lineno))
-    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+        return InputError(
+            f"syntax error: {error.msg}", Place(error.filename or str(path), error.lineno)
+        )
+    lines = [
+        frame.lineno
+        for frame in traceback.extract_tb(error.__traceback__)
+        if frame.filename == str(path)
+    ]
     cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     return InputError(cause, Place(str(path), lines[-1] if lines else None))

@@ -19,7 +19,9 @@ class jtheta(sympy.Function):  # type: ignore[misc]
     nargs = 3
 
 
-def z_transform(sequence: Expression, index: Expression, z: Expression, first: int = 0) -> Expression:
+def z_transform(
+    sequence: Expression, index: Expression, z: Expression, first: int = 0
+) -> Expression:
     """The sum of sequence / z**index from index = first. Declare z as "formal 1/z"."""
     return sympy.Sum(sequence / z**index, (index, first, sympy.oo))
 

@@ -51,7 +51,11 @@ class Evidence:
     summary: str
 
     def as_json(self) -> dict[str, Any]:
-        return {**vars(self), "variables": list(self.variables), "points": [*map(list, self.points)]}
+        return {
+            **vars(self),
+            "variables": list(self.variables),
+            "points": [*map(list, self.points)],
+        }
 
 
 @dataclass(frozen=True)

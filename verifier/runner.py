@@ -27,7 +27,10 @@ class Job:
 
 
 def verify_all(
-    jobs: Sequence[Job], timeout: float, workers: int | None = None, progress: Progress | None = None
+    jobs: Sequence[Job],
+    timeout: float,
+    workers: int | None = None,
+    progress: Progress | None = None,
 ) -> list[Result]:
     if isinstance(timeout, bool) or not isinstance(timeout, int | float) or not timeout > 0:
         raise InputError(f"the timeout must be a positive number of seconds, not {timeout!r}")
@@ -65,7 +68,9 @@ def run(
             if line in lines and (found := _inference(line, corrected)) is not None:
                 inferences[line, corrected] = found
                 jobs[line, corrected, "inference"] = Job(found.claim, True, line.place)
-    results = dict(zip(jobs, verify_all(list(jobs.values()), timeout, workers, progress), strict=True))
+    results = dict(
+        zip(jobs, verify_all(list(jobs.values()), timeout, workers, progress), strict=True)
+    )
 
     def truth(line: Line, corrected: bool) -> Result:
         printed = results.get((line, False, "truth"), Result(Verdict.DEFINITION))
@@ -78,7 +83,13 @@ def run(
             return Finding(statement, where, own)
         outcome = results[line, corrected, "inference"]
         premises = [truth(other, corrected) for other in line.cited]
-        return Finding(statement, where, own, follows(own, premises, inferences[line, corrected], outcome), outcome)
+        return Finding(
+            statement,
+            where,
+            own,
+            follows(own, premises, inferences[line, corrected], outcome),
+            outcome,
+        )
 
     def report(line: Line) -> LineReport:
         mended = line.correction is not None and truth(line, False).verdict is Verdict.REFUTED

@@ -86,7 +86,7 @@ def unfold(term: Term) -> Term:
         case Call("pow", (base, Number(power))) if power < 0 and power.q == 1:
             inverse = _reciprocal(base)
             if inverse is not None:
-                return inverse ** -power if power != -1 else inverse
+                return inverse**-power if power != -1 else inverse
     return term
 
 

@@ -66,7 +66,9 @@ def run_all(
 class _Worker(Generic[T]):
     """A child process. It stands in `team` for as long as it lives."""
 
-    def __init__(self, tasks: Sequence[Callable[[], T]], timeout: float, team: list[_Worker[T]]) -> None:
+    def __init__(
+        self, tasks: Sequence[Callable[[], T]], timeout: float, team: list[_Worker[T]]
+    ) -> None:
         self.task: int | None = None
         self.deadline = 0.0
         self._timeout, self._team = timeout, team
@@ -91,7 +93,9 @@ class _Worker(Generic[T]):
     def finish(self) -> tuple[int, T | Stopped | InputError]:
         task, self.task = self.task, None
         assert task is not None
-        outcome: T | Stopped | InputError = Stopped(f"stopped at the time limit of {self._timeout:g} s")
+        outcome: T | Stopped | InputError = Stopped(
+            f"stopped at the time limit of {self._timeout:g} s"
+        )
         try:
             if self.pipe.poll():
                 outcome = self.pipe.recv()
@@ -110,7 +114,9 @@ class _Worker(Generic[T]):
         self._team.remove(self)
 
 
-def _serve(tasks: Sequence[Callable[[], T]], timeout: float, pipe: Connection, inherited: list[Connection]) -> NoReturn:
+def _serve(
+    tasks: Sequence[Callable[[], T]], timeout: float, pipe: Connection, inherited: list[Connection]
+) -> NoReturn:
     try:
         for other in inherited:
             other.close()

@@ -94,13 +94,20 @@ def integral(evaluator: Evaluator, term: Binder, point: Point) -> Value:
         try:
             half = _outwards(evaluator, term, middle, end, point)
         except Diverges as divergence:
-            raise _whole_divergence(evaluator, term, middle, point, divergence, orientation) from None
+            raise _whole_divergence(
+                evaluator, term, middle, point, divergence, orientation
+            ) from None
         halves.append(values.mul(fmpq(orientation), half))
     return values.add(*halves)
 
 
 def _whole_divergence(
-    evaluator: Evaluator, term: Binder, middle: Term, point: Point, found: Diverges, orientation: int
+    evaluator: Evaluator,
+    term: Binder,
+    middle: Term,
+    point: Point,
+    found: Diverges,
+    orientation: int,
 ) -> Diverges:
     towards = orientation * found.towards
     if orientation > 0:
@@ -122,7 +129,9 @@ def _outwards(evaluator: Evaluator, term: Binder, middle: Term, end: Term, point
         if _is_regular(evaluator, term, b, point):
             return _quadrature(evaluator, term.body, term.variable, ball(a), ball(b), point)
         path, slope = end + (middle - end) / k, (end - middle) / k**2
-    return _to_infinity(evaluator, substitute(term.body, {term.variable: path}) * slope, name, point)
+    return _to_infinity(
+        evaluator, substitute(term.body, {term.variable: path}) * slope, name, point
+    )
 
 
 def _is_regular(evaluator: Evaluator, term: Binder, end: Value, point: Point) -> bool:
@@ -160,14 +169,20 @@ def _power_integral(scale: Scale, start: int) -> acb | None:
     return -(acb(start) ** degree) / degree if scale.is_plain() and degree.real < 0 else None
 
 
-def _quadrature(evaluator: Evaluator, body: Term, variable: str, a: acb, b: acb, point: Point) -> acb:
+def _quadrature(
+    evaluator: Evaluator, body: Term, variable: str, a: acb, b: acb, point: Point
+) -> acb:
     aborted: list[BaseException] = []
 
     def integrand(x: acb, analytic: bool) -> acb:
         at = {**point, variable: x}
         try:
             if not aborted:
-                return ball(evaluator.continued(body, at, variable) if analytic else evaluator.value(body, at))
+                return ball(
+                    evaluator.continued(body, at, variable)
+                    if analytic
+                    else evaluator.value(body, at)
+                )
         except (Imprecise, NoEnclosure, Undefined):
             pass
         except BaseException as error:  # an exception cannot pass through Arb's C code

@@ -51,7 +51,9 @@ def power(f: Envelope, exponent: Value) -> Envelope:
         lowered = values.power(x, values.sub(exponent, fmpq(j)))
         return values.mul(functions.binomial(exponent, fmpq(j)), lowered)
 
-    return f.region.of([(values.power(coefficient, exponent), scale**exponent)]) * rest.compose(taylor)
+    return f.region.of([(values.power(coefficient, exponent), scale**exponent)]) * rest.compose(
+        taylor
+    )
 
 
 def log(f: Envelope) -> Envelope:
@@ -136,7 +138,12 @@ def exponential(base: Value, exponent: Envelope) -> Envelope:
 
 def _is_whole_part(c: Value, scale: Scale) -> bool:
     degree = values.integer(scale.degree)
-    return values.integer(c) is not None and degree is not None and degree >= 0 and scale.is_monomial(degree)
+    return (
+        values.integer(c) is not None
+        and degree is not None
+        and degree >= 0
+        and scale.is_monomial(degree)
+    )
 
 
 def is_whole(f: Envelope) -> bool:
@@ -158,7 +165,9 @@ def absolute(f: Envelope) -> Envelope:
         raise NoEnclosure("Abs of a term that is not known to be real")
     if len(f.parts) == 1:
         c, scale = f.parts[0]
-        return f.region.of([(functions.absolute(c), replace(scale, ratio=functions.absolute(scale.ratio)))])
+        return f.region.of(
+            [(functions.absolute(c), replace(scale, ratio=functions.absolute(scale.ratio)))]
+        )
     return f * fmpq(f.sign())
 
 

@@ -85,7 +85,9 @@ class Evaluator:
         except Diverges as divergence:
             if isinstance(term, Call) and term.head == "hyper":
                 raise
-            raise Undefined(str(divergence)) from None  # where a part tends says nothing of the whole
+            raise Undefined(
+                str(divergence)
+            ) from None  # where a part tends says nothing of the whole
         assert isinstance(term, Binder)
         if term.head == "Integral":
             return calculus.integral(self, term, point)
@@ -103,7 +105,9 @@ class Evaluator:
         if whole is None and isinstance(value, acb) and value.contains_integer():
             raise Imprecise(f"{show(term)} is not known to be an integer")
         if whole is None:
-            raise Unsupported(f"{show(term)} must be an integer, but is {values.describe(value, 6)}; write floor or ceiling")
+            raise Unsupported(
+                f"{show(term)} must be an integer, but is {values.describe(value, 6)}; write floor or ceiling"
+            )
         return whole
 
     def holds(self, condition: Term, point: Point) -> bool:
@@ -115,9 +119,15 @@ class Evaluator:
             case Call("Not", (inner,)):
                 return not self.holds(inner, point)
             case Call("=" | "!=" as head, (left, right)):
-                return values.equal(self.value(left, point), self.value(right, point)) == (head == "=")
+                return values.equal(self.value(left, point), self.value(right, point)) == (
+                    head == "="
+                )
             case Call(head, (left, right)):
-                gap = self._real_line(right - left, values.sub(self.value(right, point), self.value(left, point)), point)
+                gap = self._real_line(
+                    right - left,
+                    values.sub(self.value(right, point), self.value(left, point)),
+                    point,
+                )
                 return values.sign(gap) >= (head == "<")
         raise TypeError(f"not a condition: {condition!r}")
 
@@ -125,7 +135,9 @@ class Evaluator:
         """The values of `body` for index = first, ..., last."""
         count = last - first + 1
         if count > MAX_TERMS:
-            raise OutOfReach(f"a sum or product has {fmpq(count)} terms, and the limit is {MAX_TERMS}")
+            raise OutOfReach(
+                f"a sum or product has {fmpq(count)} terms, and the limit is {MAX_TERMS}"
+            )
         self.spend(max(count, 0))
         if count > 4 and not self.analytic:
             with suppress(Undefined):  # the loop meets it again, and says where
@@ -239,6 +251,9 @@ class Evaluator:
         if not above:
             return infinite(self, mirrored, index, -last, point)
         try:
-            return combine(infinite(self, term.body, index, 0, point), infinite(self, mirrored, index, 1, point))
+            return combine(
+                infinite(self, term.body, index, 0, point),
+                infinite(self, mirrored, index, 1, point),
+            )
         except Diverges as divergence:
             raise Undefined(str(divergence)) from None

@@ -164,7 +164,12 @@ class Expansion:
         total = self.region.constant(ZERO)
         for c, scale in replace(self, variable=index)._of(shifted).parts:
             ratio = scale.ratio
-            if scale.is_geometric and isinstance(c, fmpq) and isinstance(ratio, fmpq) and ratio != 1:
+            if (
+                scale.is_geometric
+                and isinstance(c, fmpq)
+                and isinstance(ratio, fmpq)
+                and ratio != 1
+            ):
                 weight = c * ratio / (ratio - 1)
                 total += self.region.of([(weight, scale)]) - weight * ratio**start
             else:

@@ -63,7 +63,9 @@ class Series:
         return Series.of(self.low - 1, fmpq_poly(coefficients), self.known - 1)
 
 
-def _apply(function: Callable[[fmpq_series], fmpq_series], body: fmpq_poly, length: int) -> fmpq_poly:
+def _apply(
+    function: Callable[[fmpq_series], fmpq_series], body: fmpq_poly, length: int
+) -> fmpq_poly:
     cap, ctx.cap = ctx.cap, length
     try:
         return fmpq_poly(function(fmpq_series(body.coeffs(), prec=length)).coeffs())
@@ -99,11 +101,15 @@ class SeriesExpansion:
                 inner = self.of(argument, point)
                 if inner.low >= 0 and inner.known > 0 and inner[0] == _AT_ZERO[head]:
                     body = inner.body.left_shift(inner.low)
-                    return Series.of(0, _apply(getattr(fmpq_series, head), body, inner.known), inner.known)
+                    return Series.of(
+                        0, _apply(getattr(fmpq_series, head), body, inner.known), inner.known
+                    )
                 raise NoEnclosure(f"{show(term)} is no series with rational coefficients")
             case Binder("Sum" | "Product", _, _, (lower, upper)) if not infinite_sign(lower):
                 return self._combined(term, self.evaluator.integer(lower, point), upper, point)
-            case Binder("Derivative", name, body, (Number(order), Variable(at))) if name == at == self.variable:
+            case Binder("Derivative", name, body, (Number(order), Variable(at))) if (
+                name == at == self.variable
+            ):
                 series = self.of(body, point)
                 for _ in range(int(order)):
                     series = series.derivative()
@@ -131,7 +137,9 @@ class SeriesExpansion:
         else:
             last = max(self._last_visible(p, term.variable, point) for p in _beyond_one(term.body))
         if last - first >= MAX_TERMS:
-            raise OutOfReach(f"a sum or product has more than {MAX_TERMS} terms, which is the limit")
+            raise OutOfReach(
+                f"a sum or product has more than {MAX_TERMS} terms, which is the limit"
+            )
         for k in range(first, last + 1):
             part = self.of(term.body, {**point, term.variable: fmpq(k)})
             total = total + part if is_sum else total * part
@@ -141,7 +149,9 @@ class SeriesExpansion:
         """An index past which every term is O(x**length)."""
         offset, slope = self._lowest_power(body, index, point)
         if slope <= 0:
-            raise Unsupported(f"the powers of {self.variable} in {show(body)} do not move on with {index}")
+            raise Unsupported(
+                f"the powers of {self.variable} in {show(body)} do not move on with {index}"
+            )
         return int(((self.length - offset) / slope).ceil()) - 1
 
     def _lowest_power(self, term: Term, index: str, point: Point) -> tuple[fmpq, fmpq]:
@@ -152,12 +162,17 @@ class SeriesExpansion:
             return fmpq(self.of(term, point).low), fmpq(0)
         match term:
             case Call("mul", factors):
-                offsets, slopes = zip(*(self._lowest_power(f, index, point) for f in factors), strict=True)
+                offsets, slopes = zip(
+                    *(self._lowest_power(f, index, point) for f in factors), strict=True
+                )
                 return sum(offsets, fmpq(0)), sum(slopes, fmpq(0))
             case Call("pow", (Call("pow", (base, inner)), Number() as outer)) if outer.value.q == 1:
                 return self._lowest_power(base ** (inner * outer), index, point)
             case Call("pow", (base, exponent)) if index not in base.free:
-                known = {n: Number(self._rational(Variable(n), point)) for n in exponent.free - {index, self.variable}}
+                known = {
+                    n: Number(self._rational(Variable(n), point))
+                    for n in exponent.free - {index, self.variable}
+                }
                 form, series = linear_form(substitute(exponent, known)), self.of(base, point)
                 if form is not None and not series.body.is_zero():
                     return series.low * form.constant, series.low * form[index]
@@ -177,4 +192,6 @@ def _beyond_one(factor: Term) -> list[Term]:
             return others
         case Number(value) if value == 1:
             return []
-    raise Unsupported(f"the factor {show(factor)} of an infinite product is not of the form 1 + ...")
+    raise Unsupported(
+        f"the factor {show(factor)} of an infinite product is not of the form 1 + ..."
+    )

@@ -63,7 +63,9 @@ def _counts_terms(body: Term, variable: str) -> bool:
     )
 
 
-def limit_at_infinity(evaluator: Evaluator, body: Term, variable: str, point: Point, integer: bool) -> Value:
+def limit_at_infinity(
+    evaluator: Evaluator, body: Term, variable: str, point: Point, integer: bool
+) -> Value:
     starts = _SUMMED_STARTS if _counts_terms(body, variable) else (2 ** (ctx.prec // 2),)
     found: Value | Exception = NoEnclosure()
     for start in starts:

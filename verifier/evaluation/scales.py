@@ -80,7 +80,11 @@ class Scale:
 
     def is_plain(self, ratio: int = 1) -> bool:
         """Whether this is ratio**k * k**degree * log(k)**logs, with a real degree."""
-        return all(map(is_zero, self._exponents[:3])) and self.is_real and rational(self.ratio) == ratio
+        return (
+            all(map(is_zero, self._exponents[:3]))
+            and self.is_real
+            and rational(self.ratio) == ratio
+        )
 
     def is_monomial(self, degree: int, logs: int = 0) -> bool:
         return self.logs == logs and rational(self.degree) == degree and self.is_plain()
@@ -110,7 +114,9 @@ class Scale:
         bend = 2 * square + factorial.max(0) * (log + 1) / start
         if not bend <= 0:
             return arb.pos_inf(), arb.pos_inf()
-        return bend * start + factorial.min(0) * (log + 1) + linear, degree + max(self.logs, 0) / log
+        return bend * start + factorial.min(0) * (log + 1) + linear, degree + max(
+            self.logs, 0
+        ) / log
 
     def decay(self, start: int) -> tuple[arb | None, arb | None]:
         """Rates r, s > 0, where known, with size(k)/size(start) <= e**(-r(k-start)), (k/start)**-s."""

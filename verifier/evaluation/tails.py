@@ -104,7 +104,9 @@ def infinite_sum(evaluator: Evaluator, body: Term, index: str, first: int, point
         raise
 
 
-def infinite_product(evaluator: Evaluator, body: Term, index: str, first: int, point: Point) -> Value:
+def infinite_product(
+    evaluator: Evaluator, body: Term, index: str, first: int, point: Point
+) -> Value:
     try:
         return _Series(evaluator, body, index, first, point, True).total()
     except Diverges:  # its logarithm does; the partial products may still tend to 0
@@ -128,7 +130,9 @@ class _Series:
         for region in regions(self._next, integer=True):
             self._advance(region.start)
             try:
-                envelope = Expansion(self._evaluator, self._point, self._index, region).envelope(self._body)
+                envelope = Expansion(self._evaluator, self._point, self._index, region).envelope(
+                    self._body
+                )
                 envelope = elementary.log(envelope) if self._product else envelope
                 if falls_fast(envelope):
                     return self._fast(envelope)

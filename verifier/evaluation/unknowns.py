@@ -62,7 +62,9 @@ class Unknowns:
                     del pending[entry]
                 except _Missing as missing:
                     if missing.entry in pending:
-                        raise Unsupported(f"the recurrence for {sequence.name} is circular") from None
+                        raise Unsupported(
+                            f"the recurrence for {sequence.name} is circular"
+                        ) from None
                     pending[missing.entry] = None
         finally:
             self._recurring = False

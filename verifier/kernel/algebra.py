@@ -62,7 +62,9 @@ class Ratio:
 
     def __add__(self, other: Ratio | fmpq | int) -> Ratio:
         other = self._within_reach(other)
-        return Ratio.of(self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom)
+        return Ratio.of(
+            self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom
+        )
 
     def __sub__(self, other: Ratio | fmpq | int) -> Ratio:
         return self + other * -1
@@ -140,7 +142,9 @@ class Algebra:
 
     def variables(self, ratio: Ratio) -> list[str] | None:
         """The variables of a polynomial in variables alone."""
-        keys = [key for key, degree in zip(self._keys, ratio.top.degrees(), strict=False) if degree > 0]
+        keys = [
+            key for key, degree in zip(self._keys, ratio.top.degrees(), strict=False) if degree > 0
+        ]
         names = [key for key in keys if isinstance(key, str)]
         return names if ratio.bottom.is_one() and names == keys else None
 
@@ -207,7 +211,10 @@ class Algebra:
 
     def signs(self, ratio: Ratio) -> Signs:
         unit, parts = factors(ratio)
-        each = (_power_signs(self._factor_signs(f) - ({0} if e < 0 else set()), abs(e)) for f, e in parts)
+        each = (
+            _power_signs(self._factor_signs(f) - ({0} if e < 0 else set()), abs(e))
+            for f, e in parts
+        )
         return reduce(_product_signs, each, Signs({(unit > 0) - (unit < 0)}))
 
     def require(self, ratio: Ratio, allowed: Signs, otherwise: str) -> None:
@@ -233,12 +240,20 @@ class Algebra:
             0: inequalities_of("=", form),
             -1: [Inequality(-form, strict=True)],
         }
-        return Signs(s for s, case in cases.items() if not contradictory(self.inequalities + case, self.integers))
+        return Signs(
+            s
+            for s, case in cases.items()
+            if not contradictory(self.inequalities + case, self.integers)
+        )
 
     def _termwise_signs(self, polynomial: Ratio) -> Signs:
         atoms = [
-            self.linear_signs(Linear.of({key: fmpq(1)})) if key in self._reals and degree > 0 else signs  # type: ignore[dict-item]
-            for key, signs, degree in zip(self._keys, self._atom_signs, polynomial.top.degrees(), strict=False)
+            self.linear_signs(Linear.of({key: fmpq(1)}))
+            if key in self._reals and degree > 0
+            else signs  # type: ignore[dict-item]
+            for key, signs, degree in zip(
+                self._keys, self._atom_signs, polynomial.top.degrees(), strict=False
+            )
         ]
         total = Signs({0})
         for powers, c in polynomial.top.terms():

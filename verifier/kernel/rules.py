@@ -51,16 +51,22 @@ class Goal:
     def of(cls, claim: Claim) -> Goal:
         domain = claim.domain
         if claim.relation == "~" or domain.formal:
-            raise Obstacle(f"the kernel has no rule for {'formal series' if domain.formal else '~'}")
+            raise Obstacle(
+                f"the kernel has no rule for {'formal series' if domain.formal else '~'}"
+            )
         statement = unfold(call(claim.relation, claim.left, claim.right))
         integers = domain.named(Kind.INTEGER, Kind.EVEN, Kind.ODD)
-        goal = cls(statement, tuple(map(unfold, domain.conditions)), integers, domain.named(Kind.REAL))
+        goal = cls(
+            statement, tuple(map(unfold, domain.conditions)), integers, domain.named(Kind.REAL)
+        )
         for name in sorted(domain.named(Kind.EVEN, Kind.ODD)):
             goal = goal.where(name, Variable(name) * 2 + int(domain.kinds[name] is Kind.ODD))
         return goal
 
     def where(self, name: str, value: Term) -> Goal:
-        statement, *hypotheses = (substitute(t, {name: value}) for t in (self.statement, *self.hypotheses))
+        statement, *hypotheses = (
+            substitute(t, {name: value}) for t in (self.statement, *self.hypotheses)
+        )
         return replace(self, statement=statement, hypotheses=tuple(hypotheses))
 
     def assuming(self, *hypotheses: Term) -> Goal:
@@ -144,7 +150,9 @@ def _termwise(goal: Goal, normaliser: Normaliser) -> list[Goal]:
         case _:
             raise Obstacle("only an equality can be shown term by term")
     for ours, theirs in zip(left.args, right.args, strict=True):
-        powers.require_integer(normaliser.algebra, normaliser.form(ours), "a limit may not be an integer")
+        powers.require_integer(
+            normaliser.algebra, normaliser.form(ours), "a limit may not be an integer"
+        )
         if not normaliser.holds(call("=", ours, theirs)):
             raise Obstacle("the sums have different ranges")
     for factor in (c, d):  # defined even where the range is empty
@@ -153,7 +161,14 @@ def _termwise(goal: Goal, normaliser: Normaliser) -> list[Goal]:
     k = Variable(fresh_name(left.variable, taken))
     s, t = (substitute(side.body, {side.variable: k}) for side in (left, right))
     in_range = (call("<=", left.args[0], k), call("<=", k, left.args[1]))
-    return [Goal(call("=", c * s, d * t), goal.hypotheses + in_range, goal.integers | {k.name}, goal.reals)]
+    return [
+        Goal(
+            call("=", c * s, d * t),
+            goal.hypotheses + in_range,
+            goal.integers | {k.name},
+            goal.reals,
+        )
+    ]
 
 
 def _scaled_sum(side: Term) -> tuple[Term, Binder]:

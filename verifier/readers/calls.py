@@ -45,7 +45,9 @@ def flattened(head: str, operands: Sequence[Term]) -> Term:
     parts = [
         part
         for operand in operands
-        for part in (operand.args if isinstance(operand, Call) and operand.head == head else [operand])
+        for part in (
+            operand.args if isinstance(operand, Call) and operand.head == head else [operand]
+        )
     ]
     return parts[0] if len(parts) == 1 else within_depth(Call(head, tuple(parts)))
 

@@ -86,7 +86,9 @@ def as_sympy(expression: Expression) -> Expression:
         return sympy.Rational(expression.numerator, expression.denominator)
     if isinstance(expression, float):
         return sympy.Float(expression)
-    raise InputError(f"expected a SymPy expression, but got the {type(expression).__name__} {expression!r:.40}")
+    raise InputError(
+        f"expected a SymPy expression, but got the {type(expression).__name__} {expression!r:.40}"
+    )
 
 
 def read_sides(claim: Expression) -> tuple[Expression, str, Expression]:

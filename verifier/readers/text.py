@@ -129,7 +129,9 @@ def _syntax_error(text: str, what: str, error: UnexpectedInput) -> str:
     found = text[at] if token is None else str(token)[:20]
     advice = "; a product needs *" if found[0].isalnum() or found == "(" else ""
     near = text[max(at - 15, 0) : at + 15]
-    return f"syntax error in the {what} at column {at + 1}: unexpected {found!r} in {near!r}{advice}"
+    return (
+        f"syntax error in the {what} at column {at + 1}: unexpected {found!r} in {near!r}{advice}"
+    )
 
 
 def _resolve(term: Term, domain: Domain, defined: Mapping[str, Term]) -> Term:

@@ -39,12 +39,16 @@ def other_variables(domain: Domain) -> Domain:
         if name in condition.free:
             bounds = linear_conditions([unfold(condition)])
             if not bounds or any(bound.form[name] <= 0 for bound in bounds):
-                raise InputError(f"{name} tends to oo, so a condition on it must be a linear lower bound, unlike {show(condition)}")
+                raise InputError(
+                    f"{name} tends to oo, so a condition on it must be a linear lower bound, unlike {show(condition)}"
+                )
     kinds = {other: kind for other, kind in domain.kinds.items() if other != name}
     return Domain(kinds, tuple(c for c in domain.conditions if name not in c.free))
 
 
-def compare_asymptotically(claim: Claim, evaluator: Evaluator, point: Point) -> Agreement | Trend | Counterexample:
+def compare_asymptotically(
+    claim: Claim, evaluator: Evaluator, point: Point
+) -> Agreement | Trend | Counterexample:
     name = claim.domain.growing
     assert name is not None
     kind, n = claim.domain.kinds[name], Variable(name)
@@ -62,9 +66,13 @@ def compare_asymptotically(claim: Claim, evaluator: Evaluator, point: Point) -> 
     return worst
 
 
-def _enclosed(ratio: Term, name: str, integer: bool, evaluator: Evaluator, point: Point) -> Agreement | Counterexample | None:
+def _enclosed(
+    ratio: Term, name: str, integer: bool, evaluator: Evaluator, point: Point
+) -> Agreement | Counterexample | None:
     def refuted(limit: str) -> Counterexample:
-        reason = f"left is the limit of the sides' ratio as {name} -> oo, and right what it should be"
+        reason = (
+            f"left is the limit of the sides' ratio as {name} -> oo, and right what it should be"
+        )
         return Counterexample({**stated(point), name: "oo"}, limit, "1", reason)
 
     try:

@@ -121,7 +121,9 @@ def _compare_infinite(
             return _counterexample(point, left, right, "both sides diverge")
         return Agreement()
     name, term = ("left", claim.left) if a else ("right", claim.right)
-    return _counterexample(point, left, right, "" if infinite_sign(term) else f"the {name} side diverges")
+    return _counterexample(
+        point, left, right, "" if infinite_sign(term) else f"the {name} side diverges"
+    )
 
 
 def _counterexample(point: Point, left: Side, right: Side, reason: str = "") -> Counterexample:
@@ -135,7 +137,9 @@ def _digits_to_separate(left: acb, right: acb) -> int:
     gap, size = (left - right).abs_lower(), left.abs_upper().max(right.abs_upper())
     if not gap > 0:
         return 12
-    return min(max(12, int(float((size / gap).log_base(10).upper())) + 5), int(ctx.prec * log10(2)) + 5)
+    return min(
+        max(12, int(float((size / gap).log_base(10).upper())) + 5), int(ctx.prec * log10(2)) + 5
+    )
 
 
 def shown(side: Side, digits: int = 12) -> str:
@@ -145,12 +149,19 @@ def shown(side: Side, digits: int = 12) -> str:
         return "oo" if side.sign > 0 else "-oo"
     if isinstance(side, acb) and not side.is_finite():
         return "not evaluated"
-    if isinstance(side, acb) and side.is_exact() and side.bits() < 20 and abs(side) < 2**20 < 2**40 * abs(side):
+    if (
+        isinstance(side, acb)
+        and side.is_exact()
+        and side.bits() < 20
+        and abs(side) < 2**20 < 2**40 * abs(side)
+    ):
         return stated_value(side)
     return values.describe(side, digits)
 
 
-def compare_series(claim: Claim, evaluator: Evaluator, point: Point, length: int) -> Agreement | Counterexample:
+def compare_series(
+    claim: Claim, evaluator: Evaluator, point: Point, length: int
+) -> Agreement | Counterexample:
     """Compare the first coefficients of two formal series."""
     name = claim.domain.formal
     assert name is not None

@@ -44,7 +44,9 @@ class _Search:
     def __init__(self, claim: Claim, arbitrary: bool) -> None:
         self._claim = replace(claim, left=unfold(claim.left), right=unfold(claim.right))
         self._sides = (self._claim.left, self._claim.right)
-        self._evaluator = Evaluator(claim.domain.named(Kind.INTEGER, Kind.EVEN, Kind.ODD), arbitrary)
+        self._evaluator = Evaluator(
+            claim.domain.named(Kind.INTEGER, Kind.EVEN, Kind.ODD), arbitrary
+        )
         self._deep_left, self._deep_work = DEEP_POINTS, DEEP_WORK
         self._deep_bits = max(DEEP_BITS, 2 * longest_number(self._sides))
         mentioned = (int(abs(n).floor()) for n in landmarks(self._sides, ""))

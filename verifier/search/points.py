@@ -17,7 +17,13 @@ from derivify.evaluation import values
 from derivify.evaluation.evaluator import Evaluator, Point
 from derivify.evaluation.failures import Imprecise, NoEnclosure, Undefined, Unsupported
 from derivify.evaluation.values import Value
-from derivify.kernel.linear import Inequality, contradictory, eliminate, inequalities_of, linear_form
+from derivify.kernel.linear import (
+    Inequality,
+    contradictory,
+    eliminate,
+    inequalities_of,
+    linear_form,
+)
 from derivify.search.landmarks import angles, landmarks
 from derivify.search.ranges import LADDER, Bound, Range, size
 from derivify.terms import Call, Term, Variable
@@ -49,7 +55,7 @@ def sample(domain: Domain, terms: Sequence[Term]) -> list[Sample]:
             found[tuple(map(values.describe, point.values()))] = Sample(point, essential)
     if not found:
         raise InputError(f"no point of the domain was found, so it may be empty: {domain}")
-    return sorted(found.values(), key=lambda s: (sum(map(size, s.point.values()), fmpq(0))))
+    return sorted(found.values(), key=lambda s: sum(map(size, s.point.values()), fmpq(0)))
 
 
 def linear_conditions(conditions: Sequence[Term]) -> list[Inequality]:
@@ -71,7 +77,9 @@ class _Sampler:
         self._integers = domain.named(Kind.INTEGER, Kind.EVEN, Kind.ODD)
         self.conditions = [unfold(condition) for condition in domain.conditions]
         complexes = domain.named(Kind.COMPLEX)
-        self._inequalities = linear_conditions([c for c in self.conditions if not c.free & complexes])
+        self._inequalities = linear_conditions(
+            [c for c in self.conditions if not c.free & complexes]
+        )
         if contradictory(self._inequalities, self._integers):
             raise InputError(f"the domain is empty: {domain}")
         self._evaluator = Evaluator()
@@ -81,7 +89,9 @@ class _Sampler:
     def grid(self) -> Iterator[Point]:
         """Every combination of the simplest values, as far as GRID_POINTS allows."""
         ranks = (r for total in range(LADDER) for r in _compositions(total, len(self._names)))
-        attempts = (self._build(self._names, self._ranked(r)) for r in islice(ranks, _GRID_ATTEMPTS))
+        attempts = (
+            self._build(self._names, self._ranked(r)) for r in islice(ranks, _GRID_ATTEMPTS)
+        )
         return islice((point for point in attempts if point is not None), GRID_POINTS)
 
     def special(self, mentions: Sequence[Term]) -> Iterator[Point]:
@@ -104,9 +114,13 @@ class _Sampler:
             fixed += angles(mentions) if whole.kind in (Kind.REAL, Kind.COMPLEX) else []
             for background in (simplest, scattered):
                 for value in fixed:
-                    yield from self._first((name, *others), _with(background, name, lambda _, v=value: [v], 0))  # type: ignore[misc]
+                    yield from self._first(
+                        (name, *others), _with(background, name, lambda _, v=value: [v], 0)
+                    )  # type: ignore[misc]
                 for index in range(6):  # edges that move with the other variables
-                    yield from self._first((*others, name), _with(background, name, lambda r: r.edges, index))
+                    yield from self._first(
+                        (*others, name), _with(background, name, lambda r: r.edges, index)
+                    )
 
     def _first(self, order: tuple[str, ...], choose: Choice) -> Iterator[Point]:
         point = self._build(order, choose)
@@ -140,10 +154,17 @@ class _Sampler:
         for inequality in self._projected(frozenset(order[order.index(name) + 1 :])):
             form = inequality.form
             if form[name]:
-                rest = sum((c * _approximate(point[n], 0) for n, c in form.slopes if n != name), form.constant)
-                (lower if form[name] > 0 else upper).append(Bound(-rest / form[name], inequality.strict))
+                rest = sum(
+                    (c * _approximate(point[n], 0) for n, c in form.slopes if n != name),
+                    form.constant,
+                )
+                (lower if form[name] > 0 else upper).append(
+                    Bound(-rest / form[name], inequality.strict)
+                )
         for is_lower, strict, value in self._solved_bounds(name, point):
-            (lower if is_lower else upper).append(Bound(_approximate(value, 1 if is_lower else -1), strict))
+            (lower if is_lower else upper).append(
+                Bound(_approximate(value, 1 if is_lower else -1), strict)
+            )
         return self._ranges(
             self._kinds[name],
             max(lower, key=lambda b: (b.value, b.strict), default=None),
@@ -185,7 +206,9 @@ def _item(candidates: list[Value], index: int) -> Value | None:
     return candidates[index] if index < len(candidates) else None
 
 
-def _with(background: Choice, name: str, listed: Callable[[Range], list[Value]], index: int) -> Choice:
+def _with(
+    background: Choice, name: str, listed: Callable[[Range], list[Value]], index: int
+) -> Choice:
     return lambda n, bounds: _item(listed(bounds), index) if n == name else background(n, bounds)
 
 
