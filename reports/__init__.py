@@ -1,0 +1,1 @@
+"""Writers: results for the terminal, and as files."""

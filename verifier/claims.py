@@ -165,7 +165,7 @@ def require_number(term: Term) -> None:
             raise InputError("oo can be a limit or a whole side, but not part of an expression")
         case Binder(head, _, body, args) if head != "Derivative":
             numbers = (body, *(arg for arg in args if not infinite_sign(arg)))
-        case Call("Piecewise", args):
+        case Call("Piecewise" | "provided", args):
             numbers = args[::2]
             for condition in args[1::2]:
                 require_condition(condition)

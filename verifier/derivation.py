@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING
 import sympy
 
 from derivify.claims import Claim, Domain, require_number
+from derivify.defaults import DEFAULT_TIMEOUT
 from derivify.errors import InputError, Place
 from derivify.holding import held, released
 from derivify.notation import Expression, UnknownFunction, defined_symbol
 from derivify.printing import show
 from derivify.readers.expressions import assumed_domain, read_expression, read_sides, read_where
-from derivify.runner import DEFAULT_TIMEOUT
 from derivify.steps import Chain, Line
 from derivify.terms import Recurrence, Term, Variable, call
 from derivify.vocabulary import unfold

@@ -46,10 +46,12 @@ def inference(line: Line, corrected: bool) -> Inference | None:
         return None
     left, relation, right = claim.left, claim.relation, claim.right
     domain = line.scope & claim.domain
+    premises = [premise for premise in map(form, line.uses) if premise is not None]
+    constrained = unknowns(*(premise.left for premise in premises))
     if line.argument is not None and not corrected:
         left, relation, right = line.argument
-        return Inference(Claim.make(left, relation, right, domain), not unknowns(left, right))
-    premises = [premise for premise in map(form, line.uses) if premise is not None]
+        complete = not constrained & unknowns(left, right)
+        return Inference(Claim.make(left, relation, right, domain), complete)
     if line.previous is not None and (earlier := form(line.previous)) is not None:
         left, relation = earlier.right, line.link
     complete = True
@@ -61,7 +63,6 @@ def inference(line: Line, corrected: bool) -> Inference | None:
             )
         else:
             left, right = rule.apply(left), rule.apply(right)
-    constrained = unknowns(*(premise.left for premise in premises))
     complete = complete and not constrained & unknowns(left, right)
     return Inference(Claim.make(left, relation, right, domain), complete)
 

@@ -4,7 +4,7 @@ import runpy
 import signal
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
@@ -35,12 +35,16 @@ def load(path: Path, timeout: float) -> list[Chain]:
     finally:
         collected.reset(token)
         sys.path.remove(folder)
-    imported = [value._chain for value in names.values() if isinstance(value, Derivation)]
+    imported = chains_of(names.values())
     own = [chain for origin, chain in made if origin.file == str(path)]
     chains = [chain for chain in imported if chain not in own] + own
     if not any(chain.lines for chain in chains):
         raise InputError("no steps found: write them inside `with Derivation(...) as d:`", place)
     return list(dict.fromkeys(chains))
+
+
+def chains_of(objects: Iterable[object]) -> list[Chain]:
+    return [value._chain for value in objects if isinstance(value, Derivation)]
 
 
 @contextmanager

@@ -3,9 +3,10 @@
 from typing import Any
 
 from derivify.claims import Claim, Domain
+from derivify.defaults import DEFAULT_TIMEOUT
 from derivify.readers.text import read_domain, read_relation
 from derivify.results import Result
-from derivify.runner import DEFAULT_TIMEOUT, Job, verify_all
+from derivify.runner import Job, verify_all
 
 
 def prove(claim: Any, where: Any = "", timeout: float = DEFAULT_TIMEOUT) -> Result:

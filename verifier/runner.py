@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from derivify.claims import Claim
+from derivify.defaults import DEFAULT_TIMEOUT
 from derivify.errors import InputError, Place
 from derivify.inference import Inference, follows, inference
 from derivify.results import Result, Verdict
@@ -15,7 +16,6 @@ from derivify.steps import Chain, ChainReport, Finding, Line, LineReport
 from derivify.verify import verify
 from derivify.workers import Stopped, default_jobs, run_all
 
-DEFAULT_TIMEOUT = 30.0
 Progress = Callable[[int, int], None]
 
 

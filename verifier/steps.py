@@ -7,6 +7,7 @@ from typing import Any
 
 from derivify.claims import Claim, Domain
 from derivify.errors import Place
+from derivify.printing import show
 from derivify.results import Result, Verdict
 from derivify.terms import Term
 
@@ -37,11 +38,26 @@ class Line:
     def cited(self) -> tuple[Line, ...]:
         return self.uses if self.previous is None else (self.previous, *self.uses)
 
+    @property
+    def change(self) -> str:
+        """The correction as text, with "..." for a side that it keeps."""
+        claim, mended = self.claim, self.correction
+        assert claim is not None
+        assert mended is not None
+        left = "..." if mended.left == claim.left else show(mended.left)
+        right = "..." if mended.right == claim.right else show(mended.right)
+        return str(mended) if left == right == "..." else f"{left} {mended.relation} {right}"
+
 
 @dataclass(frozen=True, eq=False)
 class Chain:
     title: str
     lines: list[Line]
+
+    @classmethod
+    def of(cls, claim: Claim) -> Chain:
+        """One claim, with no title."""
+        return cls("", [Line("1", str(claim), claim)])
 
 
 @dataclass(frozen=True)

@@ -144,7 +144,9 @@ class _Series:
         raise NoEnclosure(f"no bound for the tail of a series: {failure}")
 
     def _advance(self, stop: int) -> None:
-        terms = self._evaluator.terms(self._body, self._index, self._next, stop - 1, self._point)
+        evaluator = self._evaluator
+        with values.rounding_above(4 * ctx.prec):  # the tail makes the total a ball in any case
+            terms = evaluator.terms(self._body, self._index, self._next, stop - 1, self._point)
         self._head = reduce(values.mul if self._product else values.add, terms, self._head)
         if not self._product:
             self._largest = reduce(arb.max, (ball(t).abs_upper() for t in terms), self._largest)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +13,7 @@ from flint import acb, arb, ctx, fmpq, fmpz
 from derivify.evaluation.failures import Imprecise, Undefined
 
 MAX_EXACT_BITS = 1 << 20  # a longer number becomes a ball
+_exact_bits = ContextVar("exact_bits", default=MAX_EXACT_BITS)
 ZERO, ONE, HALF = fmpq(0), fmpq(1), fmpq(1, 2)
 
 
@@ -64,7 +68,8 @@ def integer(value: Value) -> int | None:
 
 def is_zero(value: Value) -> bool:
     """Whether the value is known to be 0."""
-    return not isinstance(value, PiMultiple) and value.is_zero()
+    # Not fmpq.is_zero, which in python-flint 0.9.0 is False even for 0.
+    return value.is_zero() if isinstance(value, acb) else isinstance(value, fmpq) and not value
 
 
 def add(a: Value, b: Value) -> Value:
@@ -127,7 +132,7 @@ def _integer_power(base: Value, n: int) -> Value:
         factor, halves = _split_pi(base)
         if factor.height_bits() == 1 and not halves:
             return factor if n % 2 else ONE
-        if factor.height_bits() * abs(n) <= MAX_EXACT_BITS:
+        if factor.height_bits() * abs(n) <= _exact_bits.get():
             return _pi_multiple(factor**n, halves * n)
     return finite(ball(base) ** n)
 
@@ -176,6 +181,16 @@ def error_ball(radius: arb, real: bool) -> acb:
     """A ball round 0 that holds every number, or every real one, of at most this size."""
     error = arb(0, radius.abs_upper())
     return finite(acb(error, 0 if real else error))
+
+
+@contextmanager
+def rounding_above(bits: int) -> Iterator[None]:
+    """Within this, a power with more bits than these is a ball."""
+    token = _exact_bits.set(bits)
+    try:
+        yield
+    finally:
+        _exact_bits.reset(token)
 
 
 def precision(bits: int) -> Any:

@@ -1,0 +1,75 @@
+"""The commands and their flags. Each imports what it needs, so that --help is quick."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from derivify.defaults import DEFAULT_TIMEOUT
+
+app = typer.Typer(
+    help="Check a derivation step by step.\n\nExit status: 0 nothing stands refuted or undecided;"
+    " 1 a step is refuted; 2 bad input; 3 none is refuted, but some are undecided.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Json = Annotated[bool, typer.Option("--json", help="Print the results as JSON, and nothing else.")]
+Timeout = Annotated[float, typer.Option(metavar="SECONDS", help="The time limit for one step.")]
+Jobs = Annotated[int | None, typer.Option(help="Steps to check at once.  [default: one a core]")]
+Strict = Annotated[bool, typer.Option("--strict", help="Fail a step that is only checked.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write results.json here as well.")]
+
+
+@app.command(epilog="Example: derivify audit --json")
+def audit(
+    out: Out = None,
+    json: Json = False,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+    jobs: Jobs = None,
+    strict: Strict = False,
+) -> None:
+    """Check the shipped paper, by Koca and Akan."""
+    from derivify.cli.checking import check_and_report
+    from derivify.derivations import paper
+    from derivify.loading import chains_of
+
+    check_and_report(chains_of(paper.CHAINS), out, json, timeout, jobs, strict)
+
+
+@app.command(epilog="Example: derivify check odd_squares.py")
+def check(
+    file: Annotated[Path, typer.Argument(help="A Python module of derivations. It is run.")],
+    out: Out = None,
+    json: Json = False,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+    jobs: Jobs = None,
+    strict: Strict = False,
+) -> None:
+    """Check your own derivation."""
+    from derivify.cli.checking import check_and_report
+    from derivify.loading import load
+
+    check_and_report(load(file, timeout), out, json, timeout, jobs, strict)
+
+
+@app.command(
+    epilog='Example: derivify prove "gamma(x + 1) = x*gamma(x)" --where "real x; x > 0"',
+    context_settings={"ignore_unknown_options": True},  # a claim may start with a minus sign
+)
+def prove(
+    claim: Annotated[str, typer.Argument(help="Two sides and a relation, in SymPy's notation.")],
+    where: Annotated[str, typer.Option(metavar="DOMAIN", help="Kinds and conditions.")] = "",
+    json: Json = False,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+    jobs: Jobs = None,
+    strict: Strict = False,
+) -> None:
+    """Prove, refute or check one claim."""
+    from derivify.cli.checking import check_and_report
+    from derivify.one_claim import read_claim
+    from derivify.steps import Chain
+
+    check_and_report([Chain.of(read_claim(claim, where))], None, json, timeout, jobs, strict)

@@ -1,0 +1,74 @@
+"""Equations 7-20: from the ballot theorem to the central binomial, and on to its tail."""
+
+from sympy import E, Rational, Sum, binomial, ceiling, exp, factorial, log, oo, pi, sqrt, symbols
+
+from derivify import Derivation, oracle
+from derivify.derivations.model import P, hit
+from derivify.derivations.walks import transfer
+
+N, k, n_l, n_r = symbols("N k n_l n_r")
+share = oracle(transfer.ballot_share, "share")
+
+with Derivation("Ballot sum to central binomial", where="integer N; N >= 0") as ballot:
+    eq7 = ballot.step(
+        7, share(n_l, n_r), "=", (n_l - n_r + 1) / (n_l + 1),
+        where="integer n_l, n_r; n_l >= n_r >= 0",
+    )  # fmt: skip
+    n = ballot.define(9, "n", ceiling(N / 2))
+    by_moves = ballot.step(
+        8, P(1, N), "=", Sum(binomial(N, k) * share(k, N - k), (k, n, N)) / 2**N,
+        note="k counts the moves away from the wall, though the text says towards it.",
+    )  # fmt: skip
+    eq8 = by_moves.then(
+        8, "=", Sum(binomial(N, k) * (2 * k - N + 1) / (k + 1), (k, n, N)) / 2**N, uses=eq7
+    )
+    eq10 = eq8.then(10, "=", Sum(binomial(N, k) * (2 - (N + 1) / (k + 1)), (k, n, N)) / 2**N)
+    eq11 = eq10.then(
+        11, "=", Sum(2 * binomial(N, k) - binomial(N + 1, k + 1), (k, n, N)) / 2**N,
+        note="Read with both terms inside the sum.",
+    )  # fmt: skip
+    eq12 = eq11.then(12, "=", binomial(2 * n, n) / 2 ** (2 * n))
+
+    eq13 = ballot.step(13, hit(1, N), "=", P(1, N - 2) - P(1, N), where="odd N")
+    eq14 = eq13.then(
+        14, "=", binomial(N - 1, n - 1) / 2 ** (N - 2) - binomial(N + 1, n) / 2**N, uses=eq12
+    ).correct(
+        binomial(N - 1, n - 1) / 2 ** (N - 1) - binomial(N + 1, n) / 2 ** (N + 1),
+        why="Both terms are twice too large: for odd N, 2n is N + 1.",
+    )
+    eq15 = eq14.then(15, "=", binomial(N - 2, n - 1) / 2 ** (N - 2) / N).correct(
+        binomial(N, n - 1) / 2**N / N, why="N - 2 should be N, in both places."
+    )
+    ballot.step("even-N", hit(1, N), "=", 0, where="even N")
+
+n = symbols("n")
+
+with Derivation("Stirling and the Pareto tail", where="integer n, N; n >= 1; N >= 1") as tail:
+    stirling = log(2 * pi * N) / 2 + N * log(N) - N
+    tail.step(16, log(factorial(N)), "~", stirling, note="An announced approximation.")
+    tail.step(16, factorial(N), "~", exp(stirling), note="The stronger form that 17 needs.")
+
+    eq17 = tail.step(
+        17, P(1, 2 * n), "~",
+        sqrt(2 * pi * 2 * n) * (2 * n / E) ** (2 * n)
+        / (2 ** (2 * n) * (sqrt(2 * pi * n) * (n / E) ** n) ** 2),
+        uses=eq12,
+    )  # fmt: skip
+    eq17.then(18, "~", sqrt(1 / (pi * n)))
+    eq19 = tail.step(
+        19, hit(1, 2 * n + 1), "~", 1 / (2 * n * sqrt(pi * (n - 1))), where="n >= 2", uses=eq15
+    )
+    eq19.then(20, "~", sqrt(1 / (4 * pi * n**3)))
+
+    alpha, scale = Rational(1, 2), 1 / (2 * pi)
+    tail.step(
+        "pareto-tail", sqrt(1 / (pi * n)), "=", (scale / n) ** alpha,
+        note="18 is read as the Pareto law's survival function.",
+    ).correct((1 / pi / n) ** alpha, why="The scale is 1/pi, not 1/(2 pi).")  # fmt: skip
+    tail.step(
+        "pareto-density", sqrt(1 / (4 * pi * n**3)), "=", alpha * scale**alpha / n ** (alpha + 1)
+    ).correct(alpha * (1 / pi) ** alpha / n ** (alpha + 1), why="The scale is 1/pi here too.")
+    tail.step(
+        "infinite-mean", Sum(binomial(2 * k + 1, k) / 2 ** (2 * k + 1), (k, 0, oo)), "=", oo,
+        note="The terms are N P[M = N] for N = 2k + 1, by the corrected 15.",
+    )  # fmt: skip

@@ -1,0 +1,56 @@
+"""Equations 45-49: two walls, exactly. The paper puts them 2H apart."""
+
+from itertools import count
+
+from sympy import Sum, floor, symbols
+
+from derivify import Derivation, oracle
+from derivify.derivations.model import P2, Expression, P, hit2
+
+H, N, W, x, i = symbols("H N W x i")
+
+
+@oracle
+def first_beyond(offset: int, stride: int, steps: int) -> int:
+    """min{j | offset + j*stride > steps}, among j = 0, 1, ..."""
+    return next(j for j in count() if offset + j * stride > steps)
+
+
+def images(start: Expression, width: Expression) -> Expression:
+    """The alternating sum of the chances of having reached each image of one wall."""
+    reached = 1 - P(start + i * width, N)
+    return Sum((-1) ** i * reached, (i, 0, floor((N - start) / width)))
+
+
+with Derivation("Two walls, exactly", where="integer N, x; N >= 0; x >= 1") as two_walls:
+    even, general = "integer H; x < 2*H", "integer W; x < W"
+    m1, m2 = floor((N - x) / (2 * H)), floor((N - (2 * H - x)) / (2 * H))
+    two_walls.step(46, first_beyond(x, 2 * H, N) - 1, "=", m1, where=even)
+    two_walls.step(47, first_beyond(2 * H - x, 2 * H, N) - 1, "=", m2, where=even)
+    two_walls.step(
+        45, P2(2 * H, x, N), "=",
+        Sum((-1) ** i * P(x + 2 * i * H, N), (i, 0, m1))
+        + Sum((-1) ** i * P(2 * (i + 1) * H - x, N), (i, 0, m2)),
+        where=even,
+    ).correct(
+        1 - images(x, 2 * H) - images(2 * H - x, 2 * H),
+        why="The images add chances of hitting, not of surviving: each P should be 1 - P.",
+    )  # fmt: skip
+    two_walls.step(
+        "any-width", P2(W, x, N), "=", 1 - images(x, W) - images(W - x, W),
+        where=general, note="The corrected 45 holds for odd widths too.",
+    )  # fmt: skip
+
+    lost = P2(2 * H, x, N - 2) - P2(2 * H, x, N)
+    two_walls.step(
+        48, hit2(2 * H, x, N), "=", lost, where=[even, "Mod(N - x, 2) = 0"],
+        note="For N of the parity of x', as in 13. With an odd width it fails: both parities hit.",
+    )  # fmt: skip
+    two_walls.step(
+        49, (hit2(2 * H, x, N - 1) + hit2(2 * H, x, N)) / 2, "=", lost / 2,
+        where=even, note="Read as the rate averaged over two steps.",
+    )  # fmt: skip
+    two_walls.step(
+        "any-width", hit2(W, x, N - 1) + hit2(W, x, N), "=", P2(W, x, N - 2) - P2(W, x, N),
+        where=general, note="What 48 and 49 become for any width and any N.",
+    )  # fmt: skip

@@ -1,0 +1,7 @@
+"""The walks themselves, computed twice: path by path, and by transfer counting.
+
+A walker steps left or right with probability 1/2 each. On the half line it is absorbed on
+reaching 0, and on an interval on reaching 0 or the width. A lattice has the nodes
+0 .. nodes-1; a step off either end is an incidence, and the walker is then absorbed with
+probability `absorb` or stays put. A `start` of None is the centre: half on each middle node.
+"""

@@ -1,0 +1,150 @@
+"""Exact probabilities from integer counts, carried forward one step at a time."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import lru_cache
+from math import comb
+from operator import add
+
+from flint import fmpq, fmpq_mat
+
+from derivify import OutOfReach
+
+MAX_UPDATES = 5_000_000  # nodes times steps
+MAX_STEPS = 20_000
+MAX_SOLVED_NODES = 300
+
+
+def _require_within_reach(nodes: int, steps: int) -> None:
+    if steps > MAX_STEPS or nodes * max(steps, 1) > MAX_UPDATES:
+        raise OutOfReach(f"walks are counted up to {MAX_STEPS} steps and {MAX_UPDATES} updates")
+
+
+def _half_line_rows(start: int) -> Iterator[list[int]]:
+    """After each number of steps, the surviving paths by their number of moves to the wall."""
+    row, steps = [1] if start > 0 else [], 0
+    while True:
+        yield row
+        steps += 1
+        # With r moves towards the wall, the walker stands at start + steps - 2r.
+        row = list(map(add, [*row, 0], [0, *row]))[: (start + steps + 1) // 2]
+
+
+def _lattice_counts(nodes: int, absorb: Fraction, start: int | None) -> Iterator[tuple[int, int]]:
+    """The weights alive after step N, and incident at it, in units of 1/(2 (2q)**N).
+
+    With absorb = p/q, each move has the weight q, and staying put after an incidence q - p.
+    """
+    move, stay = absorb.denominator, absorb.denominator - absorb.numerator
+    weights, incident = [0] * nodes, 0
+    for node in ((nodes - 1) // 2, nodes // 2) if start is None else (start, start):
+        weights[node] += 1
+    while True:
+        yield sum(weights), incident
+        first, last = weights[0], weights[-1]
+        incident = move * (first + last)
+        weights = [
+            move * (a + b) for a, b in zip([0, *weights[:-1]], [*weights[1:], 0], strict=True)
+        ]
+        weights[0] += stay * first
+        weights[-1] += stay * last
+
+
+class _History:
+    """The items of an endless iterator, kept as they are first asked for."""
+
+    def __init__(self, source: Iterator[tuple[int, ...]]) -> None:
+        self._source = source
+        self._items: list[tuple[int, ...]] = []
+
+    def __getitem__(self, index: int) -> tuple[int, ...]:
+        while len(self._items) <= index:
+            self._items.append(next(self._source))
+        return self._items[index]
+
+
+@lru_cache(maxsize=256)
+def _half_line(start: int) -> _History:
+    return _History((sum(row),) for row in _half_line_rows(start))
+
+
+@lru_cache(maxsize=64)
+def _lattice(nodes: int, absorb: Fraction, start: int | None) -> _History:
+    if nodes < 1 or not 0 <= absorb <= 1 or not (start is None or 0 <= start < nodes):
+        raise ValueError(f"no lattice has nodes = {nodes}, absorb = {absorb} and start = {start}")
+    return _History(_lattice_counts(nodes, absorb, start))
+
+
+def half_line_survival(start: int, steps: int) -> Fraction:
+    """P[M > steps], where M is the step of absorption. It is 1 for negative steps."""
+    if steps < start:
+        return Fraction(1)
+    _require_within_reach(steps // 2, steps)
+    return Fraction(_half_line(start)[steps][0], 2**steps)
+
+
+def half_line_hit(start: int, steps: int) -> Fraction:
+    return half_line_survival(start, steps - 1) - half_line_survival(start, steps)
+
+
+def ballot_share(away: int, towards: int) -> Fraction:
+    """Among the orders of so many moves from next to the wall, the share that never reach it."""
+    steps = away + towards
+    _require_within_reach(steps // 2, steps)
+    row = next(row for n, row in enumerate(_half_line_rows(1)) if n == steps)
+    return Fraction(row[towards] if towards < len(row) else 0, comb(steps, towards))
+
+
+def mean_square_displacement(steps: int) -> Fraction:
+    _require_within_reach(steps, steps)
+    row = next(row for n, row in enumerate(_half_line_rows(steps + 1)) if n == steps)
+    return Fraction(sum(count * (steps - 2 * r) ** 2 for r, count in enumerate(row)), 2**steps)
+
+
+def _lattice_share(
+    nodes: int, absorb: Fraction, start: int | None, steps: int, of: int
+) -> Fraction:
+    _require_within_reach(nodes, steps)
+    absorb = Fraction(absorb)
+    return Fraction(
+        _lattice(nodes, absorb, start)[steps][of], 2 * (2 * absorb.denominator) ** steps
+    )
+
+
+def lattice_survival(nodes: int, absorb: Fraction, start: int | None, steps: int) -> Fraction:
+    return _lattice_share(nodes, absorb, start, steps, 0) if steps >= 0 else Fraction(1)
+
+
+def lattice_incidence(nodes: int, absorb: Fraction, start: int | None, steps: int) -> Fraction:
+    return _lattice_share(nodes, absorb, start, steps, 1) if steps >= 0 else Fraction(0)
+
+
+def lattice_absorption(nodes: int, absorb: Fraction, start: int | None, steps: int) -> Fraction:
+    before, after = (lattice_survival(nodes, absorb, start, n) for n in (steps - 1, steps))
+    return before - after
+
+
+def interval_survival(width: int, start: int, steps: int) -> Fraction:
+    if start in (0, width):
+        return Fraction(steps < 0)
+    return lattice_survival(width - 1, Fraction(1), start - 1, steps)
+
+
+def interval_hit(width: int, start: int, steps: int) -> Fraction:
+    return interval_survival(width, start, steps - 1) - interval_survival(width, start, steps)
+
+
+def lattice_mean_steps(nodes: int, absorb: Fraction) -> Fraction:
+    """The mean step of absorption from the centre: T = 1 + (transfer matrix) T, solved exactly."""
+    if nodes > MAX_SOLVED_NODES or absorb > 1:
+        raise OutOfReach(f"the mean needs absorb <= 1, and at most {MAX_SOLVED_NODES} nodes")
+    system = fmpq_mat(nodes, nodes)
+    for node in range(nodes):
+        system[node, node] += 1
+        for target in (node - 1, node + 1):
+            if 0 <= target < nodes:
+                system[node, target] -= fmpq(1, 2)
+            else:
+                system[node, node] -= (1 - fmpq(absorb.numerator, absorb.denominator)) / 2
+    mean = system.solve(fmpq_mat(nodes, 1, [1] * nodes))[nodes // 2, 0]
+    return Fraction(int(mean.p), int(mean.q))

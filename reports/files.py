@@ -1,0 +1,36 @@
+"""Results as JSON, and files that are written whole or not at all."""
+
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from derivify.errors import InputError, Place
+from derivify.results import FORMAT
+from derivify.steps import ChainReport
+
+
+def results_json(reports: Sequence[ChainReport]) -> str:
+    steps = [{**line.as_json(), "chain": chain.title} for chain in reports for line in chain.lines]
+    return json.dumps({"format": FORMAT, "steps": steps}) + "\n"
+
+
+def prepare_folder(folder: Path) -> None:
+    """Fail before the work is done, not after it."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make this folder: {error.strerror}", Place(str(folder))) from None
+    if not os.access(folder, os.W_OK):
+        raise InputError("cannot write in this folder", Place(str(folder)))
+
+
+def write_whole(path: Path, text: str) -> None:
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(f"cannot write this file: {error.strerror}", Place(str(path))) from None
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,3 @@
+"""Defaults that the command line shows without importing the rest."""
+
+DEFAULT_TIMEOUT = 30.0  # seconds, for one claim
