@@ -5,7 +5,7 @@ from typing import Any
 
 from sympy import Sum, cos, erf, exp, oo, pi, sin, sqrt, symbols
 
-from derivify import oracle
+from derivify import named, oracle
 from derivify.derivations.walks import transfer
 
 Expression = Any
@@ -30,11 +30,13 @@ R = oracle(lambda H, p, N: transfer.lattice_incidence(2 * H, p, None, N), "R")
 R_A = oracle(lambda H, p, N: transfer.lattice_absorption(2 * H, p, None, N), "R_A")
 
 
+@named
 def Phi(x: Expression) -> Expression:
     """The standard normal distribution function."""
     return (1 + erf(x / sqrt(2))) / 2
 
 
+@named
 def phi(x: Expression) -> Expression:
     """The standard normal density."""
     return exp(-(x**2) / 2) / sqrt(2 * pi)
@@ -45,32 +47,38 @@ def _over_modes(weight: Expression, H: Expression, N: Expression) -> Expression:
     return Sum(weight * exp(-((2 * mode + 1) ** 2) * pi**2 * N / (8 * H**2)), (mode, 0, oo))
 
 
+@named
 def brownian_survival(x: Expression, H: Expression, N: Expression) -> Expression:
     """For Brownian motion of variance N, from x, between walls at 0 and 2H."""
     return 4 / pi * _over_modes(sin((2 * mode + 1) * pi * x / (2 * H)) / (2 * mode + 1), H, N)
 
 
+@named
 def edge_survival(H: Expression, N: Expression) -> Expression:
     """The term of `brownian_survival` that is of first order in x, at x = 1."""
     return 2 / H * _over_modes(1, H, N)
 
 
+@named
 def edge_rate(H: Expression, N: Expression) -> Expression:
     """The rate at which `edge_survival` falls."""
     return pi**2 / (4 * H**3) * _over_modes((2 * mode + 1) ** 2, H, N)
 
 
+@named
 def centre_rate(H: Expression, N: Expression) -> Expression:
     """The rate at which `brownian_survival` falls, from x = H."""
     return pi / (2 * H**2) * _over_modes((-1) ** mode * (2 * mode + 1), H, N)
 
 
+@named
 def next_incidence_rate(H: Expression, t: Expression) -> Expression:
     """R_2 for a walker that steps at the times of a Poisson process of rate 1."""
     angle = (2 * mode + 1) * pi / (2 * H + 1)
     return 2 * Sum(sin(angle) ** 2 * exp((cos(angle) - 1) * t), (mode, 0, H - 1)) / (2 * H + 1)
 
 
+@named
 def incidence_rate(H: Expression, t: Expression) -> Expression:
     """R_h for the same walker, between walls that absorb nothing."""
     angle = mode * pi / H

@@ -62,7 +62,8 @@ with Derivation("Renewal and its z-transform", where=LATTICE) as renewal:
         why="There is no derivative, and the integrand is R_h(tau) R_2(t - tau).",
     )  # fmt: skip
 
-    Z_2, Z_h = (z_transform(rate, N, z, first=1) for rate in (R_2(H, N), R_h(H, 0, N)))
+    Z_2 = renewal.define(53, "Z_2", z_transform(R_2(H, N), N, z, first=1))
+    Z_h = renewal.define(53, "Z_h", z_transform(R_h(H, 0, N), N, z, first=1))
 
     def transformed(Z_h: Expression, first: Expression) -> Expression:
         return z * Z_h + z * first - Z_h, "=", Z_2 + z * R_2(H, 1) + Z_h * Z_2

@@ -6,7 +6,7 @@ to the wall, as the paper announces, so they are held to that term of the exact 
 
 from sympy import Derivative, Limit, Mod, Rational, Subs, Sum, cos, exp, oo, pi, sqrt, symbols
 
-from derivify import Derivation, jtheta
+from derivify import Derivation, jtheta, named
 from derivify.derivations.model import (
     P2,
     Expression,
@@ -17,7 +17,7 @@ from derivify.derivations.model import (
     phi,
 )
 
-H, N, Q, i, x, z, tau, nome = symbols("H N Q i x z tau q")
+H, N, Q, i, x, z, tau, nome = symbols("H N Q i x z tau nome")
 
 
 def alternating(term: Expression, first: Expression = -oo, last: Expression = oo) -> Expression:
@@ -28,6 +28,7 @@ def images(start: Expression) -> Expression:
     return Phi((2 * i * H + start) / sqrt(N)) - Phi(((2 * i - 2) * H + start) / sqrt(N))
 
 
+@named
 def theta_law(steps: Expression) -> Expression:
     return sqrt(2 / (pi * steps)) * jtheta(4, 0, exp(-2 * H**2 / steps))
 
@@ -69,7 +70,7 @@ with Derivation("Images to the theta function", where="real H, N; H >= 1; N > 0"
     eq28 = eq27.then(28, "=", sqrt(2 / (pi * N)) * jtheta(4, 0, q))
     theta.step(
         30, jtheta(4, z, nome), "=", 1 + 2 * Sum((-nome) ** (i**2) * cos(2 * i * z), (i, 1, oo)),
-        where="real z, q; -1 < q < 1",
+        where="real z, nome; -1 < nome < 1",
     )  # fmt: skip
 
     # As a law for the walk, 28 holds where H grows and N = tau H**2 grows with it.
@@ -109,4 +110,4 @@ with Derivation("The theta derivative", where="real H, N; H >= 1; N > 0") as rat
         ("other-gamma", 1 / (4 * pi**2), pi * z),
     ):
         in_z = Subs(Derivative(jtheta(4, argument, nome), (z, 2)), z, 0)
-        rate.step(label, in_q, "=", -gamma / nome * in_z, where="real q; 0 < q < 1")
+        rate.step(label, in_q, "=", -gamma / nome * in_z, where="real nome; 0 < nome < 1")

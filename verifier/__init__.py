@@ -8,13 +8,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from derivify.compiler import Formula as Formula
+    from derivify.compiler.formula import Formula as Formula
     from derivify.derivation import Derivation as Derivation
     from derivify.derivation import Step as Step
     from derivify.errors import InputError as InputError
     from derivify.errors import NotVerified as NotVerified
     from derivify.errors import OutOfReach as OutOfReach
     from derivify.notation import jtheta as jtheta
+    from derivify.notation import named as named
     from derivify.notation import oracle as oracle
     from derivify.notation import z_transform as z_transform
     from derivify.one_claim import prove as prove
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Derivation": "derivation",
-    "Formula": "compiler",
+    "Formula": "compiler.formula",
     "InputError": "errors",
     "NotVerified": "errors",
     "OutOfReach": "errors",
@@ -31,6 +32,7 @@ _HOMES = {
     "Step": "derivation",
     "Verdict": "results",
     "jtheta": "notation",
+    "named": "notation",
     "oracle": "notation",
     "prove": "one_claim",
     "z_transform": "notation",

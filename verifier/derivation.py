@@ -23,7 +23,7 @@ from derivify.terms import Recurrence, Term, Variable, call
 from derivify.vocabulary import unfold
 
 if TYPE_CHECKING:
-    from derivify.compiler import Formula
+    from derivify.compiler.formula import Formula
 
 Label = int | str
 
@@ -237,7 +237,7 @@ class Step:
 
         Raises NotVerified unless it is proved or checked.
         """
-        from derivify.compiler import compile_line
+        from derivify.compiler.formula import compile_line
 
         with released():
             return compile_line(self._line, corrected, timeout)

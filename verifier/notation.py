@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import wraps
 from inspect import signature
 from typing import Any
 
@@ -27,12 +28,11 @@ def z_transform(
 
 
 class DefinedSymbol(sympy.Function):  # type: ignore[misc]
-    """A defined symbol. Its one argument is its meaning; a subclass carries its name."""
-
-    nargs = 1
+    """Its first argument is its meaning, and any others are shown. A subclass carries its name."""
 
     def _sympystr(self, printer: object) -> str:
-        return type(self).__name__
+        shown = ", ".join(map(str, self.args[1:]))
+        return type(self).__name__ + (f"({shown})" if shown else "")
 
     def _eval_derivative(self, variable: Expression) -> Expression:
         return self.args[0].diff(variable)
@@ -40,6 +40,17 @@ class DefinedSymbol(sympy.Function):  # type: ignore[misc]
 
 def defined_symbol(name: str, meaning: Expression) -> Expression:
     return type(name, (DefinedSymbol,), {})(meaning, evaluate=False)
+
+
+def named(function: Callable[..., Expression]) -> Callable[..., Expression]:
+    """A decorator: the function's value means what it returns, and prints as a call of it."""
+    head = type(function.__name__, (DefinedSymbol,), {})
+
+    @wraps(function)
+    def value(*args: Expression) -> Expression:
+        return head(function(*args), *args, evaluate=False)
+
+    return value
 
 
 class UnknownValue(sympy.Function):  # type: ignore[misc]

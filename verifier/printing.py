@@ -24,6 +24,8 @@ def _show(term: Term) -> tuple[str, int]:
     match term:
         case Number(value):
             return str(value), _SUM if value < 0 else _ATOM if value.q == 1 else _PRODUCT
+        case Named(name, _, args) if args:
+            return f"{name}({_listed(*args)})", _ATOM
         case Variable(name) | Named(name):
             return name, _ATOM
         case Apply(unknown, args):

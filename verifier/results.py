@@ -29,6 +29,15 @@ class Counterexample:
     right: str
     reason: str = ""
 
+    def __str__(self) -> str:
+        point = ", ".join(f"{name} = {value}" for name, value in self.at.items())
+        sides = f"left {self.left}, right {self.right}"
+        return (
+            (f"at {point}, " if point else "")
+            + sides
+            + (f" ({self.reason})" if self.reason else "")
+        )
+
     def as_json(self) -> dict[str, Any]:
         at = {name: str(value) for name, value in self.at.items()}
         reason = {"reason": self.reason} if self.reason else {}

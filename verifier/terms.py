@@ -119,10 +119,11 @@ class Binder(Term):
 
 @dataclass(frozen=True)
 class Named(Term):
-    """A defined symbol: it prints as its name and means its body."""
+    """A defined symbol or function: it prints as its name and `args`, and means its body."""
 
     name: str
     body: Term
+    args: tuple[Term, ...] = ()
 
     @property
     def children(self) -> tuple[Term, ...]:

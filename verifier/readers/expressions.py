@@ -67,7 +67,8 @@ def read_expression(expression: Expression, depth: int = 0) -> Term:
         case sympy.Subs() if len(node.variables) == 1:
             return build_call("Subs", read(node.expr, *node.variables, *node.point))
         case DefinedSymbol():
-            return Named(type(node).__name__, *read(*node.args))
+            meaning, *arguments = read(*node.args)
+            return Named(type(node).__name__, meaning, tuple(arguments))
         case UnknownValue():
             return Apply(node.unknown, tuple(read(*node.args)))
         case AppliedUndef() if node.name != "jtheta":

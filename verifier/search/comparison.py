@@ -156,6 +156,9 @@ def shown(side: Side, digits: int = 12) -> str:
         and abs(side) < 2**20 < 2**40 * abs(side)
     ):
         return stated_value(side)
+    if isinstance(side, acb) and side.imag.contains(0) and side.imag.rad() > 0:
+        radius = side.real.rad() + side.imag.rad()  # as a disc, this holds the whole ball
+        side = acb(arb(side.real.mid(), radius))
     return values.describe(side, digits)
 
 

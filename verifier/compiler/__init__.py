@@ -1,0 +1,1 @@
+"""From a step that holds to a function."""

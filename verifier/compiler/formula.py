@@ -1,0 +1,161 @@
+"""The right side of a step that holds, as a function of the step's variables."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from fractions import Fraction
+from functools import cached_property
+from numbers import Rational
+from typing import Any
+
+import numpy as np
+import sympy
+from flint import acb, arb, fmpq
+
+from derivify.claims import Claim, Kind
+from derivify.compiler import doubles, exact
+from derivify.compiler.translation import lambdified
+from derivify.errors import InputError, NotVerified, OutOfReach
+from derivify.evaluation import values
+from derivify.evaluation.evaluator import Evaluator, Point
+from derivify.evaluation.failures import Imprecise, NoEnclosure, Undefined, Unsupported
+from derivify.holding import released
+from derivify.results import Verdict
+from derivify.runner import run
+from derivify.steps import Chain, Line
+from derivify.terms import infinite_sign
+from derivify.vocabulary import unfold
+
+TOLERANCE = 1e-13  # a double whose relative error may be larger is recomputed with balls
+_PRECISIONS = (96, 384, 1536, 6144)
+_UNDERFLOW = arb(2) ** -1075
+
+
+def compile_line(line: Line, corrected: bool, timeout: float) -> Formula:
+    report = run([Chain("", [line])], timeout)[0].lines[0]
+    printed, mended = report.printed.result, report.corrected
+    if corrected and mended is not None:
+        claim, result, name = line.correction, mended.result, f"the correction of step {line.label}"
+    else:
+        claim, result, name = line.claim, printed, f"step {line.label}"
+    assert claim is not None
+    if result.holds:
+        return Formula(line.label, claim, result.verdict)
+    message = f"{name} is {result.verdict}: {result.counterexample or result.reason}"
+    if not corrected and mended is not None and mended.result.holds:
+        message += (
+            f". Its correction holds, and compile(corrected=True) gives it: {line.correction}"
+        )
+    raise NotVerified(message)
+
+
+class Formula:
+    """Call it with numbers or arrays, by position or by name, for doubles; or use `exact`.
+
+    `variables` are in the order of their declaration. An argument outside the step's domain,
+    `where`, raises a ValueError.
+    """
+
+    def __init__(self, label: str, claim: Claim, verdict: Verdict) -> None:
+        if claim.relation not in ("=", "~") or claim.domain.formal or infinite_sign(claim.right):
+            raise InputError(f"step {label} does not equate its left side with a number")
+        self.label, self.verdict, self.where = label, verdict, str(claim.domain)
+        self.variables = tuple(claim.domain.kinds)
+        self._term, self._membership = unfold(claim.right), unfold(claim.domain.membership())
+        self._integers = claim.domain.named(Kind.INTEGER, Kind.EVEN, Kind.ODD)
+
+    def __repr__(self) -> str:
+        return f"<Formula {self.label} of ({', '.join(self.variables)}), {self.verdict}>"
+
+    def __call__(self, *args: Any, **named: Any) -> Any:
+        given = np.broadcast_arrays(*map(np.asarray, self._bound(args, named)))
+        shape = given[0].shape if given else ()
+        with np.errstate(all="ignore"):
+            rounded = [_as_doubles(name, a) for name, a in zip(self.variables, given, strict=True)]
+            inside, fast = (function(*rounded) for function in self._in_doubles)
+            settled = (inside.error == 0) & (inside.value == 1) & fast.is_within(TOLERANCE)
+        result = np.array(np.broadcast_to(fast.value, shape))
+        for index in map(tuple, np.argwhere(~np.broadcast_to(settled, shape))):
+            value = self._accurately(self._point([array[index] for array in given]))
+            result = result.astype(np.result_type(result, value), copy=False)
+            result[index] = value
+        return result[()]
+
+    def exact(self, *args: Any, **named: Any) -> Any:
+        """A Fraction where the value is rational, and a SymPy number where it is not."""
+        point = self._point(self._bound(args, named))
+        with released(), self._explaining(point):
+            value = self._exactly(*map(_as_sympy, point.values()))
+        return Fraction(value.p, value.q) if value.is_Rational else value
+
+    @cached_property
+    def _in_doubles(self) -> list[Callable[..., doubles.Rounded]]:
+        with released():
+            terms = (self._membership, self._term)
+            return [lambdified(term, self.variables, doubles.operation) for term in terms]
+
+    @cached_property
+    def _exactly(self) -> Callable[..., Any]:
+        return lambdified(self._term, self.variables, exact.operation)
+
+    def _bound(self, args: Sequence[Any], named: Mapping[str, Any]) -> list[Any]:
+        later = self.variables[len(args) :]
+        if len(args) > len(self.variables) or set(named) != set(later):
+            raise TypeError(f"step {self.label} takes the arguments ({', '.join(self.variables)})")
+        return [*args, *(named[name] for name in later)]
+
+    def _point(self, numbers: Sequence[Any]) -> Point:
+        point = {n: _as_value(n, number) for n, number in zip(self.variables, numbers, strict=True)}
+        with suppress(Undefined, Imprecise, NoEnclosure), values.precision(_PRECISIONS[1]):
+            if Evaluator().holds(self._membership, point):
+                return point
+        raise ValueError(
+            f"{_listed(point)} is outside the domain of step {self.label}: {self.where}"
+        )
+
+    def _accurately(self, point: Point) -> float | complex:
+        with self._explaining(point):
+            for bits in _PRECISIONS:
+                with suppress(Imprecise), values.precision(bits):
+                    value = values.ball(Evaluator(self._integers).value(self._term, point))
+                    if value.rad() <= abs(value) * TOLERANCE or abs(value) < _UNDERFLOW:
+                        return float(value.real) if value.imag.contains(0) else complex(value)
+            raise NoEnclosure("its value could not be enclosed closely enough")
+
+    @contextmanager
+    def _explaining(self, point: Point) -> Iterator[None]:
+        try:
+            yield
+        except (Undefined, NoEnclosure, Unsupported, OutOfReach) as failure:
+            raise ValueError(f"step {self.label} at {_listed(point)}: {failure}") from None
+
+
+def _listed(point: Point) -> str:
+    return ", ".join(f"{name} = {values.describe(value)}" for name, value in point.items())
+
+
+def _as_doubles(name: str, array: Any) -> doubles.Rounded:
+    if array.dtype.kind not in "biufcO":
+        raise ValueError(f"{name} must be a number, or an array of numbers")
+    if array.dtype.kind in "cO":
+        return doubles.Rounded(np.full(array.shape, np.nan), np.inf)
+    value = array.astype(float)
+    unchanged = value == array if array.dtype.kind == "f" else abs(value) < 2**53
+    return doubles.Rounded(value, np.where(unchanged, 0, np.inf))
+
+
+def _as_value(name: str, number: Any) -> values.Value:
+    number = number.item() if isinstance(number, np.generic) else number
+    if isinstance(number, Rational):
+        return fmpq(int(number.numerator), int(number.denominator))
+    if not isinstance(number, float | complex) or not np.isfinite(number):
+        raise ValueError(f"{name} must be a finite number, not {number!r:.40}")
+    return acb(number) if number.imag else fmpq(*number.real.as_integer_ratio())
+
+
+def _as_sympy(value: values.Value) -> Any:
+    if isinstance(value, acb):
+        return _as_sympy(value.real.fmpq()) + sympy.I * _as_sympy(value.imag.fmpq())
+    assert isinstance(value, fmpq)
+    return sympy.Rational(int(value.p), int(value.q))
