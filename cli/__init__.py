@@ -2,13 +2,16 @@
 
 import os
 import sys
+from io import TextIOWrapper
 
 from derivify.errors import InputError
 
-BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+REFUTED, BAD_INPUT, UNSETTLED, INTERRUPTED, PIPE_CLOSED = 1, 2, 3, 130, 141
 
 
 def main() -> None:
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a label may not fit the encoding
     try:
         from derivify.cli.commands import app
 

@@ -2,18 +2,16 @@
 
 import sys
 from collections.abc import Sequence
-from io import TextIOWrapper
 from pathlib import Path
 from typing import NoReturn
 
 import typer
 
+from derivify.cli import REFUTED, UNSETTLED
 from derivify.reports import files, terminal
 from derivify.results import Verdict
 from derivify.runner import run
 from derivify.steps import Chain, ChainReport
-
-REFUTED, UNSETTLED = 1, 3
 
 
 def check_and_report(
@@ -24,8 +22,6 @@ def check_and_report(
     jobs: int | None,
     strict: bool,
 ) -> NoReturn:
-    if isinstance(sys.stdout, TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a label may not fit the encoding
     if out is not None:
         files.prepare_folder(out)
     with terminal.progress_bar() as progress:

@@ -73,3 +73,16 @@ def prove(
     from derivify.steps import Chain
 
     check_and_report([Chain.of(read_claim(claim, where))], None, json, timeout, jobs, strict)
+
+
+@app.command(epilog="Example: derivify recheck results.json")
+def recheck(
+    file: Annotated[Path, typer.Argument(help="A certificate, or results as --json prints them.")],
+    json: Json = False,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+    jobs: Jobs = None,
+) -> None:
+    """Replay stored certificates, with the kernel alone. Exit 1 if one is rejected."""
+    from derivify.cli.rechecking import recheck_and_report
+
+    recheck_and_report(file, json, timeout, jobs)

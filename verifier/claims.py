@@ -8,8 +8,20 @@ from enum import StrEnum
 
 from derivify.errors import InputError
 from derivify.printing import show
-from derivify.terms import INFINITY, Binder, Call, Term, Variable, call, infinite_sign
-from derivify.vocabulary import COMPARISONS, is_condition
+from derivify.terms import (
+    INFINITY,
+    Binder,
+    Call,
+    Named,
+    Oracle,
+    Recurrence,
+    Term,
+    Variable,
+    call,
+    infinite_sign,
+    unknowns,
+)
+from derivify.vocabulary import COMPARISONS, is_condition, unfold
 
 RELATIONS = (*COMPARISONS, "~")
 
@@ -133,6 +145,46 @@ class Claim:
 
     def __str__(self) -> str:
         return f"{show(self.left)} {self.relation} {show(self.right)}"
+
+    @property
+    def in_full(self) -> str:
+        return f"{self}, for {self.domain}" if self.domain.kinds else str(self)
+
+    @property
+    def spelt_out(self) -> str:
+        """In full, and with each defined symbol replaced by its meaning."""
+        domain = replace(self.domain, conditions=tuple(map(_unnamed, self.domain.conditions)))
+        return Claim(_unnamed(self.left), self.relation, _unnamed(self.right), domain).in_full
+
+    @property
+    def unknowns(self) -> set[Oracle | Recurrence]:
+        return unknowns(self.left, self.right, *self.domain.conditions)
+
+    @property
+    def is_modelled(self) -> bool:
+        """Whether it speaks of an oracle."""
+        return any(isinstance(unknown, Oracle) for unknown in self.unknowns)
+
+
+def _unnamed(term: Term) -> Term:
+    return _unnamed(term.body) if isinstance(term, Named) else term.map(_unnamed)
+
+
+def define_recurrence(sequence: Recurrence, start: Mapping[int, Term], later: Term) -> None:
+    """Give a sequence its rule: the values in `start`, and `later` at every index after those."""
+    name, parameters = sequence.name, sequence.parameters
+    if not parameters or len(set(parameters)) < len(parameters):
+        raise InputError(f"{name} needs one or more variables, all different")
+    if not start or sorted(start) != list(range(min(start), max(start) + 1)):
+        raise InputError(f"{name} needs starting values at consecutive integers")
+    index = Variable(parameters[-1])
+    cases = [(start[n], call("=", index, n)) for n in sorted(start)]
+    cases.append((later, call(">", index, max(start))))
+    rule = call("Piecewise", *(part for case in cases for part in case))
+    require_number(rule)
+    if strays := rule.free - set(parameters):
+        raise InputError(f"{', '.join(sorted(strays))} must be among the variables of {name}")
+    sequence.rule = unfold(rule)
 
 
 def _growing_variable(domain: Domain, names: frozenset[str]) -> str:

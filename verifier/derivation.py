@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import sympy
 
-from derivify.claims import Claim, Domain, require_number
+from derivify.claims import Claim, Domain, define_recurrence, require_number
 from derivify.defaults import DEFAULT_TIMEOUT
 from derivify.errors import InputError, Place
 from derivify.holding import held, released
@@ -19,8 +19,7 @@ from derivify.notation import Expression, UnknownFunction, defined_symbol
 from derivify.printing import show
 from derivify.readers.expressions import assumed_domain, read_expression, read_sides, read_where
 from derivify.steps import Chain, Line
-from derivify.terms import Recurrence, Term, Variable, call
-from derivify.vocabulary import unfold
+from derivify.terms import Recurrence, Term
 
 if TYPE_CHECKING:
     from derivify.compiler.formula import Formula
@@ -82,19 +81,42 @@ class Derivation:
         right: Expression,
         *,
         where: Expression = "",
-        uses: Step | Iterable[Step] = (),
+        uses: Steps = (),
+        given: Steps = (),
         follows_if: tuple[Expression, str, Expression] | None = None,
         note: str = "",
     ) -> Step:
         """Claim that `left` stands in `relation` to `right`, wherever `where` holds as well.
 
         `uses` are the steps that this one cites. Where putting them in is not how it follows
-        from them, `follows_if` states the claim that it follows by.
+        from them, `follows_if` states the claim that it follows by. `given` are other steps and laws
+        that a proof may cite.
         """
         with _reading() as place:
             scope = self._narrowed(self._domain, where, left, right)
             claim = Claim.make(read_expression(left), relation, read_expression(right), scope)
-            return self._add(label, claim, scope, place, uses, follows_if, note)
+            return self._add(label, claim, scope, place, note, uses, given, follows_if)
+
+    def law(
+        self,
+        label: Label,
+        left: Expression,
+        relation: str,
+        right: Expression,
+        *,
+        where: Expression = "",
+        note: str = "",
+    ) -> Step:
+        """Assume an equation about an oracle, as the model. It is held to the oracle's values,
+        and every proof that cites it lists it as an assumption."""
+        with _reading() as place:
+            scope = self._narrowed(self._domain, where, left, right)
+            claim = Claim.make(read_expression(left), relation, read_expression(right), scope)
+            if relation != "=" or claim.domain.formal or not claim.is_modelled:
+                raise InputError("a law is an equation between numbers that mentions an oracle")
+            step = self._add(label, claim, scope, place, note)
+            step._line.is_law = True
+            return step
 
     def define(self, label: Label, name: str, meaning: Expression, *, note: str = "") -> Expression:
         """A new symbol that prints as `name` and stands for `meaning`."""
@@ -128,23 +150,13 @@ class Derivation:
         with _reading():
             if not symbols or not all(isinstance(symbol, sympy.Symbol) for symbol in symbols):
                 raise InputError(f"the variables of {name} must be symbols")
-            if not start or sorted(start) != list(range(min(start), max(start) + 1)):
-                raise InputError(f"{name} needs starting values at consecutive integers")
             names = tuple(next(iter(read_expression(symbol).free)) for symbol in symbols)
         sequence = Recurrence(name, names)
         function = UnknownFunction.of(sequence, len(names))
         later = rule(function)
         with _reading():
-            index = Variable(names[-1])
-            cases = [(read_expression(value), call("=", index, n)) for n, value in start.items()]
-            cases.append((read_expression(later), call(">", index, max(start))))
-            whole = call("Piecewise", *(part for case in cases for part in case))
-            require_number(whole)
-            if strays := whole.free - set(names):
-                raise InputError(
-                    f"{', '.join(sorted(strays))} must be among the variables of {name}"
-                )
-            sequence.rule = unfold(whole)
+            values = {n: read_expression(value) for n, value in start.items()}
+            define_recurrence(sequence, values, read_expression(later))
         return function
 
     def _narrowed(self, outer: Domain, where: Expression, *sides: Expression) -> Domain:
@@ -167,15 +179,13 @@ class Derivation:
         claim: Claim,
         scope: Domain,
         place: Place,
-        uses: Step | Iterable[Step],
-        follows_if: tuple[Expression, str, Expression] | None,
         note: str,
+        uses: Steps = (),
+        given: Steps = (),
+        follows_if: tuple[Expression, str, Expression] | None = None,
     ) -> Step:
-        cited = list(uses) if isinstance(uses, Iterable) else [uses]
-        if not all(isinstance(step, Step) for step in cited):
-            raise InputError("`uses` takes steps, as `step` and `then` return them")
         line = Line(str(label), str(claim), claim, place, str(note), scope=scope)
-        line.uses = tuple(step._line for step in cited)
+        line.uses, line.given = _lines(uses, "uses"), _lines(given, "given")
         if follows_if is not None:
             left, relation, right = read_sides(follows_if)
             line.argument = read_expression(left), relation, read_expression(right)
@@ -199,7 +209,8 @@ class Step:
         right: Expression,
         *,
         where: Expression = "",
-        uses: Step | Iterable[Step] = (),
+        uses: Steps = (),
+        given: Steps = (),
         follows_if: tuple[Expression, str, Expression] | None = None,
         note: str = "",
     ) -> Step:
@@ -209,7 +220,7 @@ class Step:
             scope = self._derivation._narrowed(self._line.scope, where, right)
             overall = _composed(self._claim.relation, relation)
             claim = Claim.make(self._claim.left, overall, read_expression(right), scope)
-            step = self._derivation._add(label, claim, scope, place, uses, follows_if, note)
+            step = self._derivation._add(label, claim, scope, place, note, uses, given, follows_if)
             step._line.previous, step._line.link = self._line, relation
             return step
 
@@ -241,6 +252,16 @@ class Step:
 
         with released():
             return compile_line(self._line, corrected, timeout)
+
+
+Steps = Step | Iterable[Step]
+
+
+def _lines(steps: Steps, argument: str) -> tuple[Line, ...]:
+    listed = list(steps) if isinstance(steps, Iterable) else [steps]
+    if not all(isinstance(step, Step) for step in listed):
+        raise InputError(f"`{argument}` takes steps, as `step`, `then` and `law` return them")
+    return tuple(step._line for step in listed)
 
 
 def _composed(first: str, second: str) -> str:

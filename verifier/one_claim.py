@@ -6,7 +6,8 @@ from derivify.claims import Claim, Domain
 from derivify.defaults import DEFAULT_TIMEOUT
 from derivify.readers.text import read_domain, read_relation
 from derivify.results import Result
-from derivify.runner import Job, verify_all
+from derivify.scheduling import carry_out_one, require_limits
+from derivify.verify import Clock, Job, verify_and_repair
 
 
 def prove(claim: Any, where: Any = "", timeout: float = DEFAULT_TIMEOUT) -> Result:
@@ -16,7 +17,9 @@ def prove(claim: Any, where: Any = "", timeout: float = DEFAULT_TIMEOUT) -> Resu
     (left, relation, right) of SymPy expressions and a string. `where` is text such as
     "real x; x > 0", a SymPy condition, or a list of these. Raises InputError for bad input.
     """
-    return verify_all([Job(read_claim(claim, where))], timeout, workers=1)[0]
+    require_limits(timeout, None)
+    job = Job(read_claim(claim, where))
+    return carry_out_one(verify_and_repair(job, Clock(timeout)), job.claim.unknowns).result
 
 
 def read_claim(claim: Any, where: Any) -> Claim:

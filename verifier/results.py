@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
 from typing import Any
@@ -68,14 +68,37 @@ class Evidence:
 
 
 @dataclass(frozen=True)
+class Repair:
+    """A refuted claim "holds if `change`". It then reads `claim`, on the domain `where`."""
+
+    change: str
+    claim: str
+    where: str
+    result: Result
+
+    def __str__(self) -> str:
+        return f"holds if {self.change}"
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "change": self.change,
+            "claim": self.claim,
+            "where": self.where,
+            **self.result.as_json(),
+        }
+
+
+@dataclass(frozen=True)
 class Result:
-    """A verdict. `reason` says why a claim is undecided, or why a checked one was not proved."""
+    """A verdict. `reason` says why a claim is undecided, why a checked one was not proved, or
+    that a proved one is no more than a lemma."""
 
     verdict: Verdict
     reason: str = ""
     counterexample: Counterexample | None = None
     evidence: Evidence | None = None
-    certificate: Mapping[str, Any] | None = None
+    certificate: Mapping[str, Any] | None = field(default=None, repr=False)
+    repair: Repair | None = None
 
     @property
     def holds(self) -> bool:
@@ -88,4 +111,5 @@ class Result:
             "counterexample": self.counterexample and self.counterexample.as_json(),
             "evidence": self.evidence and self.evidence.as_json(),
             "certificate": self.certificate,
+            "repair": self.repair and self.repair.as_json(),
         }

@@ -1,101 +1,132 @@
-"""Verify every line of some derivations, each claim under its own time limit."""
+"""Verify every line of some derivations: is it true, and does it follow from what it cites?"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from contextlib import closing
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 from derivify.claims import Claim
 from derivify.defaults import DEFAULT_TIMEOUT
-from derivify.errors import InputError, Place
+from derivify.errors import InputError
 from derivify.inference import Inference, follows, inference
+from derivify.kernel.goals import is_citable
+from derivify.kernel.rules import Theorem
 from derivify.results import Result, Verdict
+from derivify.scheduling import Plan, carry_out, require_limits
 from derivify.steps import Chain, ChainReport, Finding, Line, LineReport
-from derivify.verify import verify
-from derivify.workers import Stopped, default_jobs, run_all
+from derivify.verify import Clock, Job, Outcome, verify, verify_and_repair, verify_law
+from derivify.workers import Pool
 
 Progress = Callable[[int, int], None]
 
 
-@dataclass(frozen=True)
-class Job:
-    claim: Claim
-    arbitrary: bool = False
-    place: Place | None = None
+class _Question(NamedTuple):
+    """Whether one form of a line is true; or, if `inferred`, whether it follows."""
 
-
-def verify_all(
-    jobs: Sequence[Job],
-    timeout: float,
-    workers: int | None = None,
-    progress: Progress | None = None,
-) -> list[Result]:
-    if isinstance(timeout, bool) or not isinstance(timeout, int | float) or not timeout > 0:
-        raise InputError(f"the timeout must be a positive number of seconds, not {timeout!r}")
-    if workers is not None and workers < 1:
-        raise InputError(f"the number of jobs must be at least 1, not {workers}")
-    tasks = [partial(verify, job.claim, job.arbitrary) for job in jobs]
-    results: dict[int, Result] = {}
-    with closing(run_all(tasks, timeout, workers or default_jobs())) as outcomes:
-        for index, outcome in outcomes:
-            if isinstance(outcome, InputError):
-                raise InputError(outcome.cause, jobs[index].place)
-            if isinstance(outcome, Stopped):
-                outcome = Result(Verdict.UNDECIDED, outcome.reason)
-            results[index] = outcome
-            if progress is not None:
-                progress(len(results), len(jobs))
-    return [results[index] for index in range(len(jobs))]
+    line: Line
+    corrected: bool
+    inferred: bool = False
 
 
 def run(
     chains: Sequence[Chain],
     timeout: float = DEFAULT_TIMEOUT,
-    workers: int | None = None,
+    jobs: int | None = None,
     progress: Progress | None = None,
 ) -> list[ChainReport]:
-    lines = [line for chain in chains for line in chain.lines]
-    cited = [other for line in lines for other in line.cited]
-    jobs: dict[tuple[Line, bool, str], Job] = {}
-    inferences: dict[tuple[Line, bool], Inference] = {}
-    for line in dict.fromkeys(lines + cited):
-        for corrected, claim in ((False, line.claim), (True, line.correction)):
-            if claim is None:
-                continue
-            jobs[line, corrected, "truth"] = Job(claim, place=line.place)
-            if line in lines and (found := _inference(line, corrected)) is not None:
-                inferences[line, corrected] = found
-                jobs[line, corrected, "inference"] = Job(found.claim, True, line.place)
-    results = dict(
-        zip(jobs, verify_all(list(jobs.values()), timeout, workers, progress), strict=True)
-    )
+    require_limits(timeout, jobs)
+    inquiry = _Inquiry([line for chain in chains for line in chain.lines], timeout)
+    inquiry.answer(jobs, progress)
+    return [ChainReport(chain.title, tuple(map(inquiry.report, chain.lines))) for chain in chains]
 
-    def truth(line: Line, corrected: bool) -> Result:
-        printed = results.get((line, False, "truth"), Result(Verdict.DEFINITION))
-        return results.get((line, corrected, "truth"), printed)
 
-    def finding(line: Line, corrected: bool) -> Finding:
-        claim, own = line.correction if corrected else line.claim, truth(line, corrected)
+class _Inquiry:
+    def __init__(self, lines: list[Line], timeout: float) -> None:
+        self._timeout = timeout
+        self._claims: dict[_Question, Claim] = {}
+        self._inferences: dict[_Question, Inference] = {}
+        self._outcomes: dict[_Question, Outcome] = {}
+        for line in _with_sources(lines):
+            for corrected, claim in enumerate((line.claim, line.correction)):
+                if claim is not None:
+                    self._claims[_Question(line, bool(corrected))] = claim
+        reported = set(lines)
+        for line, corrected, _ in list(self._claims):
+            if line in reported and (found := _inference(line, corrected)) is not None:
+                question = _Question(line, corrected, inferred=True)
+                self._inferences[question], self._claims[question] = found, found.claim
+
+    def answer(self, jobs: int | None, progress: Progress | None) -> None:
+        plans = {question: self._plan(question) for question in self._claims}
+        with Pool(u for claim in self._claims.values() for u in claim.unknowns) as pool:
+            for question, outcome in carry_out(plans, pool, jobs, self._is_ready):
+                self._outcomes[question] = outcome
+                if progress is not None:
+                    progress(len(self._outcomes), len(plans))
+
+    def _forms(self, line: Line) -> list[_Question]:
+        forms = (_Question(line, corrected) for corrected in (False, True))
+        return [question for question in forms if question in self._claims]
+
+    def _is_ready(self, question: _Question) -> bool:
+        sources = [] if question.inferred else _sources(question.line)
+        return all(form in self._outcomes for line in sources for form in self._forms(line))
+
+    def _premises(self, line: Line) -> Iterator[tuple[str, Theorem]]:
+        for position, source in enumerate(_sources(line), start=1):
+            theorems = (self._outcomes[form].theorem for form in self._forms(source))
+            if (theorem := next(filter(None, theorems), None)) is not None:
+                yield f"{position}: {source.label}", theorem
+
+    def _plan(self, question: _Question) -> Plan[Outcome]:
+        line, claim, clock = question.line, self._claims[question], Clock(self._timeout)
+        try:
+            if question.inferred:
+                return (yield from verify(Job(claim, arbitrary=True), clock))
+            job = Job(claim, dict(self._premises(line)))
+            method = verify_law if line.is_law else verify if line.correction else verify_and_repair
+            return (yield from method(job, clock))
+        except InputError as error:
+            raise InputError(error.cause, line.place) from None
+
+    def report(self, line: Line) -> LineReport:
+        printed = self._finding(line, False)
+        mended = line.correction is not None and printed.result.verdict is Verdict.REFUTED
+        return LineReport(line, printed, self._finding(line, True) if mended else None)
+
+    def _truth(self, line: Line, corrected: bool) -> Result:
+        forms = self._forms(line)
+        return self._outcomes[forms[-corrected]].result if forms else Result(Verdict.DEFINITION)
+
+    def _finding(self, line: Line, corrected: bool) -> Finding:
+        claim, own = line.correction if corrected else line.claim, self._truth(line, corrected)
         statement, where = (str(claim), str(claim.domain)) if claim else (line.statement, "")
-        if (line, corrected) not in inferences:
+        question = _Question(line, corrected, inferred=True)
+        if question not in self._inferences:
             return Finding(statement, where, own)
-        outcome = results[line, corrected, "inference"]
-        premises = [truth(other, corrected) for other in line.cited]
-        return Finding(
-            statement,
-            where,
-            own,
-            follows(own, premises, inferences[line, corrected], outcome),
-            outcome,
-        )
+        outcome = self._outcomes[question].result
+        cited = [self._truth(other, corrected) for other in line.cited]
+        verdict = follows(own, cited, self._inferences[question], outcome)
+        return Finding(statement, where, own, verdict, outcome)
 
-    def report(line: Line) -> LineReport:
-        mended = line.correction is not None and truth(line, False).verdict is Verdict.REFUTED
-        return LineReport(line, finding(line, False), finding(line, True) if mended else None)
 
-    return [ChainReport(chain.title, tuple(map(report, chain.lines))) for chain in chains]
+def _sources(line: Line) -> list[Line]:
+    """The lines that a proof of this one may cite. One that cannot be cited lends its own."""
+    found: list[Line] = []
+    for source in (*line.cited, *line.given):
+        if source.claim is not None:
+            found += [source] if is_citable(source.claim) else _sources(source)
+    return list(dict.fromkeys(found))
+
+
+def _with_sources(lines: list[Line]) -> list[Line]:
+    found, pending = dict.fromkeys(lines), list(lines)
+    while pending:
+        line = pending.pop()
+        new = [source for source in (*line.cited, *line.given) if source not in found]
+        found |= dict.fromkeys(new)
+        pending += new
+    return list(found)
 
 
 def _inference(line: Line, corrected: bool) -> Inference | None:

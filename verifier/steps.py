@@ -19,6 +19,7 @@ class Line:
     A line that claims nothing has only `statement`. `previous` is the line that it continues,
     and `link` its relation to that line's right side. `argument`, if given, is what must hold
     for the line to follow from those that it `uses`. `scope` is the domain as it was declared.
+    `given` are lines that it does not cite, but that a proof of it may.
     """
 
     label: str
@@ -27,6 +28,8 @@ class Line:
     place: Place | None = None
     note: str = ""
     uses: tuple[Line, ...] = ()
+    given: tuple[Line, ...] = ()
+    is_law: bool = False
     previous: Line | None = None
     link: str = "="
     argument: tuple[Term, str, Term] | None = None

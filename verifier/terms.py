@@ -12,6 +12,20 @@ from flint import fmpq
 class Term:
     """An immutable expression tree."""
 
+    def _identity(self) -> tuple[object, ...]:
+        return (id(self),)
+
+    def __eq__(self, other: object) -> bool:
+        if self is other or type(other) is not type(self):
+            return self is other
+        return hash(self) == hash(other) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        known: int | None = self.__dict__.get("_hash")
+        if known is None:
+            known = self.__dict__["_hash"] = hash(self._identity())
+        return known
+
     @property
     def children(self) -> tuple[Term, ...]:
         return ()
@@ -59,29 +73,38 @@ class Term:
 Operand = Term | int | fmpq
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Number(Term):
     value: fmpq
+
+    def _identity(self) -> tuple[object, ...]:
+        return int(self.value.p), int(self.value.q)
 
     def __neg__(self) -> Term:
         return Number(-self.value)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Variable(Term):
     name: str
+
+    def _identity(self) -> tuple[object, ...]:
+        return (self.name,)
 
     @cached_property
     def free(self) -> frozenset[str]:
         return frozenset([self.name])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Call(Term):
     """An operation, function, constant or condition of the vocabulary."""
 
     head: str
     args: tuple[Term, ...] = ()
+
+    def _identity(self) -> tuple[object, ...]:
+        return self.head, self.args
 
     @property
     def children(self) -> tuple[Term, ...]:
@@ -91,7 +114,7 @@ class Call(Term):
         return Call(self.head, tuple(map(change, self.args)))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Binder(Term):
     """An operation that binds `variable` in `body`, though not in `args`.
 
@@ -103,6 +126,9 @@ class Binder(Term):
     variable: str
     body: Term
     args: tuple[Term, Term]
+
+    def _identity(self) -> tuple[object, ...]:
+        return self.head, self.variable, self.body, self.args
 
     @property
     def children(self) -> tuple[Term, ...]:
@@ -117,13 +143,16 @@ class Binder(Term):
         return Binder(self.head, self.variable, change(self.body), (first, second))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Named(Term):
     """A defined symbol or function: it prints as its name and `args`, and means its body."""
 
     name: str
     body: Term
     args: tuple[Term, ...] = ()
+
+    def _identity(self) -> tuple[object, ...]:
+        return self.name, self.body, self.args
 
     @property
     def children(self) -> tuple[Term, ...]:
@@ -151,12 +180,15 @@ class Recurrence:
     rule: Term = Call("Piecewise")  # noqa: RUF009  (terms are immutable)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Apply(Term):
     """A value of an unknown function."""
 
     unknown: Oracle | Recurrence
     args: tuple[Term, ...]
+
+    def _identity(self) -> tuple[object, ...]:
+        return self.unknown, self.args
 
     @property
     def children(self) -> tuple[Term, ...]:

@@ -1,33 +1,137 @@
-"""From one claim to its verdict: search for a counterexample, then for a proof."""
+"""The way that one claim travels: a search for a counterexample, for a proof, and for a repair.
 
-from dataclasses import replace
+Each stage is a task of its own, so one that has to be killed takes no other's result with it.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
 
 from derivify.claims import Claim
-from derivify.kernel.gammas import LEMMAS
+from derivify.kernel.certificates import certified
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.rules import Theorem, check
-from derivify.provers.cases import find_proof
-from derivify.results import FORMAT, Result, Verdict
-from derivify.search.counterexamples import search
+from derivify.provers.attempt import GaveUp
+from derivify.provers.strategy import find_proof
+from derivify.results import Repair, Result, Verdict
+from derivify.scheduling import Plan
+from derivify.search.counterexamples import glance, search
+from derivify.search.slips import next_slip
+from derivify.workers import Stopped, Task
+
+FIRST_TRY_SECONDS = 2.0  # for a proof, before the full search for a counterexample
+REPAIR_SECONDS = 10.0
+REPAIRS_TRIED = 4
 
 
-def verify(claim: Claim, arbitrary: bool = False) -> Result:
-    """With `arbitrary`, the claim must hold whatever values its oracles take."""
-    found = search(claim, arbitrary)
-    if found.verdict is Verdict.REFUTED:
-        return found
+@dataclass(frozen=True)
+class Job:
+    """A claim, and the theorems that its proof may cite.
+
+    With `arbitrary`, the claim must hold whatever values its oracles take.
+    """
+
+    claim: Claim
+    premises: Mapping[str, Theorem] = field(default_factory=dict)
+    arbitrary: bool = False
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A result; and if it can be cited, as what."""
+
+    result: Result
+    theorem: Theorem | None = None
+
+    @property
+    def is_refuted(self) -> bool:
+        return self.result.verdict is Verdict.REFUTED
+
+
+class Clock:
+    """The time that a step has left."""
+
+    def __init__(self, timeout: float) -> None:
+        self._timeout, self._end = timeout, time.monotonic() + timeout
+
+    @property
+    def left(self) -> float:
+        return self._end - time.monotonic()
+
+    def run(
+        self, work: Callable[[], Any], share: float = 1, most: float = float("inf")
+    ) -> Plan[Any]:
+        seconds = min(self.left * share, most)
+        return (yield Task(work, seconds)) if seconds > 0 else Stopped()
+
+    def explained(self, outcome: Outcome | Stopped) -> Outcome:
+        if isinstance(outcome, Outcome):
+            return outcome
+        reason = outcome.cause or f"stopped at the time limit of {self._timeout:g} s"
+        return Outcome(Result(Verdict.UNDECIDED, reason))
+
+
+def verify(job: Job, clock: Clock) -> Plan[Outcome]:
+    """A claim about oracles is always held to their values first: its premises are assumed."""
+    tried: Outcome | Stopped = Stopped()
+    modelled = job.claim.is_modelled and not job.arbitrary
+    if not modelled:
+        tried = yield from clock.run(partial(_first_try, job), 1 / 4, FIRST_TRY_SECONDS)
+        if isinstance(tried, Outcome) and tried.theorem is not None:
+            return tried
+    seen = clock.explained((yield from clock.run(partial(_searched, job))))
+    if seen.is_refuted or (modelled and not seen.result.holds):
+        return seen
+    if tried == Stopped():
+        tried = yield from clock.run(partial(_attempted, job))
+    attempt = clock.explained(tried)
+    if attempt.theorem is not None or attempt.is_refuted:
+        return attempt
+    return (
+        Outcome(replace(seen.result, reason=attempt.result.reason)) if seen.result.holds else seen
+    )
+
+
+def verify_law(job: Job, clock: Clock) -> Plan[Outcome]:
+    """A law of the model is assumed, once the search has found nothing against it."""
+    seen = clock.explained((yield from clock.run(partial(_searched, job))))
+    if not seen.result.holds:
+        return seen
+    return Outcome(replace(seen.result, verdict=Verdict.DEFINITION), Theorem.assumed(job.claim))
+
+
+def verify_and_repair(job: Job, clock: Clock) -> Plan[Outcome]:
+    outcome = yield from verify(job, clock)
+    witness, position = outcome.result.counterexample, 0
+    clock = Clock(min(clock.left, REPAIR_SECONDS))
+    for _ in range(REPAIRS_TRIED if witness is not None else 0):
+        slip = yield from clock.run(partial(next_slip, job.claim, witness, position))
+        if slip is None or isinstance(slip, Stopped):
+            break
+        result = (yield from verify(replace(job, claim=slip.claim), clock)).result
+        if result.holds:
+            repair = Repair(slip.change, str(slip.claim), str(slip.claim.domain), result)
+            return Outcome(replace(outcome.result, repair=repair))
+        position = slip.position + 1
+    return outcome
+
+
+def _first_try(job: Job) -> Outcome:
+    seen = Outcome(glance(job.claim, job.arbitrary))
+    return seen if seen.is_refuted else _attempted(job)
+
+
+def _searched(job: Job) -> Outcome:
+    return Outcome(search(job.claim, job.arbitrary))
+
+
+def _attempted(job: Job) -> Outcome:
     try:
-        return _proved(check(claim, find_proof(claim)))
-    except Obstacle as obstacle:
-        return replace(found, reason=found.reason or str(obstacle))
-
-
-def _proved(theorem: Theorem) -> Result:
-    certificate = {
-        "format": FORMAT,
-        "claim": str(theorem.claim),
-        "where": str(theorem.claim.domain),
-        "lemmas": {name: LEMMAS[name] for name in theorem.lemmas},
-        "proof": theorem.proof,
-    }
-    return Result(Verdict.PROVED, certificate=certificate)
+        theorem = check(job.claim, find_proof(job.claim, job.premises), job.premises)
+    except (Obstacle, GaveUp) as failure:
+        return Outcome(Result(Verdict.UNDECIDED, str(failure)))
+    return Outcome(certified(theorem), theorem)

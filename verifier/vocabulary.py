@@ -16,7 +16,7 @@ CONDITIONS = (*COMPARISONS, "And", "Or", "Not", "True")
 
 _CORE_ARITY = {
     **dict.fromkeys(("exp", "log", "sin", "cos", "atan", "asin", "erf", "gamma", "digamma"), 1),
-    **dict.fromkeys(("zeta", "fibonacci", "floor", "Abs", "re", "im"), 1),
+    **dict.fromkeys(("rgamma", "zeta", "fibonacci", "floor", "Abs", "re", "im"), 1),
     **dict.fromkeys(("binomial", "rf", "harmonic", "chebyshevt", "chebyshevu", "legendre"), 2),
     **dict.fromkeys(("hermite", "laguerre"), 2),
     **dict.fromkeys(("hyper", "jtheta"), 3),

@@ -1,262 +1,260 @@
-"""Rational functions of atoms, and what is known of their signs on a goal's domain.
+"""The atoms of one goal, and what is known of the signs of ratios on its domain.
 
 An atom is a variable, or any other quantity that is defined on the whole domain. Atoms are
 treated as independent, which can hide an identity but cannot make a false one.
+
+A ratio may have a formal denominator: 1/gamma(z + 1) is written as (1/gamma(z))/z even where z
+may be 0. That is a change of variable from a form with no such division, so a ratio that is
+formally 0 is truly 0. Its sign is read from its factors only if its denominator has no zero.
 """
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
 from functools import reduce
-from itertools import product
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly
 
-from derivify.kernel.linear import Inequality, Linear, contradictory, inequalities_of
-from derivify.kernel.obstacles import NeedsSign, Obstacle
-
-_MAX_ATOMS = 64
-_MAX_POWER = 1000
-_MAX_TERMS = 20_000
-_RING = fmpq_mpoly_ctx.get(("a", _MAX_ATOMS), "lex")
-
-# The signs that a quantity may take. NOT_REAL stands for every number off the real line.
-Signs = frozenset[int]
-NOT_REAL = 2
-POSITIVE, NONNEGATIVE, NONPOSITIVE = Signs({1}), Signs({0, 1}), Signs({-1, 0})
-NONZERO_REAL, REAL, ANY = Signs({-1, 1}), Signs({-1, 0, 1}), Signs({-1, 0, 1, NOT_REAL})
-SIGNS_OF_GAP = {"=": Signs({0}), "!=": ANY - {0}, "<": POSITIVE, "<=": NONNEGATIVE}
-
-
-def _product_signs(a: Signs, b: Signs) -> Signs:
-    if NOT_REAL in a | b:
-        return ANY if 0 in a | b else ANY - {0}
-    return Signs(x * y for x, y in product(a, b))
-
-
-def _power_signs(signs: Signs, n: int) -> Signs:
-    return _product_signs(signs, signs) if NOT_REAL in signs else Signs(s**n for s in signs)
-
-
-def _sum_signs(a: Signs, b: Signs) -> Signs:
-    if NOT_REAL in a | b:
-        return ANY
-    return Signs().union(*(REAL if x * y < 0 else {x or y} for x, y in product(a, b)))
+from derivify.kernel import signs as sign
+from derivify.kernel.obstacles import Obstacle
+from derivify.kernel.orders import Orders
+from derivify.kernel.ratios import (
+    GENERATORS,
+    MAX_ATOMS,
+    Factor,
+    Monomial,
+    Ratio,
+    monomial,
+    product,
+    total,
+)
+from derivify.kernel.signs import ANY, NONZERO, NOT_REAL, REAL, SIGNS_OF_GAP, Signs
+from derivify.terms import Term, Variable, fresh_name, substitute
 
 
 @dataclass(frozen=True)
-class Ratio:
-    """top/bottom in lowest terms. The bottom is nonzero at every point of the domain."""
+class Context:
+    """The points at which all `hypotheses` hold. A variable that is not listed is complex.
 
-    top: fmpq_mpoly
-    bottom: fmpq_mpoly
+    The values of the `generic` variables are algebraically independent over the rationals.
+    """
 
-    @classmethod
-    def of(cls, top: fmpq_mpoly, bottom: fmpq_mpoly | None = None) -> Ratio:
-        if bottom is None:
-            return cls(top, _RING.constant(1))
-        common = top.gcd(bottom)
-        common *= (bottom / common).leading_coefficient()
-        return cls(top / common, bottom / common)
-
-    def __add__(self, other: Ratio | fmpq | int) -> Ratio:
-        other = self._within_reach(other)
-        return Ratio.of(
-            self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom
-        )
-
-    def __sub__(self, other: Ratio | fmpq | int) -> Ratio:
-        return self + other * -1
-
-    def __mul__(self, other: Ratio | fmpq | int) -> Ratio:
-        other = self._within_reach(other)
-        return Ratio.of(self.top * other.top, self.bottom * other.bottom)
-
-    def _within_reach(self, other: Ratio | fmpq | int) -> Ratio:
-        other = other if isinstance(other, Ratio) else constant(other)
-        if max(len(self.top), len(self.bottom), len(other.top), len(other.bottom)) > _MAX_TERMS:
-            raise Obstacle("the polynomials grow too long")
-        return other
+    hypotheses: tuple[Term, ...] = ()
+    integers: frozenset[str] = frozenset()
+    reals: frozenset[str] = frozenset()
+    generic: frozenset[str] = frozenset()
 
     @property
-    def key(self) -> tuple[str, str]:
-        return str(self.top), str(self.bottom)
+    def names(self) -> frozenset[str]:
+        return self.integers.union(self.reals, self.generic, *(h.free for h in self.hypotheses))
 
-    @property
-    def number(self) -> fmpq | None:
-        if not (self.top.is_constant() and self.bottom.is_one()):
-            return None
-        return fmpq(0) if self.top.is_zero() else self.top.leading_coefficient()
+    def fresh(self, stem: str, *terms: Term) -> Variable:
+        return Variable(fresh_name(stem, self.names.union(*(term.free for term in terms))))
+
+    def assuming(self, *hypotheses: Term) -> Context:
+        return replace(self, hypotheses=(*self.hypotheses, *hypotheses))
+
+    def with_integer(self, variable: Variable, *hypotheses: Term) -> Context:
+        return replace(self.assuming(*hypotheses), integers=self.integers | {variable.name})
+
+    def where(self, values: Mapping[str, Term]) -> Context:
+        return replace(self, hypotheses=tuple(substitute(h, values) for h in self.hypotheses))
 
 
-def constant(value: fmpq | int) -> Ratio:
-    return Ratio.of(_RING.constant(value))
+@dataclass(frozen=True)
+class Atom:
+    """head(*args), or `term` where the head binds a variable or is one."""
+
+    head: Hashable
+    args: tuple[Ratio, ...]
+    signs: Signs
+    whole: bool
+    term: Term | None
 
 
-def factors(ratio: Ratio) -> tuple[fmpq, list[tuple[Ratio, int]]]:
-    """A number, and irreducible polynomials with their exponents."""
-    (above, top), (below, bottom) = ratio.top.factor(), ratio.bottom.factor()
-    parts = [(Ratio.of(f), int(e)) for f, e in top] + [(Ratio.of(f), -int(e)) for f, e in bottom]
-    return above / below, parts
+@dataclass(frozen=True)
+class Doubt:
+    """The "sign" or the "residue" of a ratio was wanted. A prover may split cases on it."""
+
+    about: str
+    ratio: Ratio
+    algebra: Algebra
 
 
 class Algebra:
-    """The atoms of one goal, and the facts known there."""
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.atoms: list[Atom] = []
+        self.lemmas: set[str] = set()
+        self.doubts: list[Doubt] = []
+        self.orders = Orders()
+        self._known: dict[Hashable, Ratio] = {}
+        self._relations: dict[int, tuple[int, Ratio]] = {}
+        self._assumed: dict[Factor, Signs] = {}
+        self._signs: dict[Factor, Signs] = {}
 
-    def __init__(self, integers: frozenset[str], reals: frozenset[str]) -> None:
-        self.integers, self._reals = integers, reals | integers
-        self.inequalities: list[Inequality] = []
-        self._keys: list[Hashable] = []
-        self._atom_signs: list[Signs] = []
-        self._roots: list[tuple[Ratio, int, Ratio]] = []
-        self._assumed: dict[tuple[str, str], Signs] = {}
-        self._assumed_factors: list[Ratio] = []
-
-    def atom(self, key: Hashable, signs: Signs) -> Ratio:
-        if key not in self._keys:
-            if len(self._keys) == _MAX_ATOMS:
-                raise Obstacle(f"the claim has more than {_MAX_ATOMS} independent parts")
-            self._keys.append(key)
-            self._atom_signs.append(signs)
-        return Ratio.of(_RING.gen(self._keys.index(key)))
+    def atom(
+        self,
+        head: Hashable,
+        *args: Ratio,
+        signs: Signs = ANY,
+        whole: bool = False,
+        term: Term | None = None,
+    ) -> Ratio:
+        key = (head, *(arg.key for arg in args))
+        if key not in self._known:
+            if len(self.atoms) == MAX_ATOMS:
+                raise Obstacle(f"the claim has more than {MAX_ATOMS} independent parts")
+            self._known[key] = monomial([(len(self.atoms), 1)])
+            self.orders.add_atom(len(self.atoms), signs, whole)
+            self.atoms.append(Atom(head, args, signs, whole, term))
+        return self._known[key]
 
     def variable(self, name: str) -> Ratio:
-        return self.atom(name, REAL if name in self._reals else ANY)
+        known = self._known.get((("variable", name),))
+        whole = name in self.context.integers
+        signs = REAL if whole or name in self.context.reals else ANY
+        return known or self.atom(("variable", name), signs=signs, whole=whole, term=Variable(name))
 
-    def root(self, radicand: Ratio, degree: int) -> Ratio:
-        """The principal root of a polynomial that is known to be nonnegative."""
-        key = ("root", radicand.key, degree)
-        is_new = key not in self._keys
-        root = self.atom(key, self.signs(radicand))
-        if is_new:
-            self._roots.append((root, degree, radicand))
+    def as_atom(self, ratio: Ratio) -> Atom | None:
+        match list(ratio.powers.items()):
+            case [(factor, 1)] if factor.atom is not None and ratio.unit == 1:
+                return self.atoms[factor.atom]
+        return None
+
+    def relate(self, root: Ratio, degree: int, radicand: Ratio) -> Ratio:
+        """Record that root**degree = radicand, for an atom that is newer than the radicand's."""
+        if radicand.is_polynomial and max(radicand.atoms, default=-1) < min(root.atoms):
+            self._relations.setdefault(min(root.atoms), (degree, radicand))
         return root
 
-    def from_linear(self, form: Linear) -> Ratio:
-        return sum((self.variable(n) * c for n, c in form.slopes), constant(form.constant))
-
-    def monomials(self, ratio: Ratio) -> list[tuple[fmpq, Ratio]]:
-        """The terms of a polynomial, as coefficient and monomial."""
-        return [(c, Ratio.of(_RING.term(1, powers))) for powers, c in ratio.top.terms()]
-
-    def variables(self, ratio: Ratio) -> list[str] | None:
-        """The variables of a polynomial in variables alone."""
-        keys = [
-            key for key, degree in zip(self._keys, ratio.top.degrees(), strict=False) if degree > 0
-        ]
-        names = [key for key in keys if isinstance(key, str)]
-        return names if ratio.bottom.is_one() and names == keys else None
-
-    def linear(self, ratio: Ratio) -> Linear | None:
-        """The ratio as a linear form in real variables, if it is one."""
-        names = self.variables(ratio)
-        if names is None or ratio.top.total_degree() > 1 or not self._reals.issuperset(names):
-            return None
-        slopes = {"".join(self.variables(m) or []): c for c, m in self.monomials(ratio)}
-        offset = slopes.pop("", fmpq(0))
-        return Linear.of(slopes, offset)
-
-    def is_integer(self, ratio: Ratio) -> bool:
-        names = self.variables(ratio)
-        whole = all(c.q == 1 for c in ratio.top.coeffs())
-        return names is not None and self.integers.issuperset(names) and whole
-
-    def is_zero(self, ratio: Ratio) -> bool:
-        return self.reduced(ratio).top.is_zero()
+    def remainder(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
+        for atom, (degree, radicand) in sorted(self._relations.items(), reverse=True):
+            polynomial %= GENERATORS[atom] ** degree - radicand.numerator()
+        return polynomial
 
     def reduced(self, ratio: Ratio) -> Ratio:
-        """The same value, with root**degree replaced by its radicand in the numerator."""
-        top = ratio.top
-        for root, degree, radicand in reversed(self._roots):
-            index, parts = root.top.degrees().index(1), []
-            for powers, c in top.terms():
-                whole, rest = divmod(int(powers[index]), degree)
-                lowered = (*powers[:index], rest, *powers[index + 1 :])
-                parts.append(_RING.term(c, lowered) * radicand.top**whole)
-            top = sum(parts, _RING.constant(0))
-        return Ratio.of(top, ratio.bottom)
+        """The same value, with no root raised as high as its degree."""
+        if not self._relations or ratio.atoms.isdisjoint(self._relations):
+            return ratio
+        mixed = {
+            f: power
+            for f, power in ratio.powers.items()
+            if power > 0 and f.atom is None and not f.atoms.isdisjoint(self._relations)
+        }
+        if mixed:
+            part = Ratio(fmpq(1), mixed)
+            ratio = ratio / part * Ratio.of(self.remainder(part.numerator()))
+        for atom, (degree, radicand) in sorted(self._relations.items(), reverse=True):
+            turns = next((p for f, p in ratio.powers.items() if f.atom == atom), 0) // degree
+            ratio *= (radicand / monomial([(atom, degree)])) ** turns
+        return ratio
 
-    def power(self, ratio: Ratio, n: int) -> Ratio:
-        """ratio**n. For n < 0 the ratio must be shown to be nonzero."""
-        if n < 0:
-            self.require(ratio, ANY - {0}, "a divisor may be 0")
-            ratio = Ratio.of(ratio.bottom, ratio.top)
-        if abs(n) > _MAX_POWER:
-            raise Obstacle(f"an exponent is above {_MAX_POWER}")
-        return reduce(Ratio.__mul__, [ratio] * abs(n), constant(1))
+    def is_integer(self, ratio: Ratio) -> bool:
+        if not ratio.is_polynomial or not all(self.atoms[atom].whole for atom in ratio.atoms):
+            return False
+        terms = ratio.terms()
+        if any(c.q != 1 for powers, c in terms.items() if powers):
+            self.doubts.append(Doubt("residue", ratio, self))
+        return all(c.q == 1 for c in terms.values())
+
+    def is_generic(self, ratio: Ratio) -> bool:
+        """Whether the ratio is a polynomial whose values are transcendental, so never integers."""
+        return ratio.is_polynomial and self._is_generic(ratio.terms())
+
+    def _is_generic(self, terms: Mapping[Monomial, fmpq]) -> bool:
+        generic = {("variable", name) for name in self.context.generic}
+        by_power: dict[Monomial, list[Ratio]] = {}
+        for powers, c in terms.items() if generic else ():
+            own = tuple(pair for pair in powers if self.atoms[pair[0]].head in generic)
+            rest = [pair for pair in powers if pair not in own]
+            if not all(self.atoms[atom].whole for atom, _ in rest):
+                return False
+            by_power.setdefault(own, []).append(monomial(rest) * c)
+        return any(own and 0 not in self.signs(total(c)) for own, c in by_power.items())
 
     def assume(self, relation: str, gap: Ratio) -> None:
         """Record that `0 relation gap`."""
-        form = self.linear(gap)
-        if form is not None:
-            self.inequalities += inequalities_of(relation, form)
-        signs, (unit, parts) = SIGNS_OF_GAP[relation], factors(gap)
-        if gap.number is not None and not self.signs(gap) & signs:
-            self.inequalities.append(Inequality(Linear(), strict=True))
-        for factor, exponent in parts:
-            if len(parts) == 1 and exponent == 1:
-                known = Signs(-s if unit < 0 and s != NOT_REAL else s for s in signs)
+        self._signs.clear()
+        if relation != "!=" and self._is_linear(gap):
+            self.orders.assume(relation, gap.terms())
+            return
+        if not self.is_regular(gap):
+            return
+        wanted, settled = SIGNS_OF_GAP[relation], sign.of_number(gap.unit)
+        unsettled = {}
+        for factor, power in gap.powers.items():
+            signs = self.factor_signs(factor)
+            if signs in (sign.POSITIVE, sign.NEGATIVE):
+                settled = sign.of_product(settled, sign.of_power(signs, abs(power)))
             else:
-                known = ANY if 0 in signs else ANY - {0}
-            self._assumed[factor.key] = self._assumed.get(factor.key, ANY) & known
-            self._assumed_factors.append(factor)
+                unsettled[factor] = power
+        rest = Ratio(fmpq(next(iter(settled))), unsettled)
+        if rest.is_polynomial and all(self.atoms[atom].signs <= REAL for atom in rest.atoms):
+            self.orders.assume(relation, rest.terms())
+        for factor, power in unsettled.items():
+            known = ANY if 0 in wanted else NONZERO
+            if len(unsettled) == power == 1:
+                known = wanted if relation == "!=" else sign.of_product(wanted, settled)
+            self._assumed[factor] = self._assumed.get(factor, ANY) & known
+        self._signs.clear()
+
+    def _is_linear(self, ratio: Ratio) -> bool:
+        real = all(self.atoms[atom].signs <= REAL for atom in ratio.atoms)
+        return real and [power * f.degree for f, power in ratio.powers.items()] == [1]
 
     @property
     def is_empty(self) -> bool:
         """Whether the domain is known to have no point."""
-        return contradictory(self.inequalities, self.integers) or any(
-            not self._factor_signs(factor) for factor in self._assumed_factors
-        )
+        return self.orders.is_empty or not all(map(self.factor_signs, self._assumed))
+
+    def is_regular(self, ratio: Ratio) -> bool:
+        """Whether the denominator is known to have no zero."""
+        return all(power > 0 or 0 not in self.factor_signs(f) for f, power in ratio.powers.items())
 
     def signs(self, ratio: Ratio) -> Signs:
-        unit, parts = factors(ratio)
-        each = (
-            _power_signs(self._factor_signs(f) - ({0} if e < 0 else set()), abs(e))
-            for f, e in parts
-        )
-        return reduce(_product_signs, each, Signs({(unit > 0) - (unit < 0)}))
+        signs = ANY
+        if self.is_regular(ratio):
+            each = (sign.of_power(self.factor_signs(f), abs(n)) for f, n in ratio.powers.items())
+            signs = reduce(sign.of_product, each, sign.of_number(ratio.unit))
+        return signs & ratio.hint() if ratio.hint and len(signs) > 1 else signs
+
+    def has(self, ratio: Ratio, allowed: Signs) -> bool:
+        """Whether the ratio's signs are all allowed. If only some are, that is noted as a doubt."""
+        signs = self.signs(ratio)
+        if signs & allowed and not signs <= allowed:
+            self.doubts.append(Doubt("sign", ratio, self))
+        return signs <= allowed
 
     def require(self, ratio: Ratio, allowed: Signs, otherwise: str) -> None:
-        if not self.signs(ratio) <= allowed:
-            raise self.obstacle(ratio, otherwise)
+        if not self.has(ratio, allowed):
+            raise Obstacle(otherwise)
 
-    def obstacle(self, ratio: Ratio, reason: str) -> Obstacle:
-        """The sign of `ratio` is in doubt. Name a linear factor that is to blame, if any is."""
-        for factor, _ in factors(ratio)[1]:
-            form = self.linear(factor)
-            if form is not None and len(self._factor_signs(factor)) > 1:
-                return NeedsSign(form, reason)
-        return Obstacle(reason)
-
-    def _factor_signs(self, factor: Ratio) -> Signs:
-        form = self.linear(factor)
-        signs = self._termwise_signs(factor) if form is None else self.linear_signs(form)
-        return signs & self._assumed.get(factor.key, ANY)
-
-    def linear_signs(self, form: Linear) -> Signs:
-        cases = {
-            1: [Inequality(form, strict=True)],
-            0: inequalities_of("=", form),
-            -1: [Inequality(-form, strict=True)],
-        }
-        return Signs(
-            s
-            for s, case in cases.items()
-            if not contradictory(self.inequalities + case, self.integers)
+    def total(self, parts: list[Ratio]) -> Ratio:
+        return self.reduced(total(parts)).hinted(
+            lambda: reduce(sign.of_sum, map(self.signs, parts), sign.NOUGHT)
         )
 
-    def _termwise_signs(self, polynomial: Ratio) -> Signs:
-        atoms = [
-            self.linear_signs(Linear.of({key: fmpq(1)}))
-            if key in self._reals and degree > 0
-            else signs  # type: ignore[dict-item]
-            for key, signs, degree in zip(
-                self._keys, self._atom_signs, polynomial.top.degrees(), strict=False
-            )
-        ]
-        total = Signs({0})
-        for powers, c in polynomial.top.terms():
-            each = (_power_signs(s, int(n)) for s, n in zip(atoms, powers, strict=False) if n)
-            total = _sum_signs(total, reduce(_product_signs, each, Signs({1 if c > 0 else -1})))
-        return total
+    def product(self, parts: list[Ratio]) -> Ratio:
+        return self.reduced(product(parts)).hinted(
+            lambda: reduce(sign.of_product, map(self.signs, parts), sign.POSITIVE)
+        )
+
+    def power(self, ratio: Ratio, n: int) -> Ratio:
+        if n < 0:
+            self.require(ratio, NONZERO, "a divisor may be 0")
+        result = self.reduced(ratio**n)
+        return result.hinted(lambda: sign.of_power(self.signs(ratio), abs(n))) if n else result
+
+    def factor_signs(self, factor: Factor) -> Signs:
+        if factor not in self._signs:
+            signs = self._assumed.get(factor, ANY)
+            if all(NOT_REAL not in self.atoms[atom].signs for atom in factor.atoms):
+                signs &= self.orders.signs(factor)
+            elif factor.atom is not None:
+                signs &= self.atoms[factor.atom].signs
+            if 0 in signs and self.context.generic and self._is_generic(factor.terms):
+                signs -= {0}
+            self._signs[factor] = signs
+        return self._signs[factor]

@@ -1,103 +1,143 @@
-"""Gamma functions of linear arguments, reduced to one atom for each class of arguments."""
+"""Gamma functions, through one atom 1/gamma(base) for each class of arguments modulo 1.
+
+1/gamma is entire, and 1/gamma(z) = z/gamma(z + 1) without exception. So a binomial coefficient
+needs no case for the indices at which it vanishes.
+"""
+
+from collections.abc import Hashable
+from functools import reduce
 
 from flint import fmpq
 
-from derivify.kernel import powers
-from derivify.kernel.algebra import NONZERO_REAL, POSITIVE, Algebra, Ratio, Signs, constant
-from derivify.kernel.linear import Linear
+from derivify.kernel.algebra import Algebra
+from derivify.kernel.exponentials import Exponentials
 from derivify.kernel.obstacles import Obstacle
+from derivify.kernel.ratios import ONE, ZERO, Ratio, constant, product
+from derivify.kernel.signs import ANY, NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, REAL, Signs
 
-LEMMAS = {
-    "gamma-recurrence": "gamma(z + 1) = z*gamma(z) off the poles, and gamma(1) = 1 (DLMF 5.5.1)",
-    "gamma-half": "gamma(1/2) = sqrt(pi) (DLMF 5.4.6)",
-    "gamma-multiplication": "Gauss's formula for gamma(m*z), off the poles (DLMF 5.5.6)",
-}
-_MAX_SHIFT = 200
+MAX_SHIFT = 200
 _MAX_MULTIPLE = 12
 _HALF = fmpq(1, 2)
-_NEGATIVE = Signs({-1})
+
+
+def rising_product(x: Ratio, count: int) -> Ratio:
+    """x (x+1) ... (x+count-1); for a negative count, formally 1/((x-1) ... (x+count))."""
+    if abs(count) > MAX_SHIFT:
+        raise Obstacle(f"a product has more than {MAX_SHIFT} factors")
+    return product(x + j for j in range(min(count, 0), max(count, 0))) ** (-1 if count < 0 else 1)
+
+
+def class_of(z: Ratio) -> Hashable:
+    """Two ratios of one class differ by an integer."""
+    return (z - int(z.offset().floor())).key
 
 
 class Gammas:
-    def __init__(self, algebra: Algebra) -> None:
-        self._algebra = algebra
-        self._bases: dict[Linear, Linear] = {}
-        self.lemmas: set[str] = set()
+    def __init__(self, algebra: Algebra, exponentials: Exponentials) -> None:
+        self._algebra, self._exponentials = algebra, exponentials
+        self._bases: dict[Hashable, Ratio] = {}
 
-    @property
-    def pi(self) -> Ratio:
-        return self._algebra.atom(("pi",), POSITIVE)
+    def is_off_poles(self, z: Ratio) -> bool:
+        algebra = self._algebra
+        if algebra.is_generic(z) or algebra.signs(z) <= POSITIVE:
+            return True
+        if z.offset().q != 1 and algebra.is_integer(z - z.offset()):
+            return True
+        return algebra.has(z, POSITIVE) or (
+            algebra.has(z + 1, POSITIVE) and algebra.has(z, NONZERO)
+        )
 
     def gamma(self, z: Ratio) -> Ratio:
-        """gamma(z), where z is shown to avoid the poles. The result is then nonzero."""
-        algebra, form = self._algebra, self._algebra.linear(z)
-        if form is None or not self._never_integer(form):
-            algebra.require(z, POSITIVE, "the argument of gamma may be a pole")
-        if form is None:
-            return algebra.atom(("gamma", z.key), POSITIVE)
-        multiple = int(form.content.p)
-        if multiple <= 1 or multiple > _MAX_MULTIPLE:
-            return self._shifted(form)
-        # If m*w is positive, or never an integer, then so is each w + j/m.
-        self.lemmas.add("gamma-multiplication")
-        result = powers.power(algebra, constant(multiple), z - _HALF)
-        result *= powers.power(algebra, self.pi * 2, constant(fmpq(1 - multiple, 2)))
-        for j in range(multiple):
-            result *= self._shifted((form + j) * fmpq(1, multiple))
-        return result
+        if not self.is_off_poles(z):
+            raise Obstacle("the argument of gamma may be a pole")
+        return (self.reciprocal(z) ** -1).hinted(lambda: self._signs(z) & NONZERO)
+
+    def _signs(self, z: Ratio) -> Signs:
+        """Of 1/gamma(z)."""
+        algebra = self._algebra
+        if algebra.signs(z) <= POSITIVE:
+            return POSITIVE
+        signs = NONNEGATIVE if algebra.is_integer(z) else REAL if algebra.signs(z) <= REAL else ANY
+        doubts = len(algebra.doubts)
+        signs &= NONZERO if self.is_off_poles(z) else ANY
+        del algebra.doubts[doubts:]
+        return signs
 
     def reciprocal(self, z: Ratio) -> Ratio:
         """1/gamma(z), which is 0 at the poles."""
-        if self._algebra.is_integer(z) and self._algebra.signs(z - 1) <= _NEGATIVE:
-            return constant(0)
-        return self._algebra.power(self.gamma(z), -1)
+        algebra, exponentials = self._algebra, self._exponentials
+        if algebra.is_integer(z) and algebra.signs(z - 1) <= NEGATIVE:
+            return ZERO
+        slopes = (c for powers, c in z.terms().items() if powers and z.is_polynomial)
+        m = int(reduce(fmpq.gcd, slopes, fmpq(0)).p)
+        if not 1 < m <= _MAX_MULTIPLE:
+            return self._shifted(z).hinted(lambda: self._signs(z))
+        algebra.lemmas.add("gamma-multiplication")
+        parts = [self._shifted((z + j) * fmpq(1, m)) for j in range(m)]
+        parts.append(exponentials.power(constant(m), -z + _HALF))
+        parts.append(exponentials.power(exponentials.pi * 2, constant(fmpq(m - 1, 2))))
+        return algebra.reduced(product(parts)).hinted(lambda: self._signs(z))
+
+    def _shifted(self, z: Ratio) -> Ratio:
+        """1/gamma(z), through the first argument of its class to be met."""
+        algebra, exponentials, kind = self._algebra, self._exponentials, class_of(z)
+        if kind not in self._bases and class_of(-z) in self._bases and self._reflects(z):
+            algebra.lemmas.add("gamma-reflection")
+            return exponentials.sin(exponentials.pi * z) / exponentials.pi / self._shifted(-z + 1)
+        base = self._bases.setdefault(kind, z if z.number is None else z + 1 - int(z.unit.ceil()))
+        if base.number == _HALF:
+            algebra.lemmas.add("gamma-half")
+            value = exponentials.power(exponentials.pi, constant(-_HALF))
+        else:
+            value = (
+                ONE if base.number == 1 else algebra.atom("rgamma", base, signs=self._signs(base))
+            )
+        shift = (z - base).integer
+        assert shift is not None
+        algebra.lemmas.update(["gamma-recurrence"] if shift else [])
+        return value * rising_product(z, -shift)
+
+    def _reflects(self, z: Ratio) -> bool:
+        """Reflection brings in a sine. With an integer variable, induction does better."""
+        algebra = self._algebra
+        plain = not algebra.context.generic and not any(algebra.atoms[a].whole for a in z.atoms)
+        return plain and self.is_off_poles(-z + 1)
+
+    def _quotient(self, top: Ratio, *bottoms: Ratio) -> Ratio:
+        parts = [self.gamma(top), *map(self.reciprocal, bottoms)]
+        return self._algebra.product(parts)
 
     def rising(self, x: Ratio, count: Ratio) -> Ratio:
-        algebra, n = self._algebra, count.number
-        if n is not None and n.q == 1:
-            return self._product(x, int(n))
-        if algebra.is_integer(count) and algebra.signs(x - 1) <= _NEGATIVE:
-            if algebra.signs(x + count - 1) <= _NEGATIVE:
-                # Every factor is negative: read the product backwards.
-                mirrored = self.gamma(x * -1 + 1) * self.reciprocal((x + count) * -1 + 1)
-                return powers.power(algebra, constant(-1), count) * mirrored
-        return self.gamma(x + count) * self.reciprocal(x)
+        algebra, n = self._algebra, count.integer
+        if n is not None:
+            return rising_product(x, n) if n >= 0 else algebra.power(rising_product(x + n, -n), -1)
+        if not algebra.is_integer(count) or algebra.is_generic(x) or algebra.signs(x) <= POSITIVE:
+            return self._quotient(x + count, x)
+        if algebra.has(x - 1, NEGATIVE):  # read the product backwards
+            return algebra.product(
+                [self._alternating(count), self._quotient(-x + 1, -x - count + 1)]
+            )
+        if self.is_off_poles(x + count):
+            return self._quotient(x + count, x)
+        algebra.require(count, NONNEGATIVE, "a rising factorial may have a negative count")
+        signs = REAL if algebra.signs(x) <= REAL else ANY
+        if algebra.has(x + count - 1, NEGATIVE):
+            signs &= NONZERO
+        return algebra.atom("rf", x, count, signs=signs)
 
     def binomial(self, x: Ratio, k: Ratio) -> Ratio:
-        algebra = self._algebra
-        if not algebra.is_integer(k):
-            # Off the poles of gamma(x + 1), both halves of the convention are this quotient.
-            return self.gamma(x + 1) * self.reciprocal(k + 1) * self.reciprocal(x - k + 1)
-        if algebra.signs(k) <= _NEGATIVE:
-            return constant(0)
-        return self.reciprocal(k + 1) * self.rising(x - k + 1, k)
+        algebra, whole = self._algebra, self._algebra.is_integer(k)
+        if whole and algebra.signs(k) <= NEGATIVE:
+            return ZERO
+        if k.integer is not None:
+            return rising_product(x - k + 1, k.integer) / rising_product(ONE, k.integer)
+        # Off the poles of gamma(x + 1), both halves of the convention are this quotient.
+        if not whole or self.is_off_poles(x + 1):
+            return self._quotient(x + 1, k + 1, x - k + 1)
+        if self.is_off_poles(k - x):
+            return algebra.product([self._alternating(k), self._quotient(k - x, k + 1, -x)])
+        algebra.has(k, NEGATIVE)
+        return algebra.atom("binomial", x, k, signs=REAL if algebra.signs(x) <= REAL else ANY)
 
-    def _never_integer(self, form: Linear) -> bool:
-        lattice = form.content.gcd(1)
-        return form.names <= self._algebra.integers and (form.constant / lattice).q != 1
-
-    def _shifted(self, form: Linear) -> Ratio:
-        """gamma(form), through the first argument of its class to be met. Neither is a pole."""
-        algebra, fraction = self._algebra, form.constant - form.constant.floor()
-        kind = Linear(form.slopes, fraction)
-        base = self._bases.setdefault(kind, form if form.slopes else kind + int(fraction == 0))
-        if base == Linear(constant=_HALF):
-            self.lemmas.add("gamma-half")
-            value = algebra.root(self.pi, 2)
-        elif base == Linear(constant=fmpq(1)):
-            value = constant(1)
-        else:
-            positive = algebra.linear_signs(base) <= POSITIVE
-            value = algebra.atom(("gamma", base), POSITIVE if positive else NONZERO_REAL)
-        if form != base:
-            self.lemmas.add("gamma-recurrence")
-        return value * self._product(algebra.from_linear(base), int(form.constant - base.constant))
-
-    def _product(self, x: Ratio, count: int) -> Ratio:
-        """x (x+1) ... (x+count-1); for a negative count, 1/((x-1) ... (x+count))."""
-        if abs(count) > _MAX_SHIFT:
-            raise Obstacle(f"a product has more than {_MAX_SHIFT} factors")
-        result = constant(1)
-        for j in range(min(count, 0), max(count, 0)):
-            result *= x + j
-        return result if count >= 0 else self._algebra.power(result, -1)
+    def _alternating(self, n: Ratio) -> Ratio:
+        return self._exponentials.power(-ONE, n)

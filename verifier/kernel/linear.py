@@ -1,65 +1,54 @@
-"""Linear forms and linear inequalities over the rationals and the integers."""
+"""Terms that are written as linear forms, and the shape by which terms are compared."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, reduce
+from math import prod
 from operator import add
 
 from flint import fmpq
 
-from derivify.terms import Call, Number, Term, Variable, call
+from derivify.terms import Apply, Binder, Call, Number, Term, Variable, call, substitute
 
-_MAX_INEQUALITIES = 400
 _MAX_CONSTANT_BITS = 4096
 
 
 @dataclass(frozen=True)
 class Linear:
-    """constant + the sum of coefficient * variable, with the variables sorted by name."""
+    """constant + the sum of slope * variable. No slope is 0."""
 
-    slopes: tuple[tuple[str, fmpq], ...] = ()
-    constant: fmpq = fmpq(0)  # noqa: RUF009  (immutable)
-
-    @classmethod
-    def of(cls, slopes: Mapping[str, fmpq], constant: fmpq | int = 0) -> Linear:
-        return cls(tuple(sorted((n, c) for n, c in slopes.items() if c)), fmpq(constant))
+    slopes: Mapping[str, fmpq]
+    constant: fmpq
 
     def __getitem__(self, name: str) -> fmpq:
-        return next((c for n, c in self.slopes if n == name), fmpq(0))
+        return self.slopes.get(name, fmpq(0))
 
-    def __add__(self, other: Linear | fmpq | int) -> Linear:
-        if not isinstance(other, Linear):
-            return Linear(self.slopes, self.constant + other)
-        slopes = {name: self[name] + other[name] for name in self.names | other.names}
-        return Linear.of(slopes, self.constant + other.constant)
+    def __add__(self, other: Linear) -> Linear:
+        slopes = {name: self[name] + other[name] for name in {**self.slopes, **other.slopes}}
+        return Linear({n: c for n, c in slopes.items() if c}, self.constant + other.constant)
 
-    def __mul__(self, factor: fmpq | int) -> Linear:
-        return Linear.of({n: c * factor for n, c in self.slopes}, self.constant * factor)
-
-    def __neg__(self) -> Linear:
-        return self * -1
-
-    @property
-    def names(self) -> frozenset[str]:
-        return frozenset(name for name, _ in self.slopes)
-
-    @property
-    def content(self) -> fmpq:
-        """The positive number whose removal leaves coprime integer slopes; 0 for a constant."""
-        return reduce(fmpq.gcd, (c for _, c in self.slopes), fmpq(0))
+    def __mul__(self, factor: fmpq) -> Linear:
+        return Linear(
+            {n: c * factor for n, c in self.slopes.items() if factor}, self.constant * factor
+        )
 
     def term(self) -> Term:
-        return call("add", self.constant, *(Variable(name) * c for name, c in self.slopes))
+        parts = [
+            Variable(n) if c == 1 else call("mul", c, Variable(n)) for n, c in self.slopes.items()
+        ]
+        parts += [Number(self.constant)] if self.constant or not parts else []
+        return parts[0] if len(parts) == 1 else call("add", *parts)
 
 
+@lru_cache(maxsize=1 << 14)
 def linear_form(term: Term) -> Linear | None:
     """The core term as a linear form, if it is written as one."""
     if isinstance(term, Number):
-        return Linear(constant=term.value)
+        return Linear({}, term.value)
     if isinstance(term, Variable):
-        return Linear.of({term.name: fmpq(1)})
+        return Linear({term.name: fmpq(1)}, fmpq(0))
     if not isinstance(term, Call) or term.head not in ("add", "mul", "pow"):
         return None
     forms = [form for form in map(linear_form, term.args) if form is not None]
@@ -69,66 +58,39 @@ def linear_form(term: Term) -> Linear | None:
     if term.head == "add":
         return reduce(add, forms)
     if term.head == "mul" and len(varying) <= 1:
-        product = varying[0] if varying else Linear(constant=fmpq(1))
-        return reduce(Linear.__mul__, (form.constant for form in forms if not form.slopes), product)
+        factor = prod((form.constant for form in forms if not form.slopes), start=fmpq(1))
+        return varying[0] * factor if varying else Linear({}, factor)
     if term.head == "pow" and not varying:
         base, exponent = (form.constant for form in forms)
         if base and exponent.q == 1 and abs(exponent) * base.height_bits() <= _MAX_CONSTANT_BITS:
-            return Linear(constant=base ** int(exponent))
+            return Linear({}, base ** int(exponent))
     return None
 
 
-@dataclass(frozen=True)
-class Inequality:
-    """form > 0 if strict, and form >= 0 if not."""
-
-    form: Linear
-    strict: bool = False
-
-    def tightened(self, integers: frozenset[str]) -> Inequality:
-        """The same inequality with coprime slopes; among integers, 2n > 1 becomes n - 1 >= 0."""
-        if not self.form.slopes:
-            return self
-        form = self.form * (1 / self.form.content)
-        if not form.names <= integers:
-            return Inequality(form, self.strict)
-        constant = form.constant.ceil() - 1 if self.strict else form.constant.floor()
-        return Inequality(Linear(form.slopes, fmpq(constant)))
-
-    @property
-    def is_false(self) -> bool:
-        constant = self.form.constant
-        return not self.form.slopes and (constant < 0 or (self.strict and constant == 0))
-
-
-def inequalities_of(relation: str, gap: Linear) -> list[Inequality]:
-    """What `0 relation gap` says."""
-    if relation == "=":
-        return [Inequality(gap), Inequality(-gap)]
-    return [Inequality(gap, relation == "<")] if relation in ("<", "<=") else []
-
-
-def eliminate(known: Iterable[Inequality], name: str, integers: frozenset[str]) -> list[Inequality]:
-    """Consequences of `known` that do not mention `name`, by Fourier and Motzkin's method."""
-    tight = [inequality.tightened(integers) for inequality in known]
-    lower = [i for i in tight if i.form[name] > 0]
-    upper = [i for i in tight if i.form[name] < 0]
-    combined = [
-        Inequality(a.form * -b.form[name] + b.form * a.form[name], a.strict or b.strict)
-        for a in lower
-        for b in upper
-    ]
-    kept = [i for i in tight if not i.form[name]] + [i.tightened(integers) for i in combined]
-    useful = dict.fromkeys(i for i in kept if i.form.slopes or i.is_false)
-    return list(useful)[:_MAX_INEQUALITIES]  # to forget a consequence is always safe
-
-
-def contradictory(known: Iterable[Inequality], integers: frozenset[str]) -> bool:
-    """True only if no point satisfies them all."""
-    remaining = list(known)
-    names = frozenset[str]().union(*(i.form.names for i in remaining))
-    for name in sorted(names, key=lambda n: (n in integers, n)):
-        if any(i.is_false for i in remaining):
-            break
-        remaining = eliminate(remaining, name, integers)
-    return any(i.is_false for i in remaining)
+@lru_cache(maxsize=1 << 14)
+def shape(term: Term, depth: int = 0) -> Hashable:
+    """Terms of one shape differ only in bound names, in brackets and in how linear parts are spelt."""
+    if (form := linear_form(term)) is not None:
+        return frozenset((n, str(c)) for n, c in form.slopes.items()), str(form.constant)
+    if isinstance(term, Binder):
+        body = substitute(term.body, {term.variable: Variable(f"\0{depth}")})
+        return term.head, shape(body, depth + 1), *(shape(arg, depth) for arg in term.args)
+    if isinstance(term, Call) and term.head in ("add", "mul"):
+        parts, pending = [], [term]
+        numbers: list[Term] = [Number(fmpq(int(term.head == "mul")))]
+        neutral = shape(numbers[0])
+        while pending:
+            for part in pending.pop().args:
+                form = linear_form(part)
+                if isinstance(part, Call) and part.head == term.head:
+                    pending.append(part)
+                elif form is not None and (term.head == "add" or not form.slopes):
+                    numbers.append(part)
+                else:
+                    parts.append(shape(part, depth))
+        parts += [part for part in [shape(call(term.head, *numbers))] if part != neutral]
+        counted = frozenset((part, parts.count(part)) for part in parts)
+        return parts[0] if len(parts) == 1 else (term.head, counted)
+    assert isinstance(term, Call | Apply)
+    head = term.head if isinstance(term, Call) else term.unknown
+    return head, *(shape(child, depth) for child in term.children)

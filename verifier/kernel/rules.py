@@ -1,179 +1,141 @@
-"""Goals, the four rules that split or close them, and the replay of a proof tree.
+"""The rules by name, and the replay of a proof.
 
-A proof is a tree of JSON objects. Each node names a rule, and holds the proofs of the goals
-that the rule leaves, in order, under "cases":
-
-    {"rule": "residues", "variable": "N", "modulus": 2}   N = 2N', and N = 2N' + 1
-    {"rule": "sign", "slopes": {"n": "1"}, "constant": "-3"}   n - 3 < 0, = 0, and > 0
-    {"rule": "termwise"}   two sums over one range: their terms
-    {"rule": "normalise"}   no goal is left: the normal forms settle it
+A proof is a list of steps. Each names a rule, gives its data, and puts the goals that the rule
+leaves in the place of the first goal that is open. docs/certificates.md lists the rules.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
-from flint import fmpq
-
-from derivify.claims import Claim, Kind
-from derivify.kernel import powers
-from derivify.kernel.algebra import Algebra
-from derivify.kernel.linear import Linear
+from derivify.claims import Claim
+from derivify.kernel import equations, formal, structure
+from derivify.kernel.goals import HYPOTHESIS, Fact, Goal, Proof, lemma
 from derivify.kernel.normal_form import Normaliser
 from derivify.kernel.obstacles import Obstacle
-from derivify.terms import Binder, Call, Term, Variable, call, fresh_name, substitute
-from derivify.vocabulary import unfold
-
-Proof = dict[str, Any]
-_MAX_MODULUS = 24
+from derivify.terms import Term, call
 
 
-@dataclass(frozen=True)
+@dataclass
+class Usage:
+    lemmas: set[str] = field(default_factory=set)
+    premises: set[str] = field(default_factory=set)
+
+
+@dataclass(frozen=True, eq=False)
 class Theorem:
-    """A claim whose proof `check` has replayed, and the lemmas that the replay used."""
+    """A claim whose proof `check` has replayed; or, with no proof, a law that is assumed."""
 
     claim: Claim
-    proof: Proof
-    lemmas: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Goal:
-    """`statement` holds wherever all `hypotheses` do. Variables not listed here are complex."""
-
-    statement: Term
-    hypotheses: tuple[Term, ...]
-    integers: frozenset[str]
-    reals: frozenset[str]
+    proof: Sequence[Proof] | None
+    lemmas: frozenset[str] = frozenset()
+    premises: Mapping[str, Theorem] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, claim: Claim) -> Goal:
-        domain = claim.domain
-        if claim.relation == "~" or domain.formal:
-            raise Obstacle(
-                f"the kernel has no rule for {'formal series' if domain.formal else '~'}"
-            )
-        statement = unfold(call(claim.relation, claim.left, claim.right))
-        integers = domain.named(Kind.INTEGER, Kind.EVEN, Kind.ODD)
-        goal = cls(
-            statement, tuple(map(unfold, domain.conditions)), integers, domain.named(Kind.REAL)
-        )
-        for name in sorted(domain.named(Kind.EVEN, Kind.ODD)):
-            goal = goal.where(name, Variable(name) * 2 + int(domain.kinds[name] is Kind.ODD))
-        return goal
+    def assumed(cls, claim: Claim) -> Theorem:
+        if not claim.is_modelled:
+            raise Obstacle("only a law of an oracle can be assumed")
+        return cls(claim, None)
 
-    def where(self, name: str, value: Term) -> Goal:
-        statement, *hypotheses = (
-            substitute(t, {name: value}) for t in (self.statement, *self.hypotheses)
-        )
-        return replace(self, statement=statement, hypotheses=tuple(hypotheses))
-
-    def assuming(self, *hypotheses: Term) -> Goal:
-        return replace(self, hypotheses=(*hypotheses, *self.hypotheses))
-
-    def normaliser(self) -> tuple[Normaliser, list[Obstacle]]:
-        """A normaliser that knows the hypotheses, and what kept it from using the others."""
-        normaliser, unused = Normaliser(Algebra(self.integers, self.reals)), []
-        for hypothesis in self.hypotheses:
-            try:
-                match hypothesis:
-                    case Call("=" | "!=" | "<" | "<=" as relation, (left, right)):
-                        normaliser.algebra.assume(relation, normaliser.gap(left, relation, right))
-                    case _ if not normaliser.holds(hypothesis):
-                        normaliser.algebra.assume("<", normaliser.form(call("add", 0)))
-            except Obstacle as obstacle:
-                unused.append(obstacle)
-        return normaliser, unused
+    def with_premises(self) -> list[Theorem]:
+        """All that it rests on, each after its own premises; and then itself."""
+        found: dict[Theorem, None] = {}
+        pending = [self]
+        while pending:
+            missing = [own for own in pending[-1].premises.values() if own not in found]
+            if not missing:
+                found[pending.pop()] = None
+            pending += missing[:1]
+        return list(found)
 
 
-def check(claim: Claim, proof: Proof) -> Theorem:
-    """The claim as a theorem. Raises Obstacle if the proof does not establish it."""
-    lemmas: set[str] = set()
-    pending = [(Goal.of(claim), proof)]
-    while pending:
-        goal, node = pending.pop()
-        goals, cases = apply(goal, node, lemmas), node.get("cases", [])
-        if len(goals) != len(cases):
-            raise Obstacle(f"the rule {node['rule']} leaves {len(goals)} cases, not {len(cases)}")
-        pending += zip(goals, cases, strict=True)
-    return Theorem(claim, proof, tuple(sorted(lemmas)))
+def first_goal(claim: Claim, premises: Mapping[str, Theorem]) -> Goal:
+    return Goal.of(claim, {name: Fact.of(premise.claim) for name, premise in premises.items()})
 
 
-def apply(goal: Goal, node: Proof, lemmas: set[str]) -> list[Goal]:
-    """Goals that together imply `goal`. The lemmas used are added to `lemmas`."""
+def check(claim: Claim, proof: Sequence[Proof], premises: Mapping[str, Theorem]) -> Theorem:
+    """Raises Obstacle if the proof does not establish the claim."""
+    if HYPOTHESIS in premises:
+        raise Obstacle("a premise has a name that is reserved")
+    usage, goals = Usage(), [first_goal(claim, premises)]
+    for step in proof:
+        if not goals:
+            raise Obstacle("the proof goes on after its end")
+        goals += reversed(apply(goals.pop(), step, usage))
+    if goals:
+        raise Obstacle("the proof leaves a case open")
+    cited = {name: premises[name] for name in sorted(usage.premises)}
+    return Theorem(claim, proof, frozenset(usage.lemmas), cited)
+
+
+def apply(goal: Goal, node: Proof, usage: Usage) -> list[Goal]:
+    """Goals that together imply `goal`. What the rule rests on is added to `usage`."""
     match node:
-        case {"rule": "residues", "variable": str(name), "modulus": int(modulus)}:
-            return _residues(goal, name, modulus)
-        case {"rule": "sign", "slopes": dict(slopes), "constant": str(constant)}:
-            return _sign(goal, Linear.of({n: fmpq(c) for n, c in slopes.items()}, fmpq(constant)))
-        case {"rule": "termwise" | "normalise" as rule}:
-            normaliser, _ = goal.normaliser()
-            goals = (_termwise if rule == "termwise" else _normalise)(goal, normaliser)
-            lemmas |= normaliser.gammas.lemmas
-            return goals
-    raise Obstacle("the proof names no rule of the kernel")
-
-
-def _residues(goal: Goal, name: str, modulus: int) -> list[Goal]:
-    if name not in goal.integers or not 1 < modulus <= _MAX_MODULUS:
-        raise Obstacle(f"cannot split {name} modulo {modulus}")
-    return [goal.where(name, Variable(name) * modulus + residue) for residue in range(modulus)]
-
-
-def _sign(goal: Goal, form: Linear) -> list[Goal]:
-    if not form.slopes or not form.names <= goal.integers | goal.reals:
-        raise Obstacle("a sign split needs a linear form in real variables")
-    term = form.term()
-    at_zero = goal.assuming(call("=", term, 0))
-    # Where the form is 0, one variable is a function of the others. It may be replaced if it
-    # is real, or if that function takes integers to integers.
-    for name in sorted(form.names, key=lambda n: (n in goal.integers, n)):
-        solution = form * (-1 / form[name]) + Linear.of({name: fmpq(1)})
-        if name not in goal.integers or solution.content.gcd(solution.constant).q == 1:
-            at_zero = goal.where(name, solution.term())
-            break
-    return [goal.assuming(call("<", term, 0)), at_zero, goal.assuming(call("<", 0, term))]
-
-
-def _normalise(goal: Goal, normaliser: Normaliser) -> list[Goal]:
-    if normaliser.algebra.is_empty or normaliser.holds(goal.statement):
-        return []
-    raise Obstacle("the normal forms contradict the claim")
-
-
-def _termwise(goal: Goal, normaliser: Normaliser) -> list[Goal]:
-    """c * Sum(s) = d * Sum(t), over the same finite range, if c*s = d*t for each index in it."""
-    match goal.statement:
-        case Call("=", sides):
-            (c, left), (d, right) = map(_scaled_sum, sides)
+        case {"rule": "residues", "variable": str(variable), "modulus": int(modulus)}:
+            return structure.residues(goal, variable, modulus)
+        case {
+            "rule": "eventually",
+            "start": int(start),
+            "left": Term() as left,
+            "right": Term() as right,
+        }:
+            return structure.eventually(goal, start, left, right)
+        case {"rule": "coefficients", "variable": str(index)}:
+            usage.lemmas.add("formal-series")
+            return formal.coefficients(goal, index)
+        case _ if goal.growing or goal.formal:
+            raise Obstacle("no other rule applies to an asymptotic or a formal identity")
+        case {"rule": "normalise"}:
+            usage.lemmas |= structure.settle(goal.context, goal.statement)
+            return []
+        case {"rule": "replace", "old": Term() as old, "new": Term() as new}:
+            return structure.replacement(goal, old, new)
+        case {"rule": "generic", "variables": list(variables)}:
+            usage.lemmas.add("continuity")
+            return structure.generic(goal, variables)
+    normaliser = Normaliser(goal.context)
+    match node:
+        case {"rule": "sign", "of": Term() as term}:
+            goals = structure.sign(goal, normaliser, term)
+        case {"rule": "induction", "on": Term() as term}:
+            goals = structure.induction(goal, normaliser, term)
+        case {"rule": "integrate", "integral": Term() as term, "primitive": Term() as primitive}:
+            goals = equations.integration(goal, normaliser, term, primitive)
+        case {"times": Term() as multiple}:
+            # A multiple of a true equation is taken from the goal. It must be defined, so a
+            # recurrence cannot be used where its leading coefficient may vanish.
+            (left, right), (a, b, goals) = goal.sides, _equation(goal, normaliser, node, usage)
+            goals.append(goal.stating(call("=", left - multiple * (a - b), right)))
         case _:
-            raise Obstacle("only an equality can be shown term by term")
-    for ours, theirs in zip(left.args, right.args, strict=True):
-        powers.require_integer(
-            normaliser.algebra, normaliser.form(ours), "a limit may not be an integer"
-        )
-        if not normaliser.holds(call("=", ours, theirs)):
-            raise Obstacle("the sums have different ranges")
-    for factor in (c, d):  # defined even where the range is empty
-        normaliser.form(factor)
-    taken = goal.statement.free.union(goal.integers, goal.reals, *(h.free for h in goal.hypotheses))
-    k = Variable(fresh_name(left.variable, taken))
-    s, t = (substitute(side.body, {side.variable: k}) for side in (left, right))
-    in_range = (call("<=", left.args[0], k), call("<=", k, left.args[1]))
-    return [
-        Goal(
-            call("=", c * s, d * t),
-            goal.hypotheses + in_range,
-            goal.integers | {k.name},
-            goal.reals,
-        )
-    ]
+            raise Obstacle("the proof names no rule of the kernel")
+    usage.lemmas |= normaliser.algebra.lemmas
+    return goals
 
 
-def _scaled_sum(side: Term) -> tuple[Term, Binder]:
-    factors = list(side.args) if isinstance(side, Call) and side.head == "mul" else [side]
-    for position, factor in enumerate(factors):
-        if isinstance(factor, Binder) and factor.head == "Sum":
-            return call("mul", 1, *factors[:position], *factors[position + 1 :]), factor
-    raise Obstacle("a side is not a multiple of a sum")
+def _equation(goal: Goal, normaliser: Normaliser, node: Proof, usage: Usage) -> equations.Equation:
+    match node:
+        case {"rule": "have", "left": Term() as left, "right": Term() as right}:
+            return left, right, [goal.stating(call("=", left, right))]
+        case {"rule": "premise", "name": str(name), "at": dict(at)} if name in goal.facts:
+            usage.premises.update([name] if goal.facts[name].below is None else [])
+            return equations.instance(goal, normaliser, goal.facts[name], at, ())
+        case {"rule": "lemma", "name": str(name), "at": dict(at), "variables": list(derivatives)}:
+            usage.lemmas.add(name)
+            return equations.instance(goal, normaliser, Fact.of(lemma(name)), at, derivatives)
+        case {"rule": "unfold", "term": Term() as term}:
+            return equations.unfolding(term)
+        case {"rule": "split", "sum": Term() as term, "after": Term() as after}:
+            return equations.split(normaliser, term, after)
+        case {
+            "rule": "telescope",
+            "variable": str(index),
+            "span": [Term() as first, Term() as last],
+            "sums": list(sums),
+            "antidifference": Term() as antidifference,
+        }:
+            parts = [(s["times"], s["sum"], s["direction"], s["shift"]) for s in sums]
+            return equations.telescope(
+                goal, normaliser, index, (first, last), parts, antidifference
+            )
+    raise Obstacle("the proof names no rule of the kernel, or cites a fact that it does not have")

@@ -1,58 +1,128 @@
-"""Split into cases, on residues and on signs, until the kernel's normal form settles each."""
+"""Case splits: on residues for floor, Mod and parity; on signs for Abs, Piecewise and poles."""
 
 from collections.abc import Iterator
 
-from derivify.claims import Claim
-from derivify.kernel.linear import Linear
-from derivify.kernel.obstacles import NeedsResidues, NeedsSign, Obstacle
-from derivify.kernel.rules import Goal, Proof, apply
-from derivify.terms import Binder
+from flint import fmpq
 
-MAX_GOALS = 150
-_MAX_DEPTH = 12
-
-
-def find_proof(claim: Claim) -> Proof:
-    """Raises Obstacle, with the reason, if no proof is found."""
-    return _prove(Goal.of(claim), iter(range(MAX_GOALS)), 0)
+from derivify.kernel.goals import Proof
+from derivify.kernel.ratios import Ratio, monomial, total
+from derivify.kernel.signs import NOT_REAL
+from derivify.kernel.structure import MAX_MODULUS
+from derivify.provers.attempt import Attempt, Prover, Stuck, committed
+from derivify.provers.writing import written
+from derivify.terms import Call, Term, Variable
 
 
-def _prove(goal: Goal, budget: Iterator[int], depth: int) -> Proof:
-    if next(budget, None) is None or depth > _MAX_DEPTH:
-        raise Obstacle("the claim splits into too many cases")
-    node: Proof = {"rule": "normalise"}
-    try:
-        apply(goal, node, set())
-    except Obstacle as obstacle:
-        node, goals = _split(goal, obstacle)
-        return {**node, "cases": [_prove(case, budget, depth + 1) for case in goals]}
-    return node
+def _split(attempt: Attempt, stuck: Stuck, node: Proof, closing: bool) -> Proof:
+    return committed(
+        lambda: attempt.by(stuck.goal, node, attempt.close if closing else attempt.prove)
+    )
 
 
-def _split(goal: Goal, obstacle: Obstacle) -> tuple[Proof, list[Goal]]:
-    normaliser, unused = goal.normaliser()
-    advice = [*unused, obstacle]
-    if any(isinstance(part, Binder) for part in goal.statement.walk()):
-        node: Proof = {"rule": "termwise"}
-        try:
-            return node, apply(goal, node, set())
-        except Obstacle as another:
-            advice.append(another)
-    # An inequality that can only hold with equality, as in 0 <= n <= 0, fixes a variable.
-    algebra = normaliser.algebra
-    pinned = (i.form for i in algebra.inequalities if algebra.linear_signs(i.form) == {0})
-    advice += [NeedsSign(form, "") for form in pinned if _fixes_variable(form, goal)]
-    for piece in advice:
-        if isinstance(piece, NeedsResidues):
-            node = {"rule": "residues", "variable": piece.variable, "modulus": piece.modulus}
-        elif isinstance(piece, NeedsSign):
-            slopes = {name: str(slope) for name, slope in piece.form.slopes}
-            node = {"rule": "sign", "slopes": slopes, "constant": str(piece.form.constant)}
-        else:
-            continue
-        return node, apply(goal, node, set())
-    raise obstacle
+def few_values(most: int, closing: bool = False) -> Prover:
+    """Where a hypothesis leaves a linear form at most so many values, take off the least."""
+
+    def prover(attempt: Attempt, stuck: Stuck) -> Proof | None:
+        algebra, goal = stuck.normaliser.algebra, stuck.goal
+        for inequality in [] if goal.growing or goal.formal else list(algebra.orders.known):
+            atoms = [algebra.atoms[powers[0][0]] for powers, _ in inequality.slopes]
+            linear = all(len(powers) == powers[0][1] == 1 for powers, _ in inequality.slopes)
+            if (
+                not atoms
+                or not linear
+                or not all(isinstance(atom.term, Variable) for atom in atoms)
+            ):
+                continue
+            whole = all(atom.whole for atom in atoms)
+            slopes, _, _ = inequality.tightened(frozenset(p for p, _ in inequality.slopes if whole))
+            terms = {powers: fmpq(slope) for powers, slope in slopes}
+            low, high = algebra.orders.least(terms), algebra.orders.least(terms, -1)
+            solvable = not whole or any(abs(slope) == 1 for _, slope in slopes)
+            if low and high and solvable and -high.value - low.value <= (most - 1 if whole else 0):
+                form = total(monomial(powers) * c for powers, c in terms.items()) - low.value
+                return _split(attempt, stuck, {"rule": "sign", "of": stuck.write(form)}, closing)
+        return None
+
+    return prover
 
 
-def _fixes_variable(form: Linear, goal: Goal) -> bool:
-    return any(name in goal.reals or abs(slope) == form.content for name, slope in form.slopes)
+def moduli(stuck: Stuck) -> Iterator[tuple[str, int]]:
+    for doubt in stuck.normaliser.algebra.doubts:
+        for powers, c in doubt.ratio.terms().items() if doubt.about == "residue" else ():
+            for atom, _ in powers if 1 < c.q <= MAX_MODULUS else ():
+                term = doubt.algebra.atoms[atom].term
+                if (
+                    isinstance(term, Variable)
+                    and term.name in stuck.goal.context.integers & stuck.goal.statement.free
+                ):
+                    yield term.name, int(c.q.factor()[0][0])
+
+
+def residues(closing: bool = False) -> Prover:
+    def prover(attempt: Attempt, stuck: Stuck) -> Proof | None:
+        for variable, modulus in [] if stuck.goal.growing else moduli(stuck):
+            return _split(
+                attempt,
+                stuck,
+                {"rule": "residues", "variable": variable, "modulus": modulus},
+                closing,
+            )
+        return None
+
+    return prover
+
+
+def doubtful_forms(stuck: Stuck) -> Iterator[Term]:
+    """The linear factors whose signs the kernel wanted and did not know."""
+    for doubt in stuck.normaliser.algebra.doubts:
+        for factor in doubt.ratio.powers if doubt.about == "sign" else ():
+            signs, algebra = doubt.algebra.factor_signs(factor), doubt.algebra
+            plain = all(isinstance(algebra.atoms[atom].term, Variable) for atom in factor.atoms)
+            if (
+                plain
+                and len(signs) > 1
+                and NOT_REAL not in signs
+                and factor.polynomial.total_degree() == 1
+            ):
+                yield written(algebra, Ratio(fmpq(1), {factor: 1}))
+
+
+def signs(closing: bool = False) -> Prover:
+    def prover(attempt: Attempt, stuck: Stuck) -> Proof | None:
+        goal, normaliser = stuck.goal, stuck.normaliser
+        own = goal.context.integers | goal.context.reals
+        for form in [] if goal.growing or goal.formal else doubtful_forms(stuck):
+            if (
+                form.free <= own - goal.context.generic
+                and len(normaliser.algebra.signs(normaliser.form(form))) > 1
+            ):
+                return _split(attempt, stuck, {"rule": "sign", "of": form}, closing)
+        return None
+
+    return prover
+
+
+def piecewise(attempt: Attempt, stuck: Stuck) -> Proof | None:
+    """No other prover can see into a Piecewise, so its cases come first."""
+    terms = (
+        stuck.normaliser.algebra.atoms[atom].term for atom in (stuck.gap.atoms if stuck.gap else ())
+    )
+    pending = any(isinstance(term, Call) and term.head == "Piecewise" for term in terms)
+    return signs()(attempt, stuck) if pending else None
+
+
+def parity(attempt: Attempt, stuck: Stuck) -> Proof | None:
+    """Where (-1)**n is left in the gap."""
+    algebra = stuck.normaliser.algebra
+    for index in sorted(stuck.gap.atoms) if stuck.gap else ():
+        atom = algebra.atoms[index]
+        if atom.head == "exp" and algebra.reduced(monomial([(index, 2)])).integer == 1:
+            for term in (algebra.atoms[a].term for a in sorted(atom.args[0].atoms)):
+                if isinstance(term, Variable):
+                    return _split(
+                        attempt,
+                        stuck,
+                        {"rule": "residues", "variable": term.name, "modulus": 2},
+                        False,
+                    )
+    return None

@@ -38,7 +38,7 @@ def other_variables(domain: Domain) -> Domain:
     for condition in domain.conditions:
         if name in condition.free:
             bounds = linear_conditions([unfold(condition)])
-            if not bounds or any(bound.form[name] <= 0 for bound in bounds):
+            if not bounds or any(bound.slope(name) <= 0 for bound in bounds):
                 raise InputError(
                     f"{name} tends to oo, so a condition on it must be a linear lower bound, unlike {show(condition)}"
                 )

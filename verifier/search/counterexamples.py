@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from math import inf, log10
 
@@ -20,7 +21,7 @@ from derivify.search.comparison import (
     stated,
 )
 from derivify.search.landmarks import landmarks, longest_number
-from derivify.search.points import Sample, sample
+from derivify.search.points import Sample, few, sample
 from derivify.vocabulary import unfold
 
 PRECISIONS = (96, 384, 1536)  # bits, raised until the sides are known to GOOD_BITS
@@ -31,6 +32,7 @@ DEEP_BITS, DEEP_POINTS = 2048, 3  # a few points are pressed much harder
 ORDINARY_WORK, TOTAL_WORK = 60_000, 400_000
 FIRST_POINT_WORK, POINT_WORK, DEEP_WORK = 10_000_000, 60_000, 30_000
 ASYMPTOTIC_POINTS = 8
+GLANCE_POINTS, GLANCE_WORK = 6, 2500
 
 Outcome = Agreement | Trend | Counterexample
 
@@ -38,6 +40,16 @@ Outcome = Agreement | Trend | Counterexample
 def search(claim: Claim, arbitrary: bool = False) -> Result:
     """`refuted`, `checked` or `undecided`. With `arbitrary`, oracles have patternless values."""
     return _Search(claim, arbitrary).run()
+
+
+def glance(claim: Claim, arbitrary: bool = False) -> Result:
+    """A far shorter search. Its counterexample need not be the smallest, and it is no evidence."""
+    return _Search(claim, arbitrary).glance()
+
+
+def agrees_at(claim: Claim, point: Point | None) -> bool:
+    """Whether the claim is seen to hold at the point; or with none, at its simplest."""
+    return _Search(claim, False).agrees_at(point)
 
 
 class _Search:
@@ -70,6 +82,24 @@ class _Search:
                 return Result(Verdict.REFUTED, counterexample=outcome)
             self._agreed.append((candidate.point, outcome))
         return self._unrefuted()
+
+    def glance(self) -> Result:
+        self._evaluator.allowance, self._series_length = GLANCE_WORK, GLANCE_POINTS
+        asymptotic, domain = self._claim.relation == "~", self._claim.domain
+        samples = few(other_variables(domain) if asymptotic else domain, GLANCE_POINTS)
+        for candidate in [] if asymptotic else samples:  # `few` has refused an empty domain
+            with suppress(Imprecise, NoEnclosure, Unsupported, OutOfReach):
+                outcome = self._compare(candidate.point, PRECISIONS[0])
+                if isinstance(outcome, Counterexample):
+                    return Result(Verdict.REFUTED, counterexample=outcome)
+        return Result(Verdict.UNDECIDED)
+
+    def agrees_at(self, point: Point | None) -> bool:
+        self._deep_left, self._evaluator.allowance = 0, POINT_WORK
+        with suppress(Imprecise, NoEnclosure, Unsupported, OutOfReach):
+            outcome = self._at(self._samples()[0].point if point is None else point)
+            return not isinstance(outcome, Counterexample)
+        return False
 
     def _samples(self) -> list[Sample]:
         if self._claim.relation == "~":

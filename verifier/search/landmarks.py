@@ -21,7 +21,7 @@ def landmarks(terms: Sequence[Term], name: str) -> list[fmpq]:
         form = linear_form(part)
         if form is not None and not form.slopes:
             found |= {form.constant, -form.constant, fmpq(form.constant.q)}
-        elif form is not None and form.names == {name}:
+        elif form is not None and form.slopes.keys() == {name}:
             found.add(-form.constant / form[name])
     return sorted(found)
 

@@ -17,15 +17,10 @@ from derivify.evaluation import values
 from derivify.evaluation.evaluator import Evaluator, Point
 from derivify.evaluation.failures import Imprecise, NoEnclosure, Undefined, Unsupported
 from derivify.evaluation.values import Value
-from derivify.kernel.linear import (
-    Inequality,
-    contradictory,
-    eliminate,
-    inequalities_of,
-    linear_form,
-)
+from derivify.kernel.inequalities import Bound, Inequality, contradictory, eliminate
+from derivify.kernel.linear import linear_form
 from derivify.search.landmarks import angles, landmarks
-from derivify.search.ranges import LADDER, Bound, Range, size
+from derivify.search.ranges import LADDER, Range, size
 from derivify.terms import Call, Term, Variable
 from derivify.vocabulary import unfold
 
@@ -58,13 +53,22 @@ def sample(domain: Domain, terms: Sequence[Term]) -> list[Sample]:
     return sorted(found.values(), key=lambda s: sum(map(size, s.point.values()), fmpq(0)))
 
 
+def few(domain: Domain, count: int) -> list[Sample]:
+    """The simplest points, and as many scattered ones."""
+    sampler = _Sampler(domain)
+    points = [*islice(sampler.grid(), count), *islice(sampler.special([]), count)]
+    distinct = {tuple(map(values.describe, point.values())): point for point in points}
+    return [Sample(point, False) for point in distinct.values()] or sample(domain, [])
+
+
 def linear_conditions(conditions: Sequence[Term]) -> list[Inequality]:
     found = []
     for condition in conditions:
         match condition:
             case Call("=" | "<" | "<=" as relation, (left, right)):
                 gap = linear_form(right - left)
-                found += [] if gap is None else inequalities_of(relation, gap)
+                for form in [] if gap is None else [gap, gap * fmpq(-1)][: 1 + (relation == "=")]:
+                    found.append(Inequality.of(form.slopes, form.constant, relation == "<"))
     return found
 
 
@@ -80,7 +84,7 @@ class _Sampler:
         self._inequalities = linear_conditions(
             [c for c in self.conditions if not c.free & complexes]
         )
-        if contradictory(self._inequalities, self._integers):
+        if contradictory(tuple(self._inequalities), self._integers):
             raise InputError(f"the domain is empty: {domain}")
         self._evaluator = Evaluator()
         self._projected = cache(self._project)
@@ -152,15 +156,12 @@ class _Sampler:
     def _range(self, name: str, order: tuple[str, ...], point: Point) -> Range:
         lower, upper = [], []
         for inequality in self._projected(frozenset(order[order.index(name) + 1 :])):
-            form = inequality.form
-            if form[name]:
+            if slope := inequality.slope(name):
                 rest = sum(
-                    (c * _approximate(point[n], 0) for n, c in form.slopes if n != name),
-                    form.constant,
+                    (c * _approximate(point[n], 0) for n, c in inequality.slopes if n != name),
+                    fmpq(inequality.constant),
                 )
-                (lower if form[name] > 0 else upper).append(
-                    Bound(-rest / form[name], inequality.strict)
-                )
+                (lower if slope > 0 else upper).append(Bound(-rest / slope, inequality.strict))
         for is_lower, strict, value in self._solved_bounds(name, point):
             (lower if is_lower else upper).append(
                 Bound(_approximate(value, 1 if is_lower else -1), strict)

@@ -12,6 +12,7 @@ from flint import acb, fmpq
 from derivify.claims import Kind
 from derivify.evaluation import values
 from derivify.evaluation.values import Value
+from derivify.kernel.inequalities import Bound
 
 LADDER = 64
 _FAR = (100, 101)
@@ -24,12 +25,6 @@ _FRACTIONS = [fmpq(text) for text in "1/2 1/3 2/3 1/4 3/4 1/5 4/5 2/7 5/7 1/10 9
 _COMPLEX = [0, 1, 1j, -1, -1j, 1 + 1j, -1 + 1j, -1 - 1j, 0.5, -2, 0.5 - 0.25j, -0.25 + 0.5j]
 _COMPLEX += [2, -0.5, 2 - 3j, -2 + 0.5j, 0.5j, -3 - 4j, 0.25 + 4j, 3 + 0.5j, -0.5 - 0.75j, 8j]
 _NEAR = fmpq(1, 16)
-
-
-@dataclass(frozen=True)
-class Bound:
-    value: fmpq
-    strict: bool
 
 
 @dataclass(frozen=True)

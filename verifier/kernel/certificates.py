@@ -1,0 +1,95 @@
+"""Certificates: a theorem with all that it rests on, as JSON. Only this file says `proved`.
+
+docs/certificates.md describes the format.
+"""
+
+from __future__ import annotations
+
+import json
+from hashlib import sha256
+
+from derivify.errors import InputError
+from derivify.kernel.encoding import Json, Reader, Writer
+from derivify.kernel.obstacles import Obstacle
+from derivify.kernel.rules import Theorem, check
+from derivify.results import FORMAT, Result, Verdict
+from derivify.terms import ZERO
+
+# What a malformed certificate can raise while it is read, or while a rule takes its data.
+_MALFORMED = (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError)
+_ROUTINE = frozenset({"comparison-test", "hypergeometric-series", "theta-series"})
+
+
+def certified(theorem: Theorem) -> Result:
+    if theorem.proof is None:
+        raise Obstacle("a claim that is assumed is not proved")
+    writer, theorems = Writer(), theorem.with_premises()
+    entries = [
+        {
+            **writer.claim(own.claim),
+            "cites": {name: theorems.index(premise) for name, premise in own.premises.items()},
+            "proof": None if own.proof is None else [writer.step(node) for node in own.proof],
+        }
+        for own in theorems
+    ]
+    certificate = {
+        "format": FORMAT,
+        "claim": str(theorem.claim),
+        "where": str(theorem.claim.domain),
+        "lemmas": sorted({name for own in theorems for name in own.lemmas}),
+        "assumptions": [own.claim.in_full for own in theorems if own.proof is None],
+        "unknowns": writer.unknowns,
+        "theorems": entries,
+    }
+    certificate["digest"] = digest(certificate)
+    return Result(Verdict.PROVED, _remark(theorem), certificate=certificate)
+
+
+def digest(certificate: Json) -> str:
+    content = {key: value for key, value in certificate.items() if key != "digest"}
+    return sha256(json.dumps(content, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def _remark(theorem: Theorem) -> str:
+    """Says so if the claim is little more than a lemma."""
+    steps = theorem.proof or ()
+    worked = any(
+        s["rule"] in ("induction", "integrate") or s.get("antidifference", ZERO) != ZERO
+        for s in steps
+    )
+    cited = {step["name"] for step in steps if step["rule"] == "lemma"}
+    names = sorted(cited or theorem.lemmas - _ROUTINE or theorem.lemmas)
+    if worked or theorem.premises or not names:
+        return ""
+    return f"this is the lemma {' with '.join(names)}, up to algebra"
+
+
+def replayed(certificate: Json) -> Theorem:
+    """The theorem that a certificate proves. Raises Obstacle, with the reason, if it proves none."""
+    try:
+        if certificate["format"] != FORMAT:
+            raise Obstacle(
+                f"its format is {certificate['format']!r:.20}, and this release reads {FORMAT}"
+            )
+        if certificate["digest"] != digest(certificate):
+            raise Obstacle("it has been altered: its digest does not match")
+        reader, theorems = Reader(certificate["unknowns"]), list[Theorem]()
+        for entry in certificate["theorems"]:
+            claim = reader.claim(entry)
+            if entry["proof"] is None:
+                theorems.append(Theorem.assumed(claim))
+            else:
+                premises = {name: theorems[place] for name, place in entry["cites"].items()}
+                theorems.append(check(claim, list(map(reader.step, entry["proof"])), premises))
+        theorem = theorems[-1]
+        assumed = [own.claim.in_full for own in theorem.with_premises() if own.proof is None]
+        stated = [certificate[key] for key in ("claim", "where", "assumptions")]
+    except InputError as error:
+        raise Obstacle(f"it is malformed: {error}") from None
+    except _MALFORMED as error:
+        raise Obstacle(f"it is malformed ({type(error).__name__}: {error})") from None
+    if theorem.proof is None or stated != [str(theorem.claim), str(theorem.claim.domain), assumed]:
+        raise Obstacle(
+            "its proof is not of the claim, the domain and the assumptions that it states"
+        )
+    return theorem

@@ -1,0 +1,95 @@
+"""The classical facts that the kernel takes on trust, each with its conditions and its source."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Lemma:
+    """One with a `where` is a claim that a proof may cite. The others are built into a rule."""
+
+    statement: str
+    source: str
+    where: str | None = None
+
+    def __str__(self) -> str:
+        return self.statement + (f", for {self.where}" if self.where else "") + f" ({self.source})"
+
+
+def _poisson(wave: str, sign: str) -> Lemma:
+    return Lemma(
+        f"Sum(exp(-pi*t*(k + u)**2)*{wave}(2*pi*v*(k + u)), (k, -oo, oo)) = "
+        f"{sign}Sum(exp(-pi*(k + v)**2/t)*{wave}(2*pi*k*u), (k, -oo, oo))/sqrt(t)",
+        "Poisson summation, DLMF 1.8.14",
+        "real t, u, v; t > 0",
+    )
+
+
+LEMMAS = {
+    "gamma-recurrence": Lemma(
+        "gamma(z + 1) = z*gamma(z) off the poles, and gamma(1) = 1", "DLMF 5.5.1"
+    ),
+    "gamma-half": Lemma("gamma(1/2) = sqrt(pi)", "DLMF 5.4.6"),
+    "gamma-reflection": Lemma(
+        "gamma(z)*gamma(1 - z) = pi/sin(pi*z) off the integers", "DLMF 5.5.3"
+    ),
+    "gamma-multiplication": Lemma("Gauss's product for gamma(m*z), off the poles", "DLMF 5.5.6"),
+    "stirling": Lemma(
+        "Stirling's series for log(gamma(z)) and digamma(z), as z -> oo", "DLMF 5.11.1-2"
+    ),
+    "fibonacci-recurrence": Lemma("F(n + 1) = F(n) + F(n - 1), F(0) = 0, F(1) = 1", "DLMF 26.11.5"),
+    "orthogonal-recurrence": Lemma(
+        "the three-term recurrences of the classical polynomials", "DLMF 18.9.1"
+    ),
+    "hypergeometric-series": Lemma(
+        "hyper is its series, where that ends or converges absolutely", "DLMF 16.2.1"
+    ),
+    "theta-series": Lemma("jtheta is its Fourier series, for |q| < 1", "DLMF 20.2.1-4"),
+    "comparison-test": Lemma(
+        "a series converges if its terms are O(1/(k*log(k)**2))",
+        "Rudin, Principles of Mathematical Analysis, 3.25 and 3.29",
+    ),
+    "termwise-derivative": Lemma(
+        "a locally uniformly convergent series of analytic functions can be differentiated term by term",
+        "Weierstrass; Ahlfors, Complex Analysis, 5.1.1",
+    ),
+    "fundamental-theorem": Lemma(
+        "a continuous derivative integrates to a difference of limits", "DLMF 1.4(v)"
+    ),
+    "continuity": Lemma(
+        "continuous functions that agree on a dense set are equal",
+        "Rudin, Principles of Mathematical Analysis, exercise 4.4",
+    ),
+    "formal-series": Lemma(
+        "the Cauchy product, and the binomial, exponential and logarithmic series",
+        "DLMF 1.9(vi), 4.6.7, 4.2.19, 4.6.1",
+    ),
+    "poisson-cosine": _poisson("cos", ""),
+    "poisson-sine": _poisson("sin", "-"),
+    "exponential-series": Lemma("hyper([], [], z) = exp(z)", "DLMF 4.2.19", "real z"),
+    "binomial-series": Lemma(
+        "hyper([a], [], z) = (1 - z)**(-a)", "DLMF 15.4.6", "real a, z; -1 < z < 1"
+    ),
+    "logarithmic-series": Lemma(
+        "hyper([1, 1], [2], z) = -log(1 - z)/z", "DLMF 15.4.1", "real z; -1 < z < 1; z != 0"
+    ),
+    "gauss-sum": Lemma(
+        "hyper([a, b], [c], 1) = gamma(c)*gamma(c - a - b)/(gamma(c - a)*gamma(c - b))",
+        "DLMF 15.4.20",
+        "real a, b, c; c > 0; c > a + b",
+    ),
+    "kummer-sum": Lemma(
+        "hyper([a, b], [a - b + 1], -1) = gamma(a - b + 1)*sqrt(pi)/(2**a*gamma(a/2 + 1/2)*gamma(a/2 - b + 1))",
+        "DLMF 15.4.26",
+        "real a, b; b < 1/2; a - b + 1 > 0",
+    ),
+    "gauss-half-sum": Lemma(
+        "hyper([a, b], [(a + b + 1)/2], 1/2) = sqrt(pi)*gamma((a + b + 1)/2)/(gamma((a + 1)/2)*gamma((b + 1)/2))",
+        "DLMF 15.4.28",
+        "real a, b; a + b + 1 > 0",
+    ),
+    "bailey-sum": Lemma(
+        "hyper([a, 1 - a], [b], 1/2) = 2**(1 - b)*sqrt(pi)*gamma(b)/(gamma((a + b)/2)*gamma((b - a + 1)/2))",
+        "DLMF 15.4.30",
+        "real a, b; b > 0",
+    ),
+}

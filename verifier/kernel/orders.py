@@ -1,0 +1,171 @@
+"""The signs of polynomials in real atoms. To the inequalities, each monomial is one unknown."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from functools import reduce
+
+from flint import fmpq
+
+from derivify.kernel import signs as sign
+from derivify.kernel.inequalities import Bound, Inequality, Slopes, contradictory, lower_bound
+from derivify.kernel.ratios import GENERATORS, Factor, Monomial, monomials
+from derivify.kernel.signs import NONNEGATIVE, NONPOSITIVE, REAL, Signs
+
+Terms = Mapping[Monomial, fmpq]
+_MAX_LINEARISED_TERMS = 8
+
+
+def _inequalities(relation: str, terms: Terms, orientation: int = 1) -> list[Inequality]:
+    """What `0 relation orientation*terms` says."""
+    if relation == "=":
+        return _inequalities("<=", terms) + _inequalities("<=", terms, -1)
+    slopes = {powers: c * orientation for powers, c in terms.items()}
+    constant = slopes.pop((), fmpq(0))
+    return [] if relation == "!=" else [Inequality.of(slopes, constant, relation == "<")]
+
+
+def _degree(powers: Monomial) -> int:
+    return sum(power for _, power in powers)
+
+
+def _product(a: Inequality, b: Inequality) -> Inequality:
+    terms: dict[Monomial, int] = {}
+    for left, c in (*a.slopes, ((), a.constant)):
+        for right, d in (*b.slopes, ((), b.constant)):
+            powers = tuple(sorted((Counter(dict(left)) + Counter(dict(right))).items()))
+            terms[powers] = terms.get(powers, 0) + c * d
+    constant = terms.pop(())
+    return Inequality(
+        tuple(sorted(t for t in terms.items() if t[1])), constant, a.strict and b.strict
+    )
+
+
+class Orders:
+    def __init__(self) -> None:
+        self.known: list[Inequality] = []
+        self._atoms: dict[int, Signs] = {}
+        self._whole: set[int] = set()
+        self._least: dict[Slopes, Bound | None] = {}
+        self._curved = False  # whether some inequality is of the second degree
+
+    def add_atom(self, atom: int, signs: Signs, whole: bool) -> None:
+        self._atoms[atom] = signs
+        self._whole.update([atom] if whole else [])
+        for orientation, allowed in ((1, NONNEGATIVE), (-1, NONPOSITIVE)):
+            if signs <= allowed:
+                self.known.append(Inequality(((((atom, 1),), orientation),), 0, 0 not in signs))
+
+    def assume(self, relation: str, terms: Terms) -> None:
+        if relation == "!=" and not terms:
+            relation = "<"
+        self.known += [i for i in _inequalities(relation, terms) if i not in self.known]
+        self._curved |= any(_degree(powers) == 2 for powers in terms)
+        self._least.clear()
+
+    @property
+    def is_empty(self) -> bool:
+        return self._impossible(self.known)
+
+    def least(self, terms: Terms, orientation: int = 1) -> Bound | None:
+        """A lower bound for orientation * the polynomial."""
+        varying = {powers: c for powers, c in terms.items() if powers}
+        offset = terms.get((), fmpq(0)) * orientation
+        if not varying:
+            return Bound(offset, False)
+        content = reduce(fmpq.gcd, varying.values(), fmpq(0))
+        slopes = tuple(
+            sorted((powers, orientation * int(c / content)) for powers, c in varying.items())
+        )
+        if slopes not in self._least:
+            known = self._bearing_on(self.known, {atom for powers in varying for atom, _ in powers})
+            integers = self._integers([*known, Inequality(slopes, 0, False)])
+            self._least[slopes] = lower_bound(tuple(known), slopes, integers)
+        bound = self._least[slopes]
+        return bound and Bound(bound.value * content + offset, bound.strict)
+
+    def signs(self, factor: Factor) -> Signs:
+        terms, degree, signs = factor.terms, factor.degree, REAL
+        if factor.atom is not None:
+            signs &= self._atoms[factor.atom]
+        if len(terms) <= _MAX_LINEARISED_TERMS or degree == 1:
+            for orientation in (1, -1):
+                bound = self.least(terms, orientation)
+                if bound is not None and bound.value >= 0:
+                    signs -= (
+                        {-orientation, 0} if bound.value > 0 or bound.strict else {-orientation}
+                    )
+        if 0 in signs and factor.atoms <= self._whole:
+            # It has no integer zero if its content rules one out, or if it is irreducible in one atom.
+            content = reduce(fmpq.gcd, (c for powers, c in terms.items() if powers), fmpq(0))
+            if (terms.get((), fmpq(0)) / content).q != 1 or (degree > 1 and len(factor.atoms) == 1):
+                signs -= {0}
+        if degree > 1 and len(signs) > 1:
+            signs &= self._termwise(factor)
+        if len(signs) > 1 and (degree == 2 or self._curved) and len(terms) <= _MAX_LINEARISED_TERMS:
+            known = self._bearing_on(self.known, set(factor.atoms))
+            cases = {s: _inequalities("<" if s else "=", terms, s or 1) for s in signs}
+            signs = Signs(s for s, case in cases.items() if not self._impossible(known + case))
+        return signs
+
+    def _termwise(self, factor: Factor) -> Signs:
+        """The signs that the terms allow, once each atom is measured from its lower bound."""
+        moved, atoms = list(GENERATORS), {}
+        for atom in factor.atoms:
+            alone = {((atom, 1),): fmpq(1)}
+            low, high = self.least(alone), self.least(alone, -1)
+            atoms[atom] = self._atoms[atom]
+            if low is not None and (low.value >= 0 or high is None):
+                moved[atom] += low.value
+                atoms[atom] = NONNEGATIVE - {0} if low.strict else NONNEGATIVE
+            elif high is not None and high.value >= 0:
+                moved[atom] -= high.value
+                atoms[atom] = NONPOSITIVE - {0} if high.strict else NONPOSITIVE
+        signs = sign.NOUGHT
+        for powers, c in monomials(factor.polynomial.compose(*reversed(moved))).items():
+            each = (sign.of_power(atoms[atom], power) for atom, power in powers)
+            signs = sign.of_sum(signs, reduce(sign.of_product, each, sign.of_number(c)))
+        return signs
+
+    def _impossible(self, known: list[Inequality]) -> bool:
+        """Where u*v occurs, a bound on u is multiplied by each linear inequality in v."""
+        linear = [i for i in known if all(_degree(powers) == 1 for powers, _ in i.slopes)]
+        integers = self._integers(linear)
+        bounds: dict[int, list[Inequality]] = {}
+
+        def bounds_on(atom: int) -> list[Inequality]:
+            if atom not in bounds:
+                bounds[atom] = []
+                for slopes in ((((atom, 1),), 1),), ((((atom, 1),), -1),):
+                    if (bound := lower_bound(tuple(linear), slopes, integers)) is not None:
+                        bounds[atom].append(
+                            Inequality.of(
+                                {((atom, 1),): fmpq(slopes[0][1])}, -bound.value, bound.strict
+                            )
+                        )
+            return bounds[atom]
+
+        for _ in range(2 * (len(linear) < len(known))):
+            pairs = {(p[0][0], p[-1][0]) for i in known for p, _ in i.slopes if _degree(p) == 2}
+            known = known + [
+                _product(bound, other.tightened(integers))
+                for u, v in sorted(pairs | {(v, u) for u, v in pairs})
+                for bound in bounds_on(u)
+                for other in (*bounds_on(v), *(i for i in linear if i.slope(((v, 1),))))
+            ]
+            known = list(dict.fromkeys(known))
+            if contradictory(tuple(known), self._integers(known)):
+                return True
+        return contradictory(tuple(known), self._integers(known))
+
+    def _integers(self, known: list[Inequality]) -> frozenset[Monomial]:
+        found = {powers for i in known for powers, _ in i.slopes}
+        return frozenset(p for p in found if all(atom in self._whole for atom, _ in p))
+
+    @staticmethod
+    def _bearing_on(known: list[Inequality], atoms: set[int]) -> list[Inequality]:
+        mentions = [{atom for powers, _ in i.slopes for atom, _ in powers} for i in known]
+        while tied := set[int]().union(*(own for own in mentions if own & atoms)) - atoms:
+            atoms = atoms | tied
+        return [i for i, own in zip(known, mentions, strict=True) if own & atoms]

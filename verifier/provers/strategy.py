@@ -1,0 +1,59 @@
+"""The order in which the provers are tried."""
+
+from collections.abc import Mapping
+
+from derivify.claims import Claim
+from derivify.kernel.goals import Proof
+from derivify.kernel.rules import Theorem, first_goal
+from derivify.provers import (
+    asymptotics,
+    cases,
+    generating,
+    integrals,
+    parameters,
+    sequences,
+    series,
+    sums,
+    zeilberger,
+)
+from derivify.provers.attempt import Attempt
+
+_SPLITTERS = (
+    cases.few_values(3, closing=True),
+    cases.residues(closing=True),
+    cases.signs(closing=True),
+)
+_PROVERS = (
+    asymptotics.asymptotic,
+    generating.coefficients,
+    cases.few_values(3),
+    integrals.antiderivative,
+    cases.piecewise,
+    sequences.by_facts,
+    sequences.levelling,
+    sequences.inside_sums,
+    sequences.induction,
+    sequences.by_facts_in_cases,
+    cases.residues(),
+    parameters.terminating_hyper,
+    parameters.generic,
+    sums.telescoping,
+    sums.termwise,
+    series.by_lemma,
+    sums.one_sum,
+    zeilberger.induction,
+    sums.in_parts,
+    cases.signs(),
+    cases.parity,
+    cases.few_values(64),
+)
+
+
+def find_proof(claim: Claim, premises: Mapping[str, Theorem]) -> list[Proof]:
+    """Raises Obstacle or GaveUp, with the reason, if no proof is found."""
+    steps, pending = [], [Attempt(_PROVERS, _SPLITTERS).prove(first_goal(claim, premises))]
+    while pending:  # from a tree of "cases" to the list that the kernel takes
+        step = dict(pending.pop())
+        pending += reversed(step.pop("cases", []))
+        steps.append(step)
+    return steps

@@ -1,0 +1,58 @@
+"""Antiderivatives that SymPy suggests. They are often wrong on part of a range, and are checked."""
+
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import sympy
+
+from derivify.compiler.exact import operation
+from derivify.compiler.translation import lambdified
+from derivify.holding import released
+from derivify.kernel.normal_form import Normaliser
+from derivify.kernel.signs import POSITIVE
+from derivify.readers.expressions import read_expression
+from derivify.terms import Term, Variable, unknowns
+from derivify.vocabulary import unfold
+
+_SECONDS = 0.75  # of processor time, for each method
+
+
+class _TooSlow(BaseException):
+    """No Exception, because SymPy catches some of those and goes on."""
+
+
+@contextmanager
+def _time_limit() -> Iterator[None]:
+    def give_up(signal_number: int, frame: object) -> None:
+        raise _TooSlow
+
+    earlier = signal.signal(signal.SIGVTALRM, give_up)
+    signal.setitimer(signal.ITIMER_VIRTUAL, _SECONDS)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, earlier)
+
+
+def suggested_primitives(normaliser: Normaliser, body: Term, x: Variable) -> Iterator[Term]:
+    algebra, names = normaliser.algebra, sorted(body.free | {x.name})
+    if unknowns(body):
+        return
+    symbols = {
+        name: sympy.Symbol(
+            name, real=True, positive=algebra.signs(algebra.variable(name)) <= POSITIVE or None
+        )
+        for name in names
+    }
+    for method in ({"risch": True}, {"manual": True}):
+        try:
+            with released(), _time_limit():
+                integrand = lambdified(body, names, operation)(*symbols.values())
+                primitive = sympy.integrate(integrand, symbols[x.name], conds="none", **method)
+                term = None if primitive.has(sympy.Integral) else unfold(read_expression(primitive))
+        except (Exception, _TooSlow):  # SymPy gives up in many ways
+            continue
+        if term is not None:
+            yield term
