@@ -2,21 +2,22 @@
 
 from sympy import E, Rational, Sum, binomial, ceiling, exp, factorial, log, oo, pi, sqrt, symbols
 
-from derivify import Derivation, oracle
-from derivify.derivations.model import P, hit
-from derivify.derivations.walks import transfer
+from derivify import Derivation
+from derivify.derivations.laws import at_start, hitting, orders
+from derivify.derivations.model import P, hit, share
+from derivify.derivations.reflection import central
 
 N, k, n_l, n_r = symbols("N k n_l n_r")
-share = oracle(transfer.ballot_share, "share")
 
 with Derivation("Ballot sum to central binomial", where="integer N; N >= 0") as ballot:
     eq7 = ballot.step(
         7, share(n_l, n_r), "=", (n_l - n_r + 1) / (n_l + 1),
-        where="integer n_l, n_r; n_l >= n_r >= 0",
+        where="integer n_l, n_r; n_l >= n_r >= 0", given=orders,
     )  # fmt: skip
     n = ballot.define(9, "n", ceiling(N / 2))
     by_moves = ballot.step(
         8, P(1, N), "=", Sum(binomial(N, k) * share(k, N - k), (k, n, N)) / 2**N,
+        given=[central, eq7],
         note="k counts the moves away from the wall, though the text says towards it.",
     )  # fmt: skip
     eq8 = by_moves.then(
@@ -29,9 +30,15 @@ with Derivation("Ballot sum to central binomial", where="integer N; N >= 0") as 
     )  # fmt: skip
     eq12 = eq11.then(12, "=", binomial(2 * n, n) / 2 ** (2 * n))
 
-    eq13 = ballot.step(13, hit(1, N), "=", P(1, N - 2) - P(1, N), where="odd N")
+    eq13 = ballot.step(
+        13, hit(1, N), "=", P(1, N - 2) - P(1, N), where="odd N", given=[hitting, central, at_start]
+    )
     eq14 = eq13.then(
-        14, "=", binomial(N - 1, n - 1) / 2 ** (N - 2) - binomial(N + 1, n) / 2**N, uses=eq12
+        14,
+        "=",
+        binomial(N - 1, n - 1) / 2 ** (N - 2) - binomial(N + 1, n) / 2**N,
+        uses=eq12,
+        given=at_start,
     ).correct(
         binomial(N - 1, n - 1) / 2 ** (N - 1) - binomial(N + 1, n) / 2 ** (N + 1),
         why="Both terms are twice too large: for odd N, 2n is N + 1.",
@@ -39,7 +46,7 @@ with Derivation("Ballot sum to central binomial", where="integer N; N >= 0") as 
     eq15 = eq14.then(15, "=", binomial(N - 2, n - 1) / 2 ** (N - 2) / N).correct(
         binomial(N, n - 1) / 2**N / N, why="N - 2 should be N, in both places."
     )
-    ballot.step("even-N", hit(1, N), "=", 0, where="even N")
+    ballot.step("even-N", hit(1, N), "=", 0, where="even N", given=[hitting, central, at_start])
 
 n = symbols("n")
 

@@ -24,7 +24,9 @@ from sympy import (
 
 from derivify import Derivation
 from derivify.derivations.ballot import eq12
+from derivify.derivations.laws import at_wall
 from derivify.derivations.model import Expression, P
+from derivify.derivations.recursion import eq37
 
 N, x, i, j, z, a, a1, a2, a3, b1, b2, f = symbols("N x i j z a a1 a2 a3 b1 b2 f")
 half = Rational(1, 2)
@@ -60,9 +62,9 @@ with Derivation("Theorem 2: Chebyshev to 3F2", where="integer x, N; x >= 1; N >=
         weight = (-1) ** i * 2 ** (x - 1 - 2 * i) * binomial(x - i - 1, i)
         return Sum(weight * P(1, steps), (i, 0, xi))
 
-    eq76 = chebyshev.step(76, P(x, N), "=", expansion(N + x - 2 * i + xi1)).correct(
-        expansion(N + x - 2 * i - 1), why="P_1 is taken 1 + xi' steps too late."
-    )
+    eq76 = chebyshev.step(
+        76, P(x, N), "=", expansion(N + x - 2 * i + xi1), given=[eq37, at_wall]
+    ).correct(expansion(N + x - 2 * i - 1), why="P_1 is taken 1 + xi' steps too late.")
 
     def falling(shift: Expression) -> Expression:
         weight = (-1) ** i * binomial(2 * xi + xi1 - i, i) * 2 ** (2 * xi + xi1 - 2 * i)

@@ -15,6 +15,9 @@ mode = symbols("j")
 P = oracle(transfer.half_line_survival, "P")
 hit = oracle(transfer.half_line_hit, "hit")
 
+# Among the orders of so many moves away from the wall and towards it, the share that avoid it.
+share = oracle(transfer.ballot_share, "share")
+
 # Two walls, a given width apart.
 P2 = oracle(transfer.interval_survival, "P2")
 hit2 = oracle(transfer.interval_hit, "hit2")

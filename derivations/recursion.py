@@ -3,6 +3,7 @@
 from sympy import symbols
 
 from derivify import Derivation, oracle
+from derivify.derivations.laws import at_wall, first_step
 from derivify.derivations.model import P2, P
 from derivify.derivations.walks.enumeration import half_line_paths, interval_paths
 
@@ -36,11 +37,13 @@ with Derivation(
     (
         recursion.step(72, P(2, N), "=", 2**-N * S(N, 2), uses=eq67)
         .then(72, "=", 2**-N * S(N + 1, 1), uses=eq71)
-        .then(72, "=", 2 * P(1, N + 1), uses=eq67)
+        .then(72, "=", 2 * P(1, N + 1), uses=eq67, given=[first_step, at_wall])
     )
     eq73 = recursion.step(73, S(N, 3), "=", S(N + 1, 2) - S(N, 1)).then(
         73, "=", S(N + 2, 1) - S(N, 1), uses=eq71
     )
-    recursion.step(74, P(3, N), "=", 4 * P(1, N + 2) - P(1, N), uses=[eq67, eq73])
-    eq75 = recursion.step(75, P(x, N), "=", 2 * P(x - 1, N + 1) - P(x - 2, N))
+    recursion.step(
+        74, P(3, N), "=", 4 * P(1, N + 2) - P(1, N), uses=[eq67, eq73], given=[first_step, at_wall]
+    )
+    eq75 = recursion.step(75, P(x, N), "=", 2 * P(x - 1, N + 1) - P(x - 2, N), given=first_step)
     eq37 = recursion.step(37, P(x, N), "=", 2 * P(x - 1, N + 1) - P(x - 2, N), uses=eq75)

@@ -6,6 +6,7 @@ The lattice has 2H nodes. A walk "from 0" starts half on each of the two middle 
 from sympy import Derivative, Integral, Piecewise, Sum, exp, oo, pi, sqrt, symbols
 
 from derivify import Derivation, z_transform
+from derivify.derivations.laws import renewing
 from derivify.derivations.model import (
     R_1,
     R_2,
@@ -23,7 +24,11 @@ LATTICE = "integer H, N; real P_A; formal 1/z; H >= 1; N >= 1; 0 <= P_A <= 1"
 
 with Derivation("Renewal and its z-transform", where=LATTICE) as renewal:
     eq50 = renewal.step(
-        50, R_h(H, 0, N), "=", R_2(H, N) + Sum(R_2(H, i) * R_2(H, N - 1 - i), (i, 1, N - 1))
+        50,
+        R_h(H, 0, N),
+        "=",
+        R_2(H, N) + Sum(R_2(H, i) * R_2(H, N - 1 - i), (i, 1, N - 1)),
+        given=renewing,
     ).correct(
         R_2(H, N) + Sum(R_h(H, 0, i) * R_2(H, N - i), (i, 1, N - 1)),
         why="The sum must run over every earlier incidence, R_h[i], and be followed by R_2[N - i].",
@@ -50,7 +55,12 @@ with Derivation("Renewal and its z-transform", where=LATTICE) as renewal:
         start={1: R_2(H, 1)},
     )  # fmt: skip
     renewal.step(
-        51, R_h(H, 0, N), "=", iterated(H, N), note="51, iterated from R_h[1] = R_2[1]."
+        51,
+        R_h(H, 0, N),
+        "=",
+        iterated(H, N),
+        given=renewing,
+        note="51, iterated from R_h[1] = R_2[1].",
     ).correct(mended(H, N), why="With the extra R_h[N], the iterates grow without bound.")
 
     R_2t, R_ht = (lambda t: next_incidence_rate(H, t)), (lambda t: incidence_rate(H, t))
@@ -70,13 +80,13 @@ with Derivation("Renewal and its z-transform", where=LATTICE) as renewal:
 
     eq53 = renewal.step(
         53, *transformed(Z_h, R_h(H, 0, 1)),
-        uses=eq51, follows_if=transformed(z_transform(iterated(H, N), N, z, first=1), R_2(H, 1)),
+        uses=eq51, given=renewing, follows_if=transformed(z_transform(iterated(H, N), N, z, first=1), R_2(H, 1)),
     ).correct(
         left=Z_h, right=Z_2 + Z_h * Z_2,
         why="It inherits the difference in 51, and shifts only one term of three by z.",
     )  # fmt: skip
-    first_step = renewal.step("first-step", R_h(H, 0, 1), "=", R_2(H, 1))
-    eq54 = renewal.step(54, Z_h, "=", Z_2 / (z - Z_2 - 1), uses=[eq53, first_step]).correct(
+    at_once = renewal.step("at-once", R_h(H, 0, 1), "=", R_2(H, 1), given=renewing)
+    eq54 = renewal.step(54, Z_h, "=", Z_2 / (z - Z_2 - 1), uses=[eq53, at_once]).correct(
         Z_2 / (1 - Z_2), why="It inherits the z - 1 of 53, which should be 1."
     )
 
@@ -109,10 +119,10 @@ with Derivation("Absorption", where=LATTICE) as absorption:
     )  # fmt: skip
     absorption.step(
         58, R_h(H, P_A, N + 1) - R_h(H, P_A, N), "=",
-        R_2(H, N + 1) + (1 - P_A) * renewed(lambda i: R_h(H, P_A, i), N),
+        R_2(H, N + 1) + (1 - P_A) * renewed(lambda i: R_h(H, P_A, i), N), given=renewing,
     ).correct(left=R_h(H, P_A, N + 1), why="It repeats the difference in 51.")  # fmt: skip
     absorption.step(
         "54-absorbing", z_transform(R_h(H, P_A, N), N, z, first=1), "=",
-        Z_2 / (1 - (1 - P_A) * Z_2), note="The solution of the corrected 58.",
+        Z_2 / (1 - (1 - P_A) * Z_2), given=renewing, note="The solution of the corrected 58.",
     )  # fmt: skip
     absorption.step(60, R_A(H, P_A, N), "=", P_A * R(H, P_A, N))

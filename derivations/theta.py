@@ -75,7 +75,7 @@ with Derivation("Images to the theta function", where="real H, N; H >= 1; N > 0"
 
     # As a law for the walk, 28 holds where H grows and N = tau H**2 grows with it.
     scaling, steps = "integer H, tau; tau >= 1; H -> oo", tau * H**2
-    theta.step(28, P2(2 * H, 1, steps), "~", theta_law(steps), where=scaling)
+    theta.step("28-limit", P2(2 * H, 1, steps), "~", theta_law(steps), where=scaling)
     theta.step(31, P2(2 * H, 1, steps), "~", theta_law(steps + Mod(steps + 1, 2)), where=scaling)
     eta = theta.define(32, "eta", Mod(N + 1, 2))
     theta.step(

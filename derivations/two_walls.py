@@ -5,7 +5,9 @@ from itertools import count
 from sympy import Sum, floor, symbols
 
 from derivify import Derivation, oracle
+from derivify.derivations.laws import at_wall, both_walls, first_step, hitting_either
 from derivify.derivations.model import P2, Expression, P, hit2
+from derivify.derivations.reflection import too_far
 
 H, N, W, x, i = symbols("H N W x i")
 
@@ -16,29 +18,38 @@ def first_beyond(offset: int, stride: int, steps: int) -> int:
     return next(j for j in count() if offset + j * stride > steps)
 
 
-def images(start: Expression, width: Expression) -> Expression:
+def images(start: Expression, width: Expression, last: Expression = None) -> Expression:
     """The alternating sum of the chances of having reached each image of one wall."""
     reached = 1 - P(start + i * width, N)
-    return Sum((-1) ** i * reached, (i, 0, floor((N - start) / width)))
+    return Sum((-1) ** i * reached, (i, 0, floor((N - start) / width) if last is None else last))
 
 
-with Derivation("Two walls, exactly", where="integer N, x; N >= 0; x >= 1") as two_walls:
-    even, general = "integer H; x < 2*H", "integer W; x < W"
+with Derivation("Two walls, exactly", where="integer N, x; N >= 0") as two_walls:
+    even, general = "integer H; 0 < x < 2*H", "integer W; 0 < x < W"
     m1, m2 = floor((N - x) / (2 * H)), floor((N - (2 * H - x)) / (2 * H))
     two_walls.step(46, first_beyond(x, 2 * H, N) - 1, "=", m1, where=even)
     two_walls.step(47, first_beyond(2 * H - x, 2 * H, N) - 1, "=", m2, where=even)
+
+    in_reach = two_walls.step(
+        "in-reach", images(x, W), "=", images(x, W, N), where=general, given=too_far,
+        note="An image more than N steps away adds nothing.",
+    )  # fmt: skip
+    all_images = two_walls.step(
+        "images", P2(W, x, N), "=", 1 - images(x, W, N) - images(W - x, W, N),
+        where="integer W; W >= 1; 0 <= x <= W", given=[*both_walls, first_step, at_wall, too_far],
+    )  # fmt: skip
+    any_width = two_walls.step(
+        "any-width", P2(W, x, N), "=", 1 - images(x, W) - images(W - x, W),
+        where=general, given=[all_images, in_reach], note="The corrected 45, for odd widths too.",
+    )  # fmt: skip
     two_walls.step(
         45, P2(2 * H, x, N), "=",
         Sum((-1) ** i * P(x + 2 * i * H, N), (i, 0, m1))
         + Sum((-1) ** i * P(2 * (i + 1) * H - x, N), (i, 0, m2)),
-        where=even,
+        where=even, given=any_width,
     ).correct(
         1 - images(x, 2 * H) - images(2 * H - x, 2 * H),
         why="The images add chances of hitting, not of surviving: each P should be 1 - P.",
-    )  # fmt: skip
-    two_walls.step(
-        "any-width", P2(W, x, N), "=", 1 - images(x, W) - images(W - x, W),
-        where=general, note="The corrected 45 holds for odd widths too.",
     )  # fmt: skip
 
     lost = P2(2 * H, x, N - 2) - P2(2 * H, x, N)
@@ -48,9 +59,9 @@ with Derivation("Two walls, exactly", where="integer N, x; N >= 0; x >= 1") as t
     )  # fmt: skip
     two_walls.step(
         49, (hit2(2 * H, x, N - 1) + hit2(2 * H, x, N)) / 2, "=", lost / 2,
-        where=even, note="Read as the rate averaged over two steps.",
+        where=even, given=hitting_either, note="Read as the rate averaged over two steps.",
     )  # fmt: skip
     two_walls.step(
         "any-width", hit2(W, x, N - 1) + hit2(W, x, N), "=", P2(W, x, N - 2) - P2(W, x, N),
-        where=general, note="What 48 and 49 become for any width and any N.",
+        where=general, given=hitting_either, note="What 48 and 49 become for any width and any N.",
     )  # fmt: skip

@@ -61,6 +61,8 @@ def inference(line: Line, corrected: bool) -> Inference | None:
             complete = complete and not unknowns(premise.left, premise.right) & unknowns(
                 left, right
             )
+        elif unknowns(rule.pattern) & unknowns(rule.value):  # a recurrence, which is used once
+            left = rule.apply(left)
         else:
             left, right = rule.apply(left), rule.apply(right)
     complete = complete and not constrained & unknowns(left, right)
@@ -106,11 +108,8 @@ def _rule(premise: Claim, wanted: Term, relation: str) -> _Rule | None:
     ):
         return None
     difference = premise.left - premise.right
-    if (
-        isinstance(premise.left, Apply)
-        or premise.left == wanted
-        or not _degree(difference, wanted) == 1
-    ):
+    solved = premise.left == wanted and not _degree(premise.right, wanted)
+    if isinstance(premise.left, Apply) or solved or _degree(difference, wanted) != 1:
         pattern, value = premise.left, premise.right
     else:
         at_zero, at_one = (_replaced(difference, wanted, number) for number in (ZERO, ONE))

@@ -106,8 +106,15 @@ class _Inquiry:
             return Finding(statement, where, own)
         outcome = self._outcomes[question].result
         cited = [self._truth(other, corrected) for other in line.cited]
+        if not outcome.holds and self._is_proved_from_cited(line, corrected):
+            return Finding(statement, where, own, True, own)
         verdict = follows(own, cited, self._inferences[question], outcome)
         return Finding(statement, where, own, verdict, outcome)
+
+    def _is_proved_from_cited(self, line: Line, corrected: bool) -> bool:
+        theorem = self._outcomes[_Question(line, corrected)].theorem
+        cited = [self._claims[self._forms(c)[-corrected]] for c in line.cited if c.claim]
+        return theorem is not None and all(p.claim in cited for p in theorem.premises.values())
 
 
 def _sources(line: Line) -> list[Line]:

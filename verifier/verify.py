@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from math import inf
 from typing import Any
 
 from derivify.claims import Claim
@@ -62,16 +63,14 @@ class Clock:
     def left(self) -> float:
         return self._end - time.monotonic()
 
-    def run(
-        self, work: Callable[[], Any], share: float = 1, most: float = float("inf")
-    ) -> Plan[Any]:
-        seconds = min(self.left * share, most)
+    def run(self, work: Callable[[], Any], most: float = inf) -> Plan[Any]:
+        seconds = min(self.left, most)
         return (yield Task(work, seconds)) if seconds > 0 else Stopped()
 
-    def explained(self, outcome: Outcome | Stopped) -> Outcome:
+    def explained(self, outcome: Outcome | Stopped, late: str = "") -> Outcome:
         if isinstance(outcome, Outcome):
             return outcome
-        reason = outcome.cause or f"stopped at the time limit of {self._timeout:g} s"
+        reason = outcome.cause or late or f"stopped at the time limit of {self._timeout:g} s"
         return Outcome(Result(Verdict.UNDECIDED, reason))
 
 
@@ -80,15 +79,20 @@ def verify(job: Job, clock: Clock) -> Plan[Outcome]:
     tried: Outcome | Stopped = Stopped()
     modelled = job.claim.is_modelled and not job.arbitrary
     if not modelled:
-        tried = yield from clock.run(partial(_first_try, job), 1 / 4, FIRST_TRY_SECONDS)
+        tried = yield from clock.run(
+            partial(_first_try, job), min(FIRST_TRY_SECONDS, clock.left / 4)
+        )
         if isinstance(tried, Outcome) and tried.theorem is not None:
             return tried
     seen = clock.explained((yield from clock.run(partial(_searched, job))))
     if seen.is_refuted or (modelled and not seen.result.holds):
         return seen
     if tried == Stopped():
-        tried = yield from clock.run(partial(_attempted, job))
-    attempt = clock.explained(tried)
+        hopeless = modelled and not job.premises
+        tried = yield from clock.run(
+            partial(_attempted, job), FIRST_TRY_SECONDS if hopeless else inf
+        )
+    attempt = clock.explained(tried, late="no proof was found in time")
     if attempt.theorem is not None or attempt.is_refuted:
         return attempt
     return (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -58,6 +58,7 @@ class Attempt:
     def __init__(self, provers: Sequence[Prover], splitters: Sequence[Prover]) -> None:
         self._provers, self._splitters = provers, splitters
         self._goals = self._depth = 0
+        self.spent: frozenset[Hashable] = frozenset()
 
     def prove(self, goal: Goal) -> Proof:
         return self._search(goal, self._provers)
@@ -65,6 +66,19 @@ class Attempt:
     def close(self, goal: Goal) -> Proof:
         """By the normal form and case splits alone."""
         return self._search(goal, self._splitters)
+
+    def without(self, moves: Iterable[Hashable]) -> Solver:
+        """A solver for which these moves are `spent`, so that it does not go round in circles."""
+        spent = self.spent.union(moves)
+
+        def solve(goal: Goal) -> Proof:
+            outer, self.spent = self.spent, spent
+            try:
+                return self.prove(goal)
+            finally:
+                self.spent = outer
+
+        return solve
 
     def spend(self) -> None:
         self._goals += 1

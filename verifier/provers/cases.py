@@ -73,8 +73,12 @@ def residues(closing: bool = False) -> Prover:
 
 
 def doubtful_forms(stuck: Stuck) -> Iterator[Term]:
-    """The linear factors whose signs the kernel wanted and did not know."""
-    for doubt in stuck.normaliser.algebra.doubts:
+    """The linear factors whose signs the kernel wanted and did not know.
+
+    Where a side was not shown to be defined, the last doubt is the one that stopped it.
+    """
+    doubts = list(stuck.normaliser.algebra.doubts)
+    for doubt in doubts[:: -1 if stuck.gap is None else 1]:
         for factor in doubt.ratio.powers if doubt.about == "sign" else ():
             signs, algebra = doubt.algebra.factor_signs(factor), doubt.algebra
             plain = all(isinstance(algebra.atoms[atom].term, Variable) for atom in factor.atoms)

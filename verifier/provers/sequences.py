@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 
 from derivify.kernel import equations
 from derivify.kernel.binders import starts
@@ -26,6 +27,7 @@ from derivify.terms import (
     ZERO,
     Apply,
     Binder,
+    Call,
     Recurrence,
     Term,
     Variable,
@@ -43,6 +45,12 @@ class Rewrite:
     value: Term
     conditions: list[Term]
     node: Proof
+
+    @property
+    def source(self) -> Hashable:
+        """The name of the fact, or the sequence whose rule this is."""
+        name: str | None = self.node.get("name")
+        return name or self.target.unknown
 
     @property
     def earlier(self) -> list[Apply]:
@@ -108,29 +116,20 @@ def _matched(
 
 def _targets(stuck: Stuck) -> list[Apply]:
     """The applications that do not cancel."""
-    found, gap = applications(stuck.goal.statement), stuck.gap
-    if gap is None or any(
-        not isinstance(
-            atom_term(stuck.normaliser.algebra, stuck.normaliser.algebra.atoms[a]), Apply | Binder
-        )
-        and unknowns(atom_term(stuck.normaliser.algebra, stuck.normaliser.algebra.atoms[a]))
-        for a in gap.atoms
-    ):
+    found, gap, algebra = applications(stuck.goal.statement), stuck.gap, stuck.normaliser.algebra
+    if gap is None:
         return found
-    sums = [
-        stuck.normaliser.algebra.atoms[a].term for a in gap.atoms if is_sum(stuck.normaliser, a)
-    ]
-    inside = [t for term in sums if term is not None for t in applications(term)]
-    kept = []
-    for target in found:
+    left = [atom_term(algebra, algebra.atoms[atom]) for atom in gap.atoms]
+    inside = {t for term in left if not isinstance(term, Apply) for t in applications(term)}
+    nested = any(isinstance(term, Call) and unknowns(term) for term in left)
+
+    def stays(target: Apply) -> bool:
         with suppress(Obstacle):
-            if (
-                target in inside
-                or (form := stuck.normaliser.form(target)).atoms & gap.atoms
-                and stuck.normaliser.algebra.as_atom(form)
-            ):
-                kept.append(target)
-    return kept
+            form = stuck.normaliser.form(target)
+            return algebra.as_atom(form) is not None and not form.atoms.isdisjoint(gap.atoms)
+        return False
+
+    return [target for target in found if nested or target in inside or stays(target)]
 
 
 def _put_in(attempt: Attempt, goal: Goal, chosen: Sequence[Rewrite], then: Solver) -> Proof:
@@ -146,32 +145,27 @@ def _is_certain(normaliser: Normaliser, rewrite: Rewrite) -> bool:
     return bool(normaliser.holds(call("And", *rewrite.conditions)))
 
 
-def _by_facts(attempt: Attempt, stuck: Stuck, certain: bool) -> Proof | None:
+def _by_facts(attempt: Attempt, stuck: Stuck, closed: bool, certain: bool) -> Proof | None:
     """Put in facts that are no recurrences. One that cites its own function in a sum serves once."""
     goal, chosen = stuck.goal, []
+
+    def serves(rewrite: Rewrite) -> bool:
+        if rewrite.earlier or (
+            not rewrite.is_closed and (closed or rewrite.source in attempt.spent)
+        ):
+            return False
+        return not certain or rewrite.source == HYPOTHESIS or _is_certain(stuck.normaliser, rewrite)
+
     for target in _targets(stuck):
-        usable = (r for r in rewrites(goal, stuck.normaliser, target) if not r.earlier)
-        for rewrite in usable:
-            if (
-                not certain
-                or rewrite.node.get("name") == HYPOTHESIS
-                or _is_certain(stuck.normaliser, rewrite)
-            ):
-                chosen.append(rewrite)
-                break
+        chosen += islice(filter(serves, rewrites(goal, stuck.normaliser, target)), 1)
     chosen = chosen if certain else chosen[:1]
-    spent = {rewrite.node.get("name") for rewrite in chosen if not rewrite.is_closed}
-
-    def then(rest: Goal) -> Proof:
-        return attempt.prove(
-            replace(rest, facts={n: f for n, f in rest.facts.items() if n not in spent})
-        )
-
+    then = attempt.without({rewrite.source for rewrite in chosen if not rewrite.is_closed})
     return _put_in(attempt, goal, chosen, then) if chosen else None
 
 
-by_facts = partial(_by_facts, certain=True)
-by_facts_in_cases = partial(_by_facts, certain=False)
+closed_forms = partial(_by_facts, closed=True, certain=True)
+by_facts = partial(_by_facts, closed=False, certain=True)
+by_facts_in_cases = partial(_by_facts, closed=False, certain=False)
 
 
 def levelling(attempt: Attempt, stuck: Stuck) -> Proof | None:
@@ -200,7 +194,7 @@ def closed_form(goal: Goal, normaliser: Normaliser, term: Term) -> Term:
             if rewrite.is_closed and _is_certain(normaliser, rewrite):
                 fewer = replace(
                     goal,
-                    facts={n: f for n, f in goal.facts.items() if n != rewrite.node.get("name")},
+                    facts={n: f for n, f in goal.facts.items() if n != rewrite.source},
                 )
                 term = replaced(term, target, closed_form(fewer, normaliser, rewrite.value))
                 break

@@ -44,7 +44,7 @@ def induction(attempt: Attempt, stuck: Stuck) -> Proof | None:
     ):
         return None
     variables, failures = _variables(stuck), 0
-    for order in range(1, MAX_ORDER + 1):
+    for order in range(1, 2 if unknowns(stuck.goal.statement) else MAX_ORDER + 1):
         for name in list(variables):
             attempt.spend()
             try:
