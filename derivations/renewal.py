@@ -78,17 +78,17 @@ with Derivation("Renewal and its z-transform", where=LATTICE) as renewal:
     def transformed(Z_h: Expression, first: Expression) -> Expression:
         return z * Z_h + z * first - Z_h, "=", Z_2 + z * R_2(H, 1) + Z_h * Z_2
 
+    at_once = renewal.step("at-once", R_h(H, 0, 1), "=", R_2(H, 1), given=renewing)
     eq53 = renewal.step(
         53, *transformed(Z_h, R_h(H, 0, 1)),
-        uses=eq51, given=renewing, follows_if=transformed(z_transform(iterated(H, N), N, z, first=1), R_2(H, 1)),
+        uses=eq51, given=at_once, follows_if=transformed(z_transform(iterated(H, N), N, z, first=1), R_2(H, 1)),
     ).correct(
         left=Z_h, right=Z_2 + Z_h * Z_2,
         why="It inherits the difference in 51, and shifts only one term of three by z.",
     )  # fmt: skip
-    at_once = renewal.step("at-once", R_h(H, 0, 1), "=", R_2(H, 1), given=renewing)
-    eq54 = renewal.step(54, Z_h, "=", Z_2 / (z - Z_2 - 1), uses=[eq53, at_once]).correct(
-        Z_2 / (1 - Z_2), why="It inherits the z - 1 of 53, which should be 1."
-    )
+    eq54 = renewal.step(
+        54, Z_h, "=", Z_2 / (z - Z_2 - 1), uses=[eq53, at_once], given=renewing
+    ).correct(Z_2 / (1 - Z_2), why="It inherits the z - 1 of 53, which should be 1.")
 
 with Derivation("Absorption", where=LATTICE) as absorption:
 

@@ -69,7 +69,9 @@ class _Inquiry:
         return [question for question in forms if question in self._claims]
 
     def _is_ready(self, question: _Question) -> bool:
-        sources = [] if question.inferred else _sources(question.line)
+        if question.inferred:
+            return question._replace(inferred=False) in self._outcomes
+        sources = _sources(question.line)
         return all(form in self._outcomes for line in sources for form in self._forms(line))
 
     def _premises(self, line: Line) -> Iterator[tuple[str, Theorem]]:
@@ -81,6 +83,8 @@ class _Inquiry:
     def _plan(self, question: _Question) -> Plan[Outcome]:
         line, claim, clock = question.line, self._claims[question], Clock(self._timeout)
         try:
+            if question.inferred and self._is_proved_from_cited(line, question.corrected):
+                return self._outcomes[question._replace(inferred=False)]
             if question.inferred:
                 return (yield from verify(Job(claim, arbitrary=True), clock))
             job = Job(claim, dict(self._premises(line)))
@@ -106,15 +110,15 @@ class _Inquiry:
             return Finding(statement, where, own)
         outcome = self._outcomes[question].result
         cited = [self._truth(other, corrected) for other in line.cited]
-        if not outcome.holds and self._is_proved_from_cited(line, corrected):
-            return Finding(statement, where, own, True, own)
         verdict = follows(own, cited, self._inferences[question], outcome)
         return Finding(statement, where, own, verdict, outcome)
 
     def _is_proved_from_cited(self, line: Line, corrected: bool) -> bool:
         theorem = self._outcomes[_Question(line, corrected)].theorem
         cited = [self._claims[self._forms(c)[-corrected]] for c in line.cited if c.claim]
-        return theorem is not None and all(p.claim in cited for p in theorem.premises.values())
+        used = [premise.claim for premise in theorem.premises.values()] if theorem else []
+        given = [form for source in line.given for form in (source.claim, source.correction)]
+        return any(c in cited for c in used) and all(c in cited or c in given for c in used)
 
 
 def _sources(line: Line) -> list[Line]:

@@ -5,26 +5,33 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
+from weakref import WeakValueDictionary
 
 from flint import fmpq
 
+_living: WeakValueDictionary[tuple[object, ...], Term] = WeakValueDictionary()
 
-class Term:
+
+class _Shared(type):
+    """Equal terms are one object. So they compare at once, and share what is cached on them."""
+
+    __match_args__: tuple[str, ...]
+
+    def __call__(cls, *args: Any, **named: Any) -> Any:
+        if cls.__module__ != __name__:  # a leaf that only carries a value
+            return super().__call__(*args, **named)
+        if named or len(args) < len(cls.__match_args__):
+            args = super().__call__(*args, **named).__reduce__()[1]
+        key = (cls, int(args[0].p), int(args[0].q)) if cls is Number else (cls, *args)
+        return _living.get(key) or _living.setdefault(key, super().__call__(*args))
+
+
+class Term(metaclass=_Shared):
     """An immutable expression tree."""
 
-    def _identity(self) -> tuple[object, ...]:
-        return (id(self),)
-
-    def __eq__(self, other: object) -> bool:
-        if self is other or type(other) is not type(self):
-            return self is other
-        return hash(self) == hash(other) and self._identity() == other._identity()
-
-    def __hash__(self) -> int:
-        known: int | None = self.__dict__.get("_hash")
-        if known is None:
-            known = self.__dict__["_hash"] = hash(self._identity())
-        return known
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), tuple(getattr(self, name) for name in type(self).__match_args__)
 
     @property
     def children(self) -> tuple[Term, ...]:
@@ -77,9 +84,6 @@ Operand = Term | int | fmpq
 class Number(Term):
     value: fmpq
 
-    def _identity(self) -> tuple[object, ...]:
-        return int(self.value.p), int(self.value.q)
-
     def __neg__(self) -> Term:
         return Number(-self.value)
 
@@ -87,9 +91,6 @@ class Number(Term):
 @dataclass(frozen=True, eq=False)
 class Variable(Term):
     name: str
-
-    def _identity(self) -> tuple[object, ...]:
-        return (self.name,)
 
     @cached_property
     def free(self) -> frozenset[str]:
@@ -102,9 +103,6 @@ class Call(Term):
 
     head: str
     args: tuple[Term, ...] = ()
-
-    def _identity(self) -> tuple[object, ...]:
-        return self.head, self.args
 
     @property
     def children(self) -> tuple[Term, ...]:
@@ -127,9 +125,6 @@ class Binder(Term):
     body: Term
     args: tuple[Term, Term]
 
-    def _identity(self) -> tuple[object, ...]:
-        return self.head, self.variable, self.body, self.args
-
     @property
     def children(self) -> tuple[Term, ...]:
         return (self.body, *self.args)
@@ -150,9 +145,6 @@ class Named(Term):
     name: str
     body: Term
     args: tuple[Term, ...] = ()
-
-    def _identity(self) -> tuple[object, ...]:
-        return self.name, self.body, self.args
 
     @property
     def children(self) -> tuple[Term, ...]:
@@ -186,9 +178,6 @@ class Apply(Term):
 
     unknown: Oracle | Recurrence
     args: tuple[Term, ...]
-
-    def _identity(self) -> tuple[object, ...]:
-        return self.unknown, self.args
 
     @property
     def children(self) -> tuple[Term, ...]:

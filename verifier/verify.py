@@ -25,6 +25,7 @@ from derivify.search.slips import next_slip
 from derivify.workers import Stopped, Task
 
 FIRST_TRY_SECONDS = 2.0  # for a proof, before the full search for a counterexample
+HOPELESS_SECONDS = 0.5  # for a proof about oracles of which nothing is given
 REPAIR_SECONDS = 10.0
 REPAIRS_TRIED = 4
 
@@ -90,7 +91,7 @@ def verify(job: Job, clock: Clock) -> Plan[Outcome]:
     if tried == Stopped():
         hopeless = modelled and not job.premises
         tried = yield from clock.run(
-            partial(_attempted, job), FIRST_TRY_SECONDS if hopeless else inf
+            partial(_attempted, job), HOPELESS_SECONDS if hopeless else inf
         )
     attempt = clock.explained(tried, late="no proof was found in time")
     if attempt.theorem is not None or attempt.is_refuted:

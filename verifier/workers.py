@@ -6,6 +6,7 @@ lambda in a notebook. No thread is started, and no pool outlives its `with` bloc
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import resource
@@ -173,6 +174,8 @@ def _prepare_child() -> None:
     os.dup2(2, 1)
     sys.stdout = sys.stderr = open(2, "w", buffering=1, closefd=False)  # noqa: SIM115
     signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    gc.freeze()  # a collection would copy every page of the parent
+    gc.set_threshold(50_000)
     sys.setprofile(None)
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION_LIMIT))
     sys.set_int_max_str_digits(0)

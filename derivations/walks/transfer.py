@@ -43,9 +43,8 @@ def _lattice_counts(nodes: int, absorb: Fraction, start: int | None) -> Iterator
         yield sum(weights), incident
         first, last = weights[0], weights[-1]
         incident = move * (first + last)
-        weights = [
-            move * (a + b) for a, b in zip([0, *weights[:-1]], [*weights[1:], 0], strict=True)
-        ]
+        weights = list(map(add, [0, *weights[:-1]], [*weights[1:], 0]))
+        weights = [move * weight for weight in weights] if move > 1 else weights
         weights[0] += stay * first
         weights[-1] += stay * last
 

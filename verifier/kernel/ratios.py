@@ -55,6 +55,7 @@ class Factor:
         return monomials(self.polynomial)
 
 
+_NO_ATOMS = frozenset[int]()
 _factors: WeakValueDictionary[str, Factor] = WeakValueDictionary()
 _factorised: dict[str, Ratio] = {}
 
@@ -114,6 +115,8 @@ class Ratio:
 
     def __pow__(self, n: int) -> Ratio:
         """A formal power: it is for the caller to show that a divisor has no zero."""
+        if n == 1:
+            return Ratio(self.unit, self.powers)
         if n < 0 and not self.unit:
             raise Obstacle("a divisor is 0")
         if abs(n) * (self.unit.height_bits() - 1) > MAX_POWER**2:
@@ -145,7 +148,7 @@ class Ratio:
 
     @property
     def atoms(self) -> frozenset[int]:
-        return frozenset[int]().union(*(factor.atoms for factor in self.powers))
+        return _NO_ATOMS.union(*[factor.atoms for factor in self.powers])
 
     @property
     def denominator(self) -> Ratio:

@@ -17,7 +17,7 @@ def same_term(attempt: Attempt, stuck: Stuck) -> Proof | None:
     for name, fact in [] if goal.growing or goal.formal else goal.facts.items():
         if fact.below or isinstance(fact.left, Apply) or linear_form(fact.left) is not None:
             continue
-        for part in dict.fromkeys(exposed(goal.statement)):
+        for part in exposed(goal.statement):
             at = None if (name, part) in attempt.spent else _instance(fact.left, part)
             if at is not None:
                 cite = {"rule": "premise", "name": name, "at": at, "times": ONE}

@@ -65,7 +65,7 @@ class Rewrite:
 
 
 def applications(term: Term) -> list[Apply]:
-    return list(dict.fromkeys(part for part in exposed(term) if isinstance(part, Apply)))
+    return [part for part in exposed(term) if isinstance(part, Apply)]
 
 
 def rewrites(goal: Goal, normaliser: Normaliser, target: Apply) -> Iterator[Rewrite]:

@@ -13,7 +13,7 @@ from itertools import chain, product
 from flint import fmpq_mpoly
 
 from derivify.kernel import equations
-from derivify.kernel.algebra import Context
+from derivify.kernel.algebra import Algebra, Context
 from derivify.kernel.gammas import class_of
 from derivify.kernel.goals import Goal, Proof
 from derivify.kernel.normal_form import Normaliser
@@ -241,8 +241,7 @@ class _Problem:
                 for e in group.entries
                 if not multipliers[e.column].is_zero
             )
-            parts = [written(algebra, part) for part in antidifference] or [ZERO]
-            term = call("add", *parts) if len(parts) > 1 else parts[0]
+            term = _written_sum(algebra, antidifference, factored=group.span[1] == INFINITY)
             groups += [replace(group, entries=entries, antidifference=term)] if entries else []
         return Combination(terms, groups, self._divisors([*multipliers, *chain(*antidifferences)]))
 
@@ -269,6 +268,20 @@ class _Problem:
                 )
                 return values[0], values[0] - left + right
         return None
+
+
+def _written_sum(algebra: Algebra, parts: list[Ratio], factored: bool) -> Term:
+    """A limit needs (-1)**k outside the bracket, to see the terms inside it cancel."""
+    shared = common_factor(parts).powers if factored and len(parts) > 1 else {}
+    waves = {
+        f: n
+        for f, n in shared.items()
+        if f.atom is not None and algebra.atoms[f.atom].head == "exp"
+    }
+    outside = Ratio(ONE.unit, waves)
+    terms = [written(algebra, part / outside) for part in parts] or [ZERO]
+    inside = call("add", *terms) if len(terms) > 1 else terms[0]
+    return written(algebra, outside) * inside if waves else inside
 
 
 def _collected(summands: Summands, terms: list[Ratio]) -> list[Ratio]:

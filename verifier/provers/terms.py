@@ -1,6 +1,6 @@
 """Questions that the provers ask of terms and goals."""
 
-from collections.abc import Iterator
+from functools import lru_cache
 
 from derivify.claims import Claim, Domain, Kind
 from derivify.errors import InputError
@@ -10,15 +10,14 @@ from derivify.search.counterexamples import glance
 from derivify.terms import Binder, Term
 
 
-def exposed(term: Term, bound: frozenset[str] = frozenset()) -> Iterator[Term]:
-    """The subterms in which no variable is bound from outside, outermost first."""
-    if not term.free & bound:
-        yield term
+@lru_cache(maxsize=1 << 12)
+def exposed(term: Term, bound: frozenset[str] = frozenset()) -> tuple[Term, ...]:
+    """The distinct subterms in which no variable is bound from outside, outermost first."""
+    found = [term] if term.free.isdisjoint(bound) else []
     for position, child in enumerate(term.children):
-        binds = isinstance(term, Binder) and position == 0
-        yield from exposed(
-            child, bound | {term.variable} if binds and isinstance(term, Binder) else bound
-        )
+        inner = bound | {term.variable} if isinstance(term, Binder) and not position else bound
+        found += exposed(child, inner)
+    return tuple(dict.fromkeys(found))
 
 
 def is_plausible(goal: Goal) -> bool:
