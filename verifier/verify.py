@@ -85,7 +85,7 @@ def verify(job: Job, clock: Clock) -> Plan[Outcome]:
         )
         if isinstance(tried, Outcome) and tried.theorem is not None:
             return tried
-    seen = clock.explained((yield from clock.run(partial(_searched, job))))
+    seen = clock.explained((yield from clock.run(partial(_searched, job, clock.left / 2))))
     if seen.is_refuted or (modelled and not seen.result.holds):
         return seen
     if tried == Stopped():
@@ -103,7 +103,7 @@ def verify(job: Job, clock: Clock) -> Plan[Outcome]:
 
 def verify_law(job: Job, clock: Clock) -> Plan[Outcome]:
     """A law of the model is assumed, once the search has found nothing against it."""
-    seen = clock.explained((yield from clock.run(partial(_searched, job))))
+    seen = clock.explained((yield from clock.run(partial(_searched, job, clock.left / 2))))
     if not seen.result.holds:
         return seen
     return Outcome(replace(seen.result, verdict=Verdict.DEFINITION), Theorem.assumed(job.claim))
@@ -130,8 +130,8 @@ def _first_try(job: Job) -> Outcome:
     return seen if seen.is_refuted else _attempted(job)
 
 
-def _searched(job: Job) -> Outcome:
-    return Outcome(search(job.claim, job.arbitrary))
+def _searched(job: Job, seconds: float) -> Outcome:
+    return Outcome(search(job.claim, job.arbitrary, seconds))
 
 
 def _attempted(job: Job) -> Outcome:

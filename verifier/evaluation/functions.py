@@ -28,6 +28,7 @@ from derivify.evaluation.values import (
     rational,
     real_part,
     sign,
+    stays_exact,
     sub,
 )
 
@@ -103,7 +104,7 @@ def rising(x: Value, count: Value) -> Value:
         return div(ONE, rising(add(x, count), neg(count)))
     if start is not None and start.q == 1 and start <= 0 < start + n:
         return ZERO
-    if start is not None and n <= MAX_EXACT_INDEX:
+    if start is not None and n <= MAX_EXACT_INDEX and stays_exact(n * start.height_bits()):
         return fmpq(_progression(start.p, start.q, n), start.q**n)
     return finite(ball(x).rising(n))
 

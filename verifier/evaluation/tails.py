@@ -147,7 +147,8 @@ class _Series:
         evaluator = self._evaluator
         with values.rounding_above(4 * ctx.prec):  # the tail makes the total a ball in any case
             terms = evaluator.terms(self._body, self._index, self._next, stop - 1, self._point)
-        self._head = reduce(values.mul if self._product else values.add, terms, self._head)
+            combine = values.mul if self._product else values.add
+            self._head = reduce(lambda a, b: values.rounded(combine(a, b)), terms, self._head)
         if not self._product:
             self._largest = reduce(arb.max, (ball(t).abs_upper() for t in terms), self._largest)
         self._next = stop

@@ -132,7 +132,7 @@ def _integer_power(base: Value, n: int) -> Value:
         factor, halves = _split_pi(base)
         if factor.height_bits() == 1 and not halves:
             return factor if n % 2 else ONE
-        if factor.height_bits() * abs(n) <= _exact_bits.get():
+        if stays_exact(factor.height_bits() * abs(n)):
             return _pi_multiple(factor**n, halves * n)
     return finite(ball(base) ** n)
 
@@ -185,12 +185,22 @@ def error_ball(radius: arb, real: bool) -> acb:
 
 @contextmanager
 def rounding_above(bits: int) -> Iterator[None]:
-    """Within this, a power with more bits than these is a ball."""
+    """Within this, a power or a long product with more bits than these is a ball."""
     token = _exact_bits.set(bits)
     try:
         yield
     finally:
         _exact_bits.reset(token)
+
+
+def stays_exact(bits: int) -> bool:
+    return bits <= _exact_bits.get()
+
+
+def rounded(value: Value) -> Value:
+    return (
+        ball(value) if isinstance(value, fmpq) and not stays_exact(value.height_bits()) else value
+    )
 
 
 def precision(bits: int) -> Any:

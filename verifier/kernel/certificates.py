@@ -17,7 +17,7 @@ from derivify.terms import ZERO
 
 # What a malformed certificate can raise while it is read, or while a rule takes its data.
 _MALFORMED = (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError)
-_ROUTINE = frozenset({"comparison-test", "hypergeometric-series", "theta-series"})
+_ROUTINE = frozenset({"comparison-test", "dirichlet-test", "hypergeometric-series", "theta-series"})
 
 
 def certified(theorem: Theorem) -> Result:

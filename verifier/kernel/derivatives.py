@@ -38,6 +38,16 @@ _SLOPES: dict[str, Callable[[Term], Term]] = {
     "gamma": lambda x: call("gamma", x) * call("digamma", x),
     "rgamma": lambda x: -call("rgamma", x) * call("digamma", x),
 }
+_POLYNOMIAL_SLOPES: dict[str, Callable[[Term, Term], Term]] = {
+    "chebyshevt": lambda n, x: n * call("chebyshevu", n - 1, x),
+    "chebyshevu": lambda n, x: (
+        ((n + 1) * call("chebyshevt", n + 1, x) - x * call("chebyshevu", n, x)) / (x**2 - 1)
+    ),
+    "hermite": lambda n, x: x * call("hermite", n, x) * 2 - call("hermite", n + 1, x),
+    "legendre": lambda n, x: (
+        (n + 1) * (call("legendre", n + 1, x) - x * call("legendre", n, x)) / (x**2 - 1)
+    ),
+}
 
 
 def is_whole(term: Term, integers: frozenset[str]) -> bool:
@@ -107,6 +117,8 @@ def derivative(term: Term, x: str, integers: frozenset[str]) -> Term:
             return call("provided", of(value), condition)
         case Call(head, (argument,)) if head in _SLOPES:
             return _SLOPES[head](argument) * of(argument)
+        case Call(head, (n, y)) if head in _POLYNOMIAL_SLOPES and x not in n.free:
+            return _POLYNOMIAL_SLOPES[head](n, y) * of(y)
         case Binder("Sum", index, body, (first, last)) if x not in first.free | last.free:
             return Binder("Sum", index, derivative(body, x, integers | {index}), (first, last))
     name = term.head if isinstance(term, Call | Binder) else "an unknown function"

@@ -38,15 +38,20 @@ LEMMAS = {
     ),
     "fibonacci-recurrence": Lemma("F(n + 1) = F(n) + F(n - 1), F(0) = 0, F(1) = 1", "DLMF 26.11.5"),
     "orthogonal-recurrence": Lemma(
-        "the three-term recurrences of the classical polynomials", "DLMF 18.9.1"
+        "the three-term recurrences of the classical polynomials, and their derivatives",
+        "DLMF 18.9(i), 18.9(iii)",
     ),
     "hypergeometric-series": Lemma(
-        "hyper is its series, where that ends or converges absolutely", "DLMF 16.2.1"
+        "hyper is its series, where that ends or converges", "DLMF 16.2.1"
     ),
     "theta-series": Lemma("jtheta is its Fourier series, for |q| < 1", "DLMF 20.2.1-4"),
     "comparison-test": Lemma(
         "a series converges if its terms are O(1/(k*log(k)**2))",
         "Rudin, Principles of Mathematical Analysis, 3.25 and 3.29",
+    ),
+    "dirichlet-test": Lemma(
+        "the sum of (-1)**k*f(k) converges if f tends to 0 and has bounded variation",
+        "Knopp, Theory and Application of Infinite Series, 184",
     ),
     "termwise-derivative": Lemma(
         "a locally uniformly convergent series of analytic functions can be differentiated term by term",
@@ -70,7 +75,17 @@ LEMMAS = {
         "hyper([a], [], z) = (1 - z)**(-a)", "DLMF 15.4.6", "real a, z; -1 < z < 1"
     ),
     "logarithmic-series": Lemma(
-        "hyper([1, 1], [2], z) = -log(1 - z)/z", "DLMF 15.4.1", "real z; -1 < z < 1; z != 0"
+        "hyper([1, 1], [2], z) = -log(1 - z)/z", "DLMF 15.4.1", "real z; -1 <= z < 1; z != 0"
+    ),
+    "cosine-series": Lemma("hyper([], [1/2], z) = cos(2*sqrt(-z))", "DLMF 4.19.2", "real z"),
+    "sine-series": Lemma(
+        "hyper([], [3/2], z) = sin(2*sqrt(-z))/(2*sqrt(-z))", "DLMF 4.19.1", "real z; z != 0"
+    ),
+    "arctangent-series": Lemma(
+        "hyper([1/2, 1], [3/2], z) = atan(sqrt(-z))/sqrt(-z)", "DLMF 15.4.3", "real z; -1 <= z < 0"
+    ),
+    "arcsine-series": Lemma(
+        "hyper([1/2, 1/2], [3/2], z) = asin(sqrt(z))/sqrt(z)", "DLMF 15.4.4", "real z; 0 < z <= 1"
     ),
     "gauss-sum": Lemma(
         "hyper([a, b], [c], 1) = gamma(c)*gamma(c - a - b)/(gamma(c - a)*gamma(c - b))",
@@ -80,7 +95,7 @@ LEMMAS = {
     "kummer-sum": Lemma(
         "hyper([a, b], [a - b + 1], -1) = gamma(a - b + 1)*sqrt(pi)/(2**a*gamma(a/2 + 1/2)*gamma(a/2 - b + 1))",
         "DLMF 15.4.26",
-        "real a, b; b < 1/2; a - b + 1 > 0",
+        "real a, b; b < 1; a - b + 1 > 0",
     ),
     "gauss-half-sum": Lemma(
         "hyper([a, b], [(a + b + 1)/2], 1/2) = sqrt(pi)*gamma((a + b + 1)/2)/(gamma((a + 1)/2)*gamma((b + 1)/2))",
@@ -91,5 +106,25 @@ LEMMAS = {
         "hyper([a, 1 - a], [b], 1/2) = 2**(1 - b)*sqrt(pi)*gamma(b)/(gamma((a + b)/2)*gamma((b - a + 1)/2))",
         "DLMF 15.4.30",
         "real a, b; b > 0",
+    ),
+    "dixon-sum": Lemma(
+        "hyper([a, b, c], [a - b + 1, a - c + 1], 1) = "
+        "sqrt(pi)*gamma(a - b + 1)*gamma(a - c + 1)*gamma(a/2 - b - c + 1)/"
+        "(2**a*gamma(a/2 + 1/2)*gamma(a/2 - b + 1)*gamma(a/2 - c + 1)*gamma(a - b - c + 1))",
+        "DLMF 16.4.4",
+        "real a, b, c; a/2 - b - c + 1 > 0; a - b + 1 > 0; a - c + 1 > 0",
+    ),
+    "watson-sum": Lemma(
+        "hyper([a, b, c], [(a + b + 1)/2, 2*c], 1) = "
+        "sqrt(pi)*gamma(c + 1/2)*gamma((a + b + 1)/2)*gamma(c + (1 - a - b)/2)/"
+        "(gamma((a + 1)/2)*gamma((b + 1)/2)*gamma(c + (1 - a)/2)*gamma(c + (1 - b)/2))",
+        "DLMF 16.4.6",
+        "real a, b, c; 2*c - a - b + 1 > 0; a + b + 1 > 0; c > 0",
+    ),
+    "whipple-sum": Lemma(
+        "hyper([a, 1 - a, c], [d, 2*c - d + 1], 1) = pi*gamma(d)*gamma(2*c - d + 1)*2**(1 - 2*c)/"
+        "(gamma(c + (a - d + 1)/2)*gamma(c + 1 - (a + d)/2)*gamma((a + d)/2)*gamma((d - a + 1)/2))",
+        "DLMF 16.4.7",
+        "real a, c, d; c > 0; d > 0; 2*c - d + 1 > 0",
     ),
 }

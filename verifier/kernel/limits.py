@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 from flint import fmpq
 
 from derivify.kernel.derivatives import derivative, is_whole
+from derivify.kernel.linear import linear_form
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.ratios import ONE, ZERO, Ratio, constant, total
 from derivify.kernel.signs import NEGATIVE, NONZERO, POSITIVE, REAL
@@ -37,7 +38,7 @@ if TYPE_CHECKING:
 Size = tuple[fmpq, int]
 Series = Mapping[Size, Ratio]
 UNIT, LOG = (fmpq(0), 0), (fmpq(0), 1)
-SUMMABLE = (fmpq(-1), -2)
+SUMMABLE, VANISHING = (fmpq(-1), -2), (fmpq(0), -1)
 _BEYOND = 20  # an exponentially small factor is taken to be x**-20
 _ORDERS = (1, 3, 6)
 _MAX_EXPANDED_POWER = 8
@@ -96,18 +97,41 @@ def _limit(normaliser: Normaliser, body: Term, x: Variable) -> Ratio:
 
 
 def require_summable(normaliser: Normaliser, body: Term, index: str) -> None:
-    """By comparison with 1/(k log(k)**2), so the convergence is absolute."""
+    """By comparison with 1/(k log(k)**2); or for (-1)**k f(k), by Dirichlet's test."""
     normaliser.algebra.lemmas.add("comparison-test")
+    if _is_small(normaliser, body, index, SUMMABLE):
+        return
+    factors, k = _factors(body), Variable(index)
+    for position, factor in enumerate(factors):
+        if isinstance(factor, Call) and factor.head == "pow" and factor.args[0] == as_term(-1):
+            f = call("mul", 1, *factors[:position], *factors[position + 1 :])
+            offset, step = linear_form(factor.args[1] - k), f - substitute(f, {index: k + 1})
+            if (
+                offset is not None
+                and not offset[index]
+                and _is_small(normaliser, step, index, SUMMABLE)
+                and _is_small(normaliser, f, index, VANISHING)
+            ):
+                normaliser.algebra.lemmas.add("dirichlet-test")
+                return
+    raise Obstacle("a series is not shown to converge")
+
+
+def _factors(term: Term) -> list[Term]:
+    is_product = isinstance(term, Call) and term.head == "mul"
+    return [factor for part in term.children for factor in _factors(part)] if is_product else [term]
+
+
+def _is_small(normaliser: Normaliser, term: Term, index: str, size: Size) -> bool:
     for order in _ORDERS:
         try:
             expander = Expander(normaliser, index, order, integer=True)
-            top = expander.rescaled(expander.of(body), {}).top
-            if top is None or top <= SUMMABLE:
-                return
+            top = expander.rescaled(expander.of(term), {}).top
+            if top is None or top <= size:
+                return True
         except Obstacle:
-            if order == _ORDERS[-1]:
-                raise
-    raise Obstacle("a series is not shown to converge absolutely")
+            continue
+    return False
 
 
 class Expander:

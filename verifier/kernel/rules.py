@@ -89,6 +89,8 @@ def apply(goal: Goal, node: Proof, usage: Usage) -> list[Goal]:
         case {"rule": "normalise"}:
             usage.lemmas |= structure.settle(goal.context, goal.statement)
             return []
+        case {"rule": "scale", "variable": str(variable), "modulus": int(factor)}:
+            return structure.scaled(goal, variable, factor)
         case {"rule": "replace", "old": Term() as old, "new": Term() as new}:
             return structure.replacement(goal, old, new)
         case {"rule": "generic", "variables": list(variables)}:

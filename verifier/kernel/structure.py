@@ -67,6 +67,13 @@ def residues(goal: Goal, variable: str, modulus: int) -> list[Goal]:
     ]
 
 
+def scaled(goal: Goal, variable: str, factor: int) -> list[Goal]:
+    """x = factor*x', which takes the reals onto themselves."""
+    if variable not in goal.context.reals - goal.context.generic or not factor:
+        raise Obstacle(f"cannot scale {variable}")
+    return [goal.where(variable, Variable(variable) * factor)]
+
+
 def sign(goal: Goal, normaliser: Normaliser, of: Term) -> list[Goal]:
     """The cases of < 0, = 0 and > 0."""
     normaliser.algebra.require(normaliser.form(of), REAL, "a sign split needs a real term")

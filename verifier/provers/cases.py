@@ -6,10 +6,11 @@ from flint import fmpq
 
 from derivify.kernel.goals import Proof
 from derivify.kernel.ratios import Ratio, monomial, total
+from derivify.kernel.sequences import FAMILIES
 from derivify.kernel.signs import NOT_REAL
 from derivify.kernel.structure import MAX_MODULUS
 from derivify.provers.attempt import Attempt, Prover, Stuck, committed
-from derivify.provers.writing import written
+from derivify.provers.writing import mentions, written
 from derivify.terms import Call, Term, Variable
 
 
@@ -113,6 +114,45 @@ def piecewise(attempt: Attempt, stuck: Stuck) -> Proof | None:
     )
     pending = any(isinstance(term, Call) and term.head == "Piecewise" for term in terms)
     return signs()(attempt, stuck) if pending else None
+
+
+def fractional_slopes(attempt: Attempt, stuck: Stuck) -> Proof | None:
+    """Where gamma(x/2) is left in the gap, write x as 2x', for the duplication formula."""
+    algebra, context = stuck.normaliser.algebra, stuck.goal.context
+    gammas = (
+        [algebra.atoms[a] for a in sorted(stuck.gap.atoms) if algebra.atoms[a].head == "rgamma"]
+        if stuck.gap
+        else []
+    )
+    for powers, c in (term for atom in gammas for term in atom.args[0].terms().items()):
+        term = algebra.atoms[powers[0][0]].term if len(powers) == 1 and c.q > 1 else None
+        if (
+            isinstance(term, Variable)
+            and term.name in context.reals - context.generic
+            and term not in attempt.spent
+        ):
+            node = {"rule": "scale", "variable": term.name, "modulus": int(c.q)}
+            return attempt.by(stuck.goal, node, attempt.without([term]))
+    return None
+
+
+def unbounded(attempt: Attempt, stuck: Stuck) -> Proof | None:
+    """Induction needs a bound: take each sign of an index apart, and mirror the negative one."""
+    algebra = stuck.normaliser.algebra
+    special = [a for a in stuck.gap.atoms if algebra.atoms[a].head in FAMILIES] if stuck.gap else []
+    for name in sorted(
+        {n for a in special for n in mentions(algebra, a)} & stuck.goal.context.integers
+    ):
+        terms = algebra.variable(name).terms()
+        if algebra.orders.least(terms) is None:
+            above = algebra.orders.least(terms, -1) is not None
+            node = (
+                {"rule": "residues", "variable": name, "modulus": -1}
+                if above
+                else {"rule": "sign", "of": Variable(name)}
+            )
+            return _split(attempt, stuck, node, False)
+    return None
 
 
 def parity(attempt: Attempt, stuck: Stuck) -> Proof | None:

@@ -18,7 +18,17 @@ from derivify.provers.summands import Summands
 from derivify.provers.telescoping import fill
 from derivify.provers.terms import exposed
 from derivify.provers.writing import written
-from derivify.terms import HALF, Binder, Term, Variable, as_term, call, infinite_sign, substitute
+from derivify.terms import (
+    HALF,
+    Binder,
+    Call,
+    Term,
+    Variable,
+    as_term,
+    call,
+    infinite_sign,
+    substitute,
+)
 
 _MAX_PRIMITIVES = 80
 
@@ -78,7 +88,7 @@ def _by_ansatz(normaliser: Normaliser, body: Term, x: Variable) -> Term | None:
         guesses += [
             written(algebra, monomial([(summands.k, j)]) * poles * special) for j in range(top + 1)
         ]
-    guesses = list(dict.fromkeys(guesses))[:_MAX_PRIMITIVES]
+    guesses = list(dict.fromkeys([*_real_guesses(body, x), *guesses]))[:_MAX_PRIMITIVES]
     slopes = [
         summands.pieces(normaliser.form(Binder("Derivative", x.name, g, (as_term(1), x))))
         for g in guesses
@@ -92,6 +102,21 @@ def _by_ansatz(normaliser: Normaliser, body: Term, x: Variable) -> Term | None:
     return call(
         "add", 0, *(written(algebra, algebra.reduced(-c)) * g for c, g in pairs if not c.is_zero)
     )
+
+
+def _real_guesses(body: Term, x: Variable) -> Iterator[Term]:
+    """With sines and cosines exchanged, and the Gaussian of each error function."""
+
+    def exchanged(term: Term) -> Term:
+        term = term.map(exchanged)
+        other = {"sin": "cos", "cos": "sin"}.get(term.head) if isinstance(term, Call) else None
+        return term if other is None or x.name not in term.free else Call(other, term.children)
+
+    yield from (body, exchanged(body)) if exchanged(body) != body else ()
+    for part in exposed(body):
+        if isinstance(part, Call) and part.head == "erf":
+            yield from (call("exp", -(part.args[0] ** 2)) * x**j for j in range(3))
+            yield from (body * x, body)
 
 
 def _error_functions(normaliser: Normaliser, special: Ratio, x: int) -> list[Term]:

@@ -112,9 +112,11 @@ def _needed(rows: list[_Row], last: int) -> list[_Row] | None:
 
 
 def _primitive(row: _Row) -> _Row:
-    common = RING.constant(0)
-    for entry in sorted(row.values(), key=len):
+    """Without the common factor of its entries, numbers included."""
+    common, entries = RING.constant(0), sorted(row.values(), key=len)
+    for entry in entries:
         common = common.gcd(entry)
         if common.is_constant():
-            return row
+            break
+    common *= entries[0].leading_coefficient() if entries else 1
     return {position: entry / common for position, entry in row.items()}

@@ -46,7 +46,9 @@ _PROVERS = (
     sums.one_sum,
     zeilberger.induction,
     sums.in_parts,
+    cases.fractional_slopes,
     cases.signs(),
+    cases.unbounded,
     cases.parity,
     cases.few_values(64),
 )

@@ -190,13 +190,10 @@ class Summands:
             poles = shifted(
                 common_factor([ONE, *(r for _, image in images.values() for r, _ in image)]), k, -1
             )
-            weight *= poles
-            bound = (
-                right_degree
-                - min(gosper.degree(form.a, k), gosper.degree(form.b, k))
-                + 2
-                - gosper.degree(poles, k)
-            )
+            # Where a member's recurrence has poles, they may take the place of those of the ratio.
+            slack = poles / shifted(form.b, k, -1) if poles.powers else ONE
+            lowest = min(gosper.degree(form.a, k), gosper.degree(form.b, k))
+            weight, bound = weight * slack, right_degree - lowest + 2 - gosper.degree(slack, k)
         for power in reversed(range(min(bound, gosper.MAX_DEGREE) + 1)):
             here = weight * monomial([(k, power)])
             after = shifted(here, k, 1) * ratio

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from contextlib import suppress
 from dataclasses import replace
 from math import inf, log10
@@ -37,9 +38,12 @@ GLANCE_POINTS, GLANCE_WORK = 6, 2500
 Outcome = Agreement | Trend | Counterexample
 
 
-def search(claim: Claim, arbitrary: bool = False) -> Result:
-    """`refuted`, `checked` or `undecided`. With `arbitrary`, oracles have patternless values."""
-    return _Search(claim, arbitrary).run()
+def search(claim: Claim, arbitrary: bool = False, seconds: float = inf) -> Result:
+    """`refuted`, `checked` or `undecided`. With `arbitrary`, oracles have patternless values.
+
+    After `seconds`, the search makes do with the points that it has tried, if they are enough.
+    """
+    return _Search(claim, arbitrary).run(time.monotonic() + seconds)
 
 
 def glance(claim: Claim, arbitrary: bool = False) -> Result:
@@ -66,11 +70,14 @@ class _Search:
         self._agreed: list[tuple[Point, Agreement | Trend]] = []
         self._failures: list[tuple[Point, Exception]] = []
 
-    def run(self) -> Result:
+    def run(self, deadline: float) -> Result:
         samples, evaluator = self._samples(), self._evaluator
         self._deep_work = DEEP_WORK * (10 if len(samples) == 1 else 1)
         for position, candidate in enumerate(samples):
             if evaluator.work > (TOTAL_WORK if candidate.essential else ORDINARY_WORK) and position:
+                continue
+            if time.monotonic() > deadline and len(self._agreed) >= GLANCE_POINTS:
+                self._failures.append((candidate.point, OutOfReach("time ran short")))
                 continue
             evaluator.allowance = evaluator.work + (POINT_WORK if position else FIRST_POINT_WORK)
             try:
