@@ -44,7 +44,8 @@ with Derivation("Ballot sum to central binomial", where="integer N; N >= 0") as 
         why="Both terms are twice too large: for odd N, 2n is N + 1.",
     )
     eq15 = eq14.then(15, "=", binomial(N - 2, n - 1) / 2 ** (N - 2) / N).correct(
-        binomial(N, n - 1) / 2**N / N, why="N - 2 should be N, in both places."
+        binomial(N, n - 1) / 2**N / N,
+        why="N - 2 should be N in both places. From N = 3 on it is (N + 1)/N times too large.",
     )
     ballot.step("even-N", hit(1, N), "=", 0, where="even N", given=[hitting, central, at_start])
 
@@ -70,8 +71,8 @@ with Derivation("Stirling and the Pareto tail", where="integer n, N; n >= 1; N >
     alpha, scale = Rational(1, 2), 1 / (2 * pi)
     tail.step(
         "pareto-tail", sqrt(1 / (pi * n)), "=", (scale / n) ** alpha,
-        note="18 is read as the Pareto law's survival function.",
-    ).correct((1 / pi / n) ** alpha, why="The scale is 1/pi, not 1/(2 pi).")  # fmt: skip
+        note="18 is the Pareto law's survival function, though the text calls it cumulative.",
+    ).correct((1 / pi / n) ** alpha, why="The scale is 1/pi in n, or 2/pi in N, and not 1/(2 pi).")  # fmt: skip
     tail.step(
         "pareto-density", sqrt(1 / (4 * pi * n**3)), "=", alpha * scale**alpha / n ** (alpha + 1)
     ).correct(alpha * (1 / pi) ** alpha / n ** (alpha + 1), why="The scale is 1/pi here too.")

@@ -12,6 +12,7 @@ from sympy import (
     Sum,
     binomial,
     ceiling,
+    chebyshevu,
     factorial,
     gamma,
     hyper,
@@ -50,20 +51,25 @@ with Derivation("Theorem 2: Chebyshev to 3F2", where="integer x, N; x >= 1; N >=
     xi1 = chebyshev.define(42, "xi'", Mod(x + 1, 2))
     xi2 = chebyshev.define(43, "xi''", Mod(N + 1, 2))
     printed = (N + xi1 * (1 + xi2)) / 2
-    mended = (N + xi1 * (1 + xi2) + (1 - xi1) * (1 - xi2)) / 2
+    mended = ceiling(printed)
     chebyshev.step(
         44, ceiling((N + xi1) / 2), "=", printed,
-        note="Delta must be the n of 12 for the term of 76 that has the fewest steps.",
-    ).correct(mended, why="For odd x' and odd N it falls short by 1/2.")  # fmt: skip
+        note="Delta must be the n of 12 for the term of the corrected 76 with the fewest steps.",
+    ).correct(mended, why="For odd x' and odd N it falls short by 1/2, so it must be rounded up.")  # fmt: skip
     Delta = chebyshev.define(44, "Delta", printed)
     Delta_c = chebyshev.define(44, "Delta_c", mended, note="Delta, corrected.")
 
+    weight = (-1) ** i * 2 ** (x - 1 - 2 * i) * binomial(x - i - 1, i)
+    chebyshev.step(
+        "chebyshev", chebyshevu(x - 1, z), "=", Sum(weight * z ** (x - 1 - 2 * i), (i, 0, xi)),
+        where="real z", note="The weights of 76 are the coefficients of a Chebyshev polynomial.",
+    )  # fmt: skip
+
     def expansion(steps: Expression) -> Expression:
-        weight = (-1) ** i * 2 ** (x - 1 - 2 * i) * binomial(x - i - 1, i)
         return Sum(weight * P(1, steps), (i, 0, xi))
 
     eq76 = chebyshev.step(
-        76, P(x, N), "=", expansion(N + x - 2 * i + xi1), given=[eq37, at_wall]
+        76, P(x, N), "=", expansion(N + x - 2 * i + xi1), uses=eq37, given=at_wall
     ).correct(expansion(N + x - 2 * i - 1), why="P_1 is taken 1 + xi' steps too late.")
 
     def falling(shift: Expression) -> Expression:

@@ -15,6 +15,7 @@ from derivify.derivations.model import (
     R,
     R_h,
     centre_rate,
+    hit2,
     incidence_rate,
     next_incidence_rate,
 )
@@ -29,6 +30,7 @@ with Derivation("Renewal and its z-transform", where=LATTICE) as renewal:
         "=",
         R_2(H, N) + Sum(R_2(H, i) * R_2(H, N - 1 - i), (i, 1, N - 1)),
         given=renewing,
+        note="R_2 is that of the lattice, whose walls are 2H + 1 apart; 35 and 49 only come near it.",
     ).correct(
         R_2(H, N) + Sum(R_h(H, 0, i) * R_2(H, N - i), (i, 1, N - 1)),
         why="The sum must run over every earlier incidence, R_h[i], and be followed by R_2[N - i].",
@@ -69,7 +71,7 @@ with Derivation("Renewal and its z-transform", where=LATTICE) as renewal:
         where="real t; t >= 0", note="Held to the same lattice, with steps at random times.",
     ).correct(
         left=R_ht(t), right=R_2t(t) + Integral(R_ht(tau) * R_2t(t - tau), (tau, 0, t)),
-        why="There is no derivative, and the integrand is R_h(tau) R_2(t - tau).",
+        why="The derivative is the difference of 51, and the integrand should be R_h(tau) R_2(t - tau).",
     )  # fmt: skip
 
     Z_2 = renewal.define(53, "Z_2", z_transform(R_2(H, N), N, z, first=1))
@@ -102,21 +104,17 @@ with Derivation("Absorption", where=LATTICE) as absorption:
     ).correct(
         Sum((-1) ** i * pair, (i, -oo, oo)), why="The sign is reversed, so the rate is negative."
     )  # fmt: skip
-    absorption.step(56, R_1(H, N), "=", Piecewise((0, N <= H), (R_1(H, N), N > H))).correct(
-        Piecewise((0, N < H), (R_1(H, N), N >= H)),
-        why="H steps in one direction do reach the wall, so only N < H is impossible.",
-    )
-
-    def after_first(P_A: Expression) -> Expression:
-        return Sum(R_1(H, i) * R_h(H, P_A, N - i), (i, 1, N - 1))
-
-    absorption.step(57, R(H, 0, N), "=", after_first(0)).correct(
-        R_1(H, N) + after_first(0), why="The first incidence itself, R_1[N], is left out."
-    )
+    beyond = hit2(2 * H + 2, H + 1, N)
     absorption.step(
-        "57-absorbing", R(H, P_A, N), "=", R_1(H, N) + (1 - P_A) * after_first(P_A),
-        note="What 60 needs: the walker must also survive its first incidence.",
+        56, beyond, "=", Piecewise((0, N <= H), (beyond, N > H)),
+        note="For a walk from 0 that must pass H. From a middle node, N = H has the chance 2**-H.",
     )  # fmt: skip
+
+    after_first = Sum(R_1(H, i) * R_h(H, P_A, N - i), (i, 1, N - 1))
+    eq57 = absorption.step(57, R(H, P_A, N), "=", after_first).correct(
+        R_1(H, N) + (1 - P_A) * after_first,
+        why="It leaves out the first incidence, R_1[N], and the chance 1 - P_A of surviving it.",
+    )
     absorption.step(
         58, R_h(H, P_A, N + 1) - R_h(H, P_A, N), "=",
         R_2(H, N + 1) + (1 - P_A) * renewed(lambda i: R_h(H, P_A, i), N), given=renewing,
@@ -125,4 +123,9 @@ with Derivation("Absorption", where=LATTICE) as absorption:
         "54-absorbing", z_transform(R_h(H, P_A, N), N, z, first=1), "=",
         Z_2 / (1 - (1 - P_A) * Z_2), given=renewing, note="The solution of the corrected 58.",
     )  # fmt: skip
-    absorption.step(60, R_A(H, P_A, N), "=", P_A * R(H, P_A, N))
+    eq60 = absorption.step(
+        60, R_A(H, P_A, N), "=", P_A * R(H, P_A, N), note="With the true rate of incidence for R."
+    )
+    eq60.then("60-with-57", "=", P_A * after_first, uses=eq57).correct(
+        P_A * (R_1(H, N) + (1 - P_A) * after_first), why="It inherits both omissions of 57."
+    )

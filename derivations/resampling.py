@@ -23,7 +23,13 @@ with Derivation(
     where="integer H, K, Q, Q_N, Q_D, k; real D, P_A, dx, dt; 0 <= P_A <= 1;"
     "H >= 1; K >= 0; Q >= 1; Q_N >= 1; Q_D >= 1; k >= 0; D > 0; dx > 0; dt > 0",
 ) as resampling:
-    resampling.step(61, (dx**2 / (2 * D)) / (fine**2 / (2 * D)), "=", (dx / fine) ** 2)
+    resampling.step(
+        61,
+        (dx**2 / (2 * D)) / (fine**2 / (2 * D)),
+        "=",
+        (dx / fine) ** 2,
+        note="Theory over simulation; the text has it the other way.",
+    )
     resampling.step(
         62, Sum(R_A(H, P_A, floor(j / Q)) / Q, (j, 0, K * Q - 1)), "=",
         Sum(R_A(H, P_A, i), (i, 0, K - 1)),
@@ -48,5 +54,6 @@ with Derivation(
     t = K * Q_D * dt
     resampling.step(
         66, floor(t / dt / Q_D), "=", t / (Q_D * dt),
-        note="The last slice is the one that holds step t/dt, for t a whole number of slices.",
+        note="Read with the steps 0 to t/dt, of which the last slice then holds only the last. "
+        "With t/dt steps in all, the range is one too long.",
     )  # fmt: skip

@@ -34,7 +34,13 @@ def theta_law(steps: Expression) -> Expression:
 
 
 with Derivation("Images to the theta function", where="real H, N; H >= 1; N > 0") as theta:
-    eq21 = theta.step(21, brownian_survival(1, H, N), "=", 1 - alternating(images(1))).correct(
+    eq21 = theta.step(
+        21,
+        brownian_survival(1, H, N),
+        "=",
+        1 - alternating(images(1)),
+        note="Read as a survival probability, as its symbol and 31 have it.",
+    ).correct(
         alternating(images(1)),
         why="The sum is itself the survival probability, so the leading '1 -' must go.",
     )
@@ -48,16 +54,24 @@ with Derivation("Images to the theta function", where="real H, N; H >= 1; N > 0"
     ).correct(alternating(taylor), why="It inherits the leading '1 -' of 21.")  # fmt: skip
 
     Z = theta.define(23, "Z", alternating(Phi(near) - Phi(far)))
-    eq23 = theta.step(23, Z, "=", 0, note="The text says that Z diverges. It converges, to 0.")
-    doubled = 2 * alternating(Phi(near), -Q, Q)
-    paired = 1 + 2 * alternating(Phi(near) + Phi(-near), 1, Q)
-    eq24 = theta.step(24, Z, "=", Limit(doubled, Q, oo), uses=eq23).correct(
-        Limit(doubled - (-1) ** Q, Q, oo),
-        why="Shifting the index leaves an end term, (-1)**Q, without which there is no limit.",
-    )
+    theta.step(23, Z, "=", 0, note="The text says that Z diverges. It converges, to 0.")
+
+    def doubled(Q: Expression) -> Expression:
+        return 2 * alternating(Phi(near), -Q, Q)
+
+    def paired(Q: Expression) -> Expression:
+        return 1 + 2 * alternating(Phi(near) + Phi(-near), 1, Q)
+
+    eq24 = theta.step(
+        24, Z, "=", Limit((doubled(Q) + doubled(Q + 1)) / 2, Q, oo),
+        note="The partial sums are (-1)**Q, so there is no ordinary limit. The text announces "
+        "a Cesaro sum, which is here the limit of the mean of two neighbours.",
+    )  # fmt: skip
     eq24.then(
-        25, "=", Limit(paired, Q, oo), where="integer Q; Q >= 0", follows_if=(doubled, "=", paired)
-    ).correct(Limit(paired - (-1) ** Q, Q, oo), why="It inherits the missing end term of 24.")
+        25, "=", Limit((paired(Q) + paired(Q + 1)) / 2, Q, oo),
+        where="integer Q; Q >= 0", follows_if=(doubled(Q), "=", paired(Q)),
+        note="As a Cesaro sum. Each bracket is 1, though the text says that it is 0.",
+    )  # fmt: skip
 
     mirrored = alternating(phi(near) + phi(-near)) / sqrt(N)
     eq26 = theta.step(
@@ -76,18 +90,23 @@ with Derivation("Images to the theta function", where="real H, N; H >= 1; N > 0"
     # As a law for the walk, 28 holds where H grows and N = tau H**2 grows with it.
     scaling, steps = "integer H, tau; tau >= 1; H -> oo", tau * H**2
     theta.step("28-limit", P2(2 * H, 1, steps), "~", theta_law(steps), where=scaling)
-    theta.step(31, P2(2 * H, 1, steps), "~", theta_law(steps + Mod(steps + 1, 2)), where=scaling)
-    eta = theta.define(32, "eta", Mod(N + 1, 2))
     theta.step(
-        "parity-rule", theta_law(N + eta), "=", theta_law(N - 1 + Mod(N - 1 + 1, 2)),
-        where="even N", note="31 is meant to give the same value at an even N as at N - 1.",
+        31, P2(2 * H, 1, steps), "~", theta_law(steps + Mod(steps + 1, 2)),
+        where=scaling, note="In this limit eta does not matter; 32 tests it.",
+    )  # fmt: skip
+    theta.step(
+        32, theta_law(N + Mod(N + 1, 2)), "=", theta_law(N - 1 + Mod(N - 1 + 1, 2)),
+        where="even N",
+        note="The parity rule: with eta as 0 or 1, 31 should agree at an even N and at N - 1.",
     ).correct(
         left=theta_law(N + Mod(N, 2)), right=theta_law(N - 1 + Mod(N - 1, 2)),
         why="eta should be N mod 2: as printed, it pairs an even N with N + 1.",
     )  # fmt: skip
 
 with Derivation("The theta derivative", where="real H, N; H >= 1; N > 0") as rate:
-    eq33 = rate.step(33, edge_rate(H, N), "=", -Derivative(theta_law(N), N))
+    eq33 = rate.step(
+        33, edge_rate(H, N), "=", -Derivative(theta_law(N), N), note="With eta = 0, as in 34."
+    )
 
     first = jtheta(4, 0, q) / sqrt(2 * pi * N**3)
     slope = Subs(Derivative(jtheta(4, 0, nome), nome), nome, q)
@@ -101,7 +120,7 @@ with Derivation("The theta derivative", where="real H, N; H >= 1; N > 0") as rat
         35, "=", (-jtheta(4, 0, q) + 4 * H**2 / N * series) / sqrt(2 * pi * N**3)
     ).correct(
         (jtheta(4, 0, q) - 8 * H**2 / N * series) / sqrt(2 * pi * N**3),
-        why="Both signs are reversed, and the sum lacks the factor 2 of 30.",
+        why="The sum has the wrong sign of 34 and lacks the factor 2 of 30; theta has lost its sign.",
     )
 
     in_q = Derivative(jtheta(4, 0, nome), nome)

@@ -42,15 +42,12 @@ with Derivation("Two walls, exactly", where="integer N, x; N >= 0") as two_walls
         "any-width", P2(W, x, N), "=", 1 - images(x, W) - images(W - x, W),
         where=general, given=[all_images, in_reach], note="The corrected 45, for odd widths too.",
     )  # fmt: skip
-    two_walls.step(
-        45, P2(2 * H, x, N), "=",
-        Sum((-1) ** i * P(x + 2 * i * H, N), (i, 0, m1))
-        + Sum((-1) ** i * P(2 * (i + 1) * H - x, N), (i, 0, m2)),
-        where=even, given=any_width,
-    ).correct(
-        1 - images(x, 2 * H) - images(2 * H - x, 2 * H),
-        why="The images add chances of hitting, not of surviving: each P should be 1 - P.",
-    )  # fmt: skip
+    near = Sum((-1) ** i * P(x + 2 * i * H, N), (i, 0, m1))
+    far = Sum((-1) ** i * P(2 * (i + 1) * H - x, N), (i, 0, m2))
+    two_walls.step(45, P2(2 * H, x, N), "=", near + far, where=even, given=any_width).correct(
+        near + far - ((-1) ** m1 + (-1) ** m2) / 2,
+        why="A constant is missing, so it is off by 1 wherever m1 + m2 is even.",
+    )
 
     lost = P2(2 * H, x, N - 2) - P2(2 * H, x, N)
     two_walls.step(
