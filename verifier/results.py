@@ -100,6 +100,10 @@ class Result:
     certificate: Mapping[str, Any] | None = field(default=None, repr=False)
     repair: Repair | None = None
 
+    def __post_init__(self) -> None:
+        if (self.verdict is Verdict.PROVED) != (self.certificate is not None):
+            raise ValueError("a result has a certificate if it is proved, and only then")
+
     @property
     def holds(self) -> bool:
         return self.verdict in (Verdict.PROVED, Verdict.CHECKED)

@@ -26,7 +26,7 @@ from derivify.workers import Stopped, Task
 
 FIRST_TRY_SECONDS = 2.0  # for a proof, before the full search for a counterexample
 HOPELESS_SECONDS = 0.5  # for a proof about oracles of which nothing is given
-REPAIR_SECONDS = 10.0
+REPAIR_SECONDS = 6.0
 REPAIRS_TRIED = 4
 
 

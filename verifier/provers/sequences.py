@@ -182,7 +182,7 @@ def levelling(attempt: Attempt, stuck: Stuck) -> Proof | None:
         for rewrite in (
             rewrites(stuck.goal, normaliser, target) if min(leads) == 0 < max(leads) else ()
         ):
-            if rewrite.earlier and all(lead(target, cited) > 0 for cited in rewrite.earlier):
+            if rewrite.earlier and all(0 < lead(target, cited) <= max(leads) for cited in rewrite.earlier):
                 return _put_in(attempt, stuck.goal, [rewrite], attempt.prove)
     return None
 

@@ -76,7 +76,7 @@ def _variants(
 ) -> Iterator[tuple[Claim, str]]:
     """Those that keep most of the domain come first."""
     yield from _without_point(claim, point)
-    yield from _reworded(claim, witness) if claim.relation in ("=", "~") else ()
+    yield from reworded(claim, witness) if claim.relation in ("=", "~") else ()
     yield from _on_half(claim, point)
 
 
@@ -104,7 +104,7 @@ def _on_half(claim: Claim, point: dict[str, fmpq]) -> Iterator[tuple[Claim, str]
             yield from (_provided(claim, name, relation, fmpq(0)) for relation in (">=", ">"))
 
 
-def _reworded(claim: Claim, witness: Counterexample) -> Iterator[tuple[Claim, str]]:
+def reworded(claim: Claim, witness: Counterexample) -> Iterator[tuple[Claim, str]]:
     for factor in _factors(witness) if not infinite_sign(claim.right) else ():
         done = _FACTORS.get(str(factor), f"multiplied by {factor}")
         scaled = claim.right * factor.p if factor.q == 1 else claim.right * factor
@@ -125,14 +125,16 @@ def _reworded(claim: Claim, witness: Counterexample) -> Iterator[tuple[Claim, st
 def _factors(witness: Counterexample) -> list[fmpq]:
     """The ratio of the sides at the counterexample, if it is a simple fraction; and the usual."""
     found = [fmpq(text) for text in _FACTORS]
-    with suppress(ValueError, ZeroDivisionError):
-        left, right = (
-            Fraction(s.lstrip("[").split(" +/-")[0]) for s in (witness.left, witness.right)
-        )
-        ratio = (left / right).limit_denominator(_LARGEST_FACTOR)
+    with suppress(ValueError, ArithmeticError):
+        ratio = (_read(witness.left) / _read(witness.right)).limit_denominator(_LARGEST_FACTOR)
         if 0 < abs(ratio) <= _LARGEST_FACTOR and ratio != 1 and _exact(ratio) not in found:
             found.append(_exact(ratio))
     return found
+
+
+def _read(side: str) -> Fraction:
+    """A fraction, or the centre of an enclosure."""
+    return Fraction(float(side[1:].split(" +/-")[0]) if side.startswith("[") else side)
 
 
 def _changed(term: Term, indices: frozenset[str]) -> Iterator[Change]:

@@ -1,0 +1,185 @@
+"""The provers and the kernel alone, with no search for a counterexample to cover for them."""
+
+import ast
+from fractions import Fraction
+from itertools import islice
+from math import comb, factorial
+from pathlib import Path
+
+import pytest
+from flint import fmpq
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from test_prove import PROVABLE, REFUTABLE
+
+import derivify
+from derivify import verify
+from derivify.evaluation import values
+from derivify.kernel import ratios
+from derivify.kernel.goals import lemma
+from derivify.kernel.lemmas import LEMMAS
+from derivify.kernel.obstacles import Obstacle
+from derivify.kernel.rules import check
+from derivify.one_claim import read_claim
+from derivify.provers import attempt
+from derivify.provers.attempt import GaveUp
+from derivify.provers.strategy import find_proof
+from derivify.results import Counterexample
+from derivify.search.counterexamples import glance, search
+from derivify.search.slips import reworded
+
+SOURCE = Path(__file__).resolve().parent.parent
+N = "integer n; n >= 0"
+
+
+def is_proved(claim):
+    try:
+        return check(claim, find_proof(claim, {}), {}).claim == claim
+    except (Obstacle, GaveUp):
+        return False
+
+
+@pytest.mark.parametrize(
+    ("claim", "where"),
+    [(claim, where) for claim, where, _ in REFUTABLE]
+    + [
+        ("log(x*y) = log(x) + log(y)", "real x, y; x != 0; y != 0"),
+        ("log(exp(z)) = z", "complex z"),
+        ("gamma(x + 1) = x*gamma(x)", "real x"),
+        ("binomial(n, k) = binomial(n, n - k)", "integer n, k"),
+        ("Sum(k, (k,1,n)) = n*(n + 1)/2", "integer n"),
+        ("Sum(x**k, (k,0,n)) = (1 - x**(n+1))/(1 - x)", N + "; real x"),
+        ("Sum(x**k, (k,0,oo)) = 1/(1 - x)", "real x; -1 <= x < 1"),
+        ("Sum((-1)**k, (k,0,oo)) = 1/2", ""),
+        ("Integral(1/x**2, (x,-1,1)) = -2", ""),
+        ("Derivative(Abs(x), x) = sign(x)", "real x"),
+        ("Limit(Abs(x)/x, x, 0, '+-') = 1", ""),
+        ("0**n = 0", N),
+    ],
+)
+def test_false_claims_have_no_proof(claim, where):
+    assert not is_proved(read_claim(claim, where))
+
+
+@pytest.mark.parametrize(("text", "where"), PROVABLE)
+def test_a_proof_does_not_carry_over_to_a_mutant(text, where, monkeypatch):
+    claim = read_claim(text, where)
+    proof = find_proof(claim, {})
+    monkeypatch.setattr(attempt, "MAX_GOALS", 3 * len(proof) + 5)
+    mutants = islice((mutant for mutant, _ in reworded(claim, Counterexample({}, "", ""))), 12)
+    seen = glance if claim.domain.kinds and claim.relation != "~" else search
+    false = [mutant for mutant in mutants if seen(mutant).verdict == "refuted"]
+    assert false
+    for mutant in false:
+        with pytest.raises(Obstacle):
+            check(mutant, proof, {})
+    assert not any(map(is_proved, false[-1:]))
+
+
+def binomial(top, k):
+    return 0 if k < 0 else comb(top, k) if top >= 0 else (-1) ** k * comb(k - top - 1, k)
+
+
+small = st.integers(-2, 2)
+
+
+@settings(max_examples=60)
+@given(
+    top=st.tuples(st.integers(0, 2), st.integers(-1, 1), small),
+    pole=st.one_of(st.none(), st.integers(-6, 3)),
+    ratio=st.sampled_from([-1, 1, 2]),
+    ends=st.tuples(small, small),
+    slip=st.sampled_from([0, 0, 0, 1]),
+)
+def test_random_sums_that_are_proved_agree_far_out(top, pole, ratio, ends, slip):
+    """The sum of t(k + 1) - t(k) telescopes, except at a pole of t or where its range is empty."""
+    (a, b, c), (first, extra) = top, ends
+
+    def text(k):
+        divisor = "1" if pole is None else f"({k}) + ({pole})"
+        return f"({ratio})**({k})*binomial({a}*n + ({b})*({k}) + ({c}), {k})/({divisor})"
+
+    def term(n, k):
+        return (
+            Fraction(ratio) ** k
+            * binomial(a * n + b * k + c, k)
+            / (1 if pole is None else k + pole)
+        )
+
+    left = f"Sum({text('k + 1')} - {text('k')}, (k, {first}, n + ({extra})))"
+    right = f"{text(f'n + ({extra + 1 + slip})')} - {text(first)}"
+    if is_proved(read_claim(f"{left} = {right}", N)):
+        for n in [*range(12), 37, 60]:
+            total = sum(term(n, k + 1) - term(n, k) for k in range(first, n + extra + 1))
+            assert total == term(n, n + extra + 1 + slip) - term(n, first)
+
+
+def test_random_convolutions_are_proved_just_where_they_hold():
+    """The sum of C(n + a, k) C(n + b, k + c) is C(2n + a + b, n + a + c), unless a top is negative."""
+    outcomes = set()
+
+    @settings(max_examples=25)
+    @given(small, small, small, st.integers(0, 2), st.integers(-1, 1))
+    def run(a, b, c, start, beyond):
+        left = f"Sum(binomial(n + ({a}), k)*binomial(n + ({b}), k + ({c})), (k, 0, n + ({a + beyond})))"
+        proved = is_proved(
+            read_claim(
+                f"{left} = binomial(2*n + ({a + b}), n + ({a + c}))", f"integer n; n >= {start}"
+            )
+        )
+        outcomes.add(proved)
+        for n in range(start, 45) if proved else ():
+            terms = (binomial(n + a, k) * binomial(n + b, k + c) for k in range(n + a + beyond + 1))
+            assert sum(terms) == binomial(2 * n + a + b, n + a + c)
+
+    run()
+    assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize("name", [name for name, own in LEMMAS.items() if own.where])
+def test_each_citable_lemma_survives_the_search(name):
+    assert search(lemma(name), seconds=0.3).verdict == "checked"
+
+
+def test_zero_stays_zero():
+    assert (ratios.ZERO**2).is_zero
+    assert values.is_zero(fmpq(0))  # python-flint 0.9.0's own is_zero says False
+    assert values.power(fmpq(0), fmpq(factorial(4))) == 0
+
+
+def nodes(path):
+    return list(ast.walk(ast.parse(path.read_text())))
+
+
+def test_only_the_kernel_makes_a_proved_result():
+    def is_made_here(node):
+        """A mention of the verdict that is neither compared nor a key."""
+        if isinstance(node, ast.Compare | ast.Dict):
+            return False
+        mentions = [c for c in ast.iter_child_nodes(node) if getattr(c, "attr", None) == "PROVED"]
+        return bool(mentions) and not isinstance(node, ast.Tuple)
+
+    folders = ("verifier", "derivations", "numerics", "reports", "cli")
+    files = [path for folder in folders for path in (SOURCE / folder).rglob("*.py")]
+    makers = [path for path in files if any(map(is_made_here, nodes(path)))]
+    assert makers == [SOURCE / "verifier/kernel/certificates.py"]
+    with pytest.raises(ValueError, match="certificate"):
+        derivify.Result(derivify.Verdict("proved"))
+
+
+def test_a_prover_that_lies_gets_nothing_proved(monkeypatch):
+    monkeypatch.setattr(verify, "find_proof", lambda *_: [{"rule": "normalise"}])
+    assert derivify.prove(*PROVABLE[0]).verdict == "checked"
+
+
+def test_the_kernel_imports_no_prover_no_search_and_no_sympy():
+    imported = {
+        name
+        for path in (SOURCE / "verifier/kernel").glob("*.py")
+        for node in nodes(path)
+        if isinstance(node, ast.Import | ast.ImportFrom)
+        for name in [getattr(node, "module", ""), *(alias.name for alias in node.names)]
+    }
+    barred = {"sympy", "mpmath", "numpy", "provers", "search", "evaluation"}
+    assert "flint" in imported
+    assert [name for name in imported if barred & set(name.split("."))] == []
