@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 INSTALLED := $(VENV)/installed
 
-.PHONY: audit test lint benchmark
+.PHONY: audit test lint formulas benchmark
 
 audit: $(INSTALLED)
 	@$(VENV)/bin/derivify audit
@@ -19,6 +19,10 @@ lint:
 	$(VENV)/lint/bin/ruff check .
 	$(VENV)/lint/bin/ruff format --check .
 	$(VENV)/lint/bin/mypy -p derivify
+
+formulas: $(INSTALLED)
+	$(VENV)/bin/python -m derivify.numerics.build > $(VENV)/formulas.py
+	mv $(VENV)/formulas.py numerics/formulas.py
 
 benchmark: $(INSTALLED)
 	$(VENV)/bin/python benchmarks/audit.py

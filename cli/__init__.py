@@ -4,7 +4,7 @@ import os
 import sys
 from io import TextIOWrapper
 
-from derivify.errors import InputError
+from derivify.errors import InputError, NotVerified
 
 REFUTED, BAD_INPUT, UNSETTLED, INTERRUPTED, PIPE_CLOSED = 1, 2, 3, 130, 141
 
@@ -16,9 +16,11 @@ def main() -> None:
         from derivify.cli.commands import app
 
         app()
-    except InputError as error:
+    except (InputError, NotVerified) as error:
         print(f"derivify: {error}", file=sys.stderr)
-        sys.exit(BAD_INPUT)
+        sys.exit(
+            BAD_INPUT if isinstance(error, InputError) else REFUTED if error.refuted else UNSETTLED
+        )
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except BrokenPipeError:

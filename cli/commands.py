@@ -21,6 +21,16 @@ Timeout = Annotated[float, typer.Option(metavar="SECONDS", help="The time limit 
 Jobs = Annotated[int | None, typer.Option(help="Steps to check at once.  [default: one a core]")]
 Strict = Annotated[bool, typer.Option("--strict", help="Fail a step that is only checked.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write results.json here as well.")]
+OutFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Write to this file instead.")]
+Module = Annotated[
+    Path | None,
+    typer.Option(
+        "--from", metavar="FILE.py", help="Take steps from your module, not from the paper."
+    ),
+]
+Corrected = Annotated[
+    bool, typer.Option("--corrected", help="Take the correction of a step that is refuted.")
+]
 
 
 @app.command(epilog="Example: derivify audit --json")
@@ -86,3 +96,18 @@ def recheck(
     from derivify.cli.rechecking import recheck_and_report
 
     recheck_and_report(file, json, timeout, jobs)
+
+
+@app.command(epilog="Example: derivify export 12 38 --corrected --format c")
+def export(
+    labels: Annotated[list[str], typer.Argument(help="The labels of the steps.")],
+    module: Module = None,
+    format: Annotated[str, typer.Option(metavar="python|c|latex")] = "python",
+    corrected: Corrected = False,
+    out: OutFile = None,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+) -> None:
+    """Write steps that hold as stand-alone Python, C99 or LaTeX."""
+    from derivify.cli.exporting import export_steps
+
+    export_steps(labels, module, format, corrected, out, timeout)

@@ -62,11 +62,11 @@ with Derivation("Stirling and the Pareto tail", where="integer n, N; n >= 1; N >
         / (2 ** (2 * n) * (sqrt(2 * pi * n) * (n / E) ** n) ** 2),
         uses=eq12,
     )  # fmt: skip
-    eq17.then(18, "~", sqrt(1 / (pi * n)))
+    eq18 = eq17.then(18, "~", sqrt(1 / (pi * n)))
     eq19 = tail.step(
         19, hit(1, 2 * n + 1), "~", 1 / (2 * n * sqrt(pi * (n - 1))), where="n >= 2", uses=eq15
     )
-    eq19.then(20, "~", sqrt(1 / (4 * pi * n**3)))
+    eq20 = eq19.then(20, "~", sqrt(1 / (4 * pi * n**3)))
 
     alpha, scale = Rational(1, 2), 1 / (2 * pi)
     tail.step(

@@ -5,7 +5,7 @@ The lattice has 2H nodes. A walk "from 0" starts half on each of the two middle 
 
 from sympy import Derivative, Integral, Piecewise, Sum, exp, oo, pi, sqrt, symbols
 
-from derivify import Derivation, z_transform
+from derivify import Derivation, named, z_transform
 from derivify.derivations.laws import renewing
 from derivify.derivations.model import (
     R_1,
@@ -92,6 +92,12 @@ with Derivation("Renewal and its z-transform", where=LATTICE) as renewal:
         54, Z_h, "=", Z_2 / (z - Z_2 - 1), uses=[eq53, at_once], given=renewing
     ).correct(Z_2 / (1 - Z_2), why="It inherits the z - 1 of 53, which should be 1.")
 
+
+@named
+def renewed_transform(Z_2: Expression, P_A: Expression) -> Expression:
+    return Z_2 / (1 - (1 - P_A) * Z_2)
+
+
 with Derivation("Absorption", where=LATTICE) as absorption:
 
     def image(k: Expression) -> Expression:
@@ -119,9 +125,9 @@ with Derivation("Absorption", where=LATTICE) as absorption:
         58, R_h(H, P_A, N + 1) - R_h(H, P_A, N), "=",
         R_2(H, N + 1) + (1 - P_A) * renewed(lambda i: R_h(H, P_A, i), N), given=renewing,
     ).correct(left=R_h(H, P_A, N + 1), why="It repeats the difference in 51.")  # fmt: skip
-    absorption.step(
+    absorbing = absorption.step(
         "54-absorbing", z_transform(R_h(H, P_A, N), N, z, first=1), "=",
-        Z_2 / (1 - (1 - P_A) * Z_2), given=renewing, note="The solution of the corrected 58.",
+        renewed_transform(Z_2, P_A), given=renewing, note="The corrected 58, solved: Z_2/(1 - (1 - P_A) Z_2).",
     )  # fmt: skip
     eq60 = absorption.step(
         60, R_A(H, P_A, N), "=", P_A * R(H, P_A, N), note="With the true rate of incidence for R."

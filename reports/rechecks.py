@@ -23,6 +23,9 @@ def print_rechecks(rechecks: Sequence[Recheck]) -> None:
         rows += paragraph(f"{recheck.label}: {word}", 0, style)
         rows += paragraph(recheck.claim or recheck.reason, 2, hang=2)
         rows += paragraph(f"by {', '.join(recheck.lemmas)}", 2, "dim", 2) if recheck.lemmas else []
+        rows += (
+            paragraph(f"where {'; '.join(recheck.unknowns)}", 2, hang=2) if recheck.unknowns else []
+        )
         for assumption in recheck.assumptions:
             rows += paragraph(f"assuming {assumption}", 2, hang=2)
     counts = Counter(recheck.valid for recheck in rechecks)

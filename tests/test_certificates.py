@@ -79,6 +79,20 @@ def test_a_new_digest_does_not_help_a_forger(certificates):
 
 
 @pytest.mark.parametrize(
+    "change",
+    [
+        {"left": ["Limit", "x", "x", 0, ["add", -1]]},
+        {"left": ["Sum", "2", "2", 1, 1]},
+        {"left": ["Sum", "pi", ["pi"], 1, 1]},
+        {"relation": "~", "conditions": [["<", "n", 5]]},
+    ],
+)
+def test_a_stored_claim_must_mean_what_it_prints(certificates, change):
+    with pytest.raises(derivify.InputError):
+        Reader([]).claim({**certificates[0]["theorems"][0], **change})
+
+
+@pytest.mark.parametrize(
     ("text", "cause"),
     [
         ("{", "not JSON"),

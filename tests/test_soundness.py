@@ -7,6 +7,7 @@ from math import comb, factorial
 from pathlib import Path
 
 import pytest
+import sympy
 from flint import fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -16,6 +17,7 @@ import derivify
 from derivify import verify
 from derivify.evaluation import values
 from derivify.kernel import ratios
+from derivify.kernel.encoding import Reader
 from derivify.kernel.goals import lemma
 from derivify.kernel.lemmas import LEMMAS
 from derivify.kernel.obstacles import Obstacle
@@ -55,6 +57,22 @@ def is_proved(claim):
         ("Derivative(Abs(x), x) = sign(x)", "real x"),
         ("Limit(Abs(x)/x, x, 0, '+-') = 1", ""),
         ("0**n = 0", N),
+        (
+            "0/gamma(Abs(x) + x) + (1/(1 + sqrt(2)) - sqrt(2) + 1)/gamma(Abs(x) + x + 1) + Abs(x) = x",
+            "real x",
+        ),
+        (
+            "0/gamma(Abs(x) + x) + 1/gamma(Abs(x) + x + 1)/(1 + sqrt(2))"
+            " - (sqrt(2) - 1)/gamma(Abs(x) + x + 1) + Abs(x) - x = 0",
+            "real x",
+        ),
+        (
+            "0*Product(1 + (-1)**k, (k,1,n)) + Product(1 + (-1)**k, (k,1,n-1))/(1 + sqrt(2))"
+            " - (sqrt(2) - 1)*Product(1 + (-1)**k, (k,1,n-1)) + 1 - (-1)**n = 0",
+            "integer n; n >= 1",
+        ),
+        ("Sum((-z)**(k + a)*z**(-a), (k,0,oo)) = (-1)**a/(1 + z)", "formal z; real a"),
+        ("Max(Sum(1/k, (k,1,n)), x) > x", N + "; real x"),
     ],
 )
 def test_false_claims_have_no_proof(claim, where):
@@ -74,6 +92,52 @@ def test_a_proof_does_not_carry_over_to_a_mutant(text, where, monkeypatch):
         with pytest.raises(Obstacle):
             check(mutant, proof, {})
     assert not any(map(is_proved, false[-1:]))
+
+
+def test_an_index_cannot_capture_the_bound_of_an_induction():
+    proof = [
+        {"rule": "induction", "on": ["floor", ["Abs", "z"]]},
+        {"rule": "have", "left": 0, "right": 1, "times": 1},
+        {
+            "rule": "telescope",
+            "variable": "z",
+            "span": [5, 5],
+            "sums": [],
+            "antidifference": "z",
+            "times": 1,
+        },
+        {"rule": "premise", "name": "induction hypothesis", "at": {"z": 0}, "times": 1},
+        *[{"rule": "normalise"}] * 4,
+    ]
+    with pytest.raises(Obstacle):
+        check(read_claim("z = z + 1", "complex z"), list(map(Reader([]).step, proof)), {})
+
+
+def test_what_is_assumed_of_one_sequence_says_nothing_of_another():
+    n = sympy.Symbol("n")
+    with derivify.Derivation("", "integer n; n >= 1") as d:
+        f = d.recurrence("f", n, lambda f: 1 / f(0), start={0: 0})
+        g = d.recurrence(
+            "g", n, lambda g: sympy.Piecewise((f(n), g(0) > 0), (0, True)), start={0: 1}
+        )
+        step = d.step(1, g(n) * 0, "=", 0)
+    assert not is_proved(step._claim)
+
+
+@pytest.mark.parametrize(
+    ("claim", "where"),
+    [
+        ("Limit(x*exp(-x**2)*erf(I*x)/I, x, oo) = 1/sqrt(pi)", ""),
+        ("Integral(exp(-2*x**2)*x*erf(I*x)/I, (x,0,oo)) = 1/4", ""),
+        ("hyper([1,1,1],[1,1],-1) = 1/2", ""),
+        ("hyper([298/3,100],[1/3],-1) = gamma(1/3)*gamma(152/3)/(gamma(301/3)*gamma(-148/3))", ""),
+        ("binomial(-1, log(4)/log(2)) = 1", ""),
+        ("-Sum(1/k, (k,1,oo)) = -oo", ""),
+        ("Integral(x**2, (x,oo,oo)) = 0", ""),
+    ],
+)
+def test_true_claims_are_not_refuted(claim, where):
+    assert search(read_claim(claim, where)).verdict != "refuted"
 
 
 def binomial(top, k):

@@ -22,7 +22,9 @@ def test_interval_counts_agree_with_the_list_of_paths():
             assert transfer.interval_survival(width, start, steps) == listed
 
 
-@pytest.mark.parametrize("absorb", [Fraction(0), Fraction(2, 7), Fraction(1)])
+@pytest.mark.parametrize(
+    "absorb", [Fraction(0), Fraction(2, 7), Fraction(1), (Fraction(1, 3), Fraction(3, 4))]
+)
 @pytest.mark.parametrize("quantity", ["lattice_survival", "lattice_incidence"])
 def test_lattice_counts_agree_with_the_list_of_paths(quantity, absorb):
     for nodes, steps in product(range(1, 6), range(9)):

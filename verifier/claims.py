@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from derivify.errors import InputError
+from derivify.kernel.linear import linear_form
 from derivify.printing import show
 from derivify.terms import (
     INFINITY,
+    ONE,
+    ZERO,
     Binder,
     Call,
     Named,
@@ -21,7 +25,7 @@ from derivify.terms import (
     infinite_sign,
     unknowns,
 )
-from derivify.vocabulary import COMPARISONS, is_condition, unfold
+from derivify.vocabulary import COMPARISONS, CONSTANTS, is_condition, unfold
 
 RELATIONS = (*COMPARISONS, "~")
 
@@ -135,6 +139,7 @@ class Claim:
         for side in (left, right):
             if not infinite_sign(side):
                 require_number(side)
+        _check_names(left, right, *domain.conditions)
         names = left.free | right.free
         domain.require_declared(names.union(*(c.free for c in domain.conditions)))
         growing = _growing_variable(domain, names) if relation == "~" else None
@@ -194,7 +199,31 @@ def _growing_variable(domain: Domain, names: frozenset[str]) -> str:
     domain.require_declared([growing])
     if not Kind.REAL.contains(domain.kinds[growing]):
         raise InputError(f"{growing} tends to infinity, so it must be an integer or real")
+    for condition in (c for c in domain.conditions if growing in c.free):
+        match unfold(condition):
+            case Call("<" | "<=", (low, high)) if (gap := linear_form(high - low)) and gap[
+                growing
+            ] > 0:
+                continue
+        raise InputError(
+            f"{growing} tends to oo, so a condition on it must be a linear lower bound, unlike {show(condition)}"
+        )
     return growing
+
+
+def _check_names(*terms: Term) -> None:
+    """So that a claim means what its text says."""
+    parts = [part for term in terms for part in term.walk()]
+    names = {p.name for p in parts if isinstance(p, Variable)} | {
+        p.variable for p in parts if isinstance(p, Binder)
+    }
+    for name in sorted(names):
+        if not name.isprintable() or not re.fullmatch(
+            r"[^\d\s()\[\],;*/+=<>~.-][^\s()\[\],;*/+=<>~]*", name
+        ):
+            raise InputError(f"{name!r} cannot be the name of a symbol: it reads as something else")
+        if name in CONSTANTS and call(name) in parts:
+            raise InputError(f"{name} is both a symbol and a constant here: rename the symbol")
 
 
 def _check_formal_variable(domain: Domain, relation: str) -> None:
@@ -215,6 +244,8 @@ def require_number(term: Term) -> None:
             raise InputError(f"expected a number, but found {show(term)}")
         case _ if term == INFINITY:
             raise InputError("oo can be a limit or a whole side, but not part of an expression")
+        case Binder("Limit", _, _, (_, side)) if side not in (ZERO, ONE, -ONE):
+            raise InputError("a limit is from above, from below or from both sides")
         case Binder(head, _, body, args) if head != "Derivative":
             numbers = (body, *(arg for arg in args if not infinite_sign(arg)))
         case Call("Piecewise" | "provided", args):

@@ -248,10 +248,10 @@ class Step:
 
         Raises NotVerified unless it is proved or checked.
         """
-        from derivify.compiler.formula import compile_line
+        from derivify.compiler.formula import Formula, verified
 
         with released():
-            return compile_line(self._line, corrected, timeout)
+            return Formula(verified(self._line, corrected, timeout))
 
 
 Steps = Step | Iterable[Step]

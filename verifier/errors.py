@@ -27,7 +27,11 @@ class InputError(ValueError):
 
 
 class NotVerified(ValueError):
-    """A function was asked of a step that does not hold."""
+    """A function was asked of a step that does not hold: it is `refuted`, or else undecided."""
+
+    def __init__(self, message: str, refuted: bool = False) -> None:
+        super().__init__(message)
+        self.refuted = refuted
 
 
 class OutOfReach(Exception):

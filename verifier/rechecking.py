@@ -12,8 +12,10 @@ from typing import Any
 from derivify.errors import InputError, Place
 from derivify.kernel.certificates import replayed
 from derivify.kernel.obstacles import Obstacle
+from derivify.printing import show
 from derivify.results import FORMAT, Verdict
 from derivify.scheduling import Plan, carry_out, require_limits
+from derivify.terms import Oracle, Recurrence
 from derivify.workers import Pool, Stopped, Task
 
 MAX_FILE_BYTES = 200 << 20
@@ -23,7 +25,8 @@ MAX_FILE_BYTES = 200 << 20
 class Recheck:
     """What became of one certificate. `valid` is None if its replay did not end.
 
-    `claim` has every defined symbol written out. `reason` says why it was not accepted.
+    `claim` has every defined symbol written out, and `unknowns` says what its other functions are.
+    `reason` says why it was not accepted.
     """
 
     label: str
@@ -31,6 +34,7 @@ class Recheck:
     claim: str = ""
     lemmas: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
+    unknowns: tuple[str, ...] = ()
     reason: str = ""
 
 
@@ -90,6 +94,12 @@ def _plan(label: str, holder: dict[str, Any], timeout: float) -> Plan[Recheck]:
     return found
 
 
+def _described(unknown: Oracle | Recurrence) -> str:
+    if isinstance(unknown, Oracle):
+        return f"{unknown.name} is an oracle"
+    return f"{unknown.name}({', '.join(unknown.parameters)}) = {show(unknown.rule)}"
+
+
 def _replay(label: str, text: str) -> Recheck:
     holder = json.loads(text)
     try:
@@ -107,4 +117,5 @@ def _replay(label: str, text: str) -> Recheck:
         theorem.claim.spelt_out,
         tuple(sorted(lemmas)),
         tuple(certificate["assumptions"]),
+        tuple(sorted(map(_described, theorem.claim.unknowns))),
     )

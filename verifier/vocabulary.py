@@ -70,13 +70,16 @@ ARITY = _CORE_ARITY | {
 }
 
 
-def unfold(term: Term) -> Term:
-    """The same term in the core vocabulary, with defined symbols and fractions worked out."""
+def unfold(term: Term, kept: frozenset[str] = frozenset()) -> Term:
+    """The same term in the core vocabulary, with defined symbols and fractions worked out.
+
+    The functions named in `kept` stay as they are.
+    """
     if isinstance(term, Named):
-        return unfold(term.body)
-    if isinstance(term, Call) and term.head in _DEFINITIONS:
-        return unfold(_DEFINITIONS[term.head](*term.args))
-    term = term.map(unfold)
+        return unfold(term.body, kept)
+    if isinstance(term, Call) and term.head in _DEFINITIONS and term.head not in kept:
+        return unfold(_DEFINITIONS[term.head](*term.args), kept)
+    term = term.map(lambda child: unfold(child, kept))
     numbers = [child.value for child in term.children if isinstance(child, Number)]
     match term:
         case Call("add" | "mul" as head, args) if len(numbers) == len(args):

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 from itertools import accumulate, product
+from statistics import mean
 
 from derivify import OutOfReach
+from derivify.derivations.walks import Absorb, both_walls, starting_nodes
 
 MAX_STEPS = 14
 Path = tuple[int, ...]
@@ -36,27 +38,25 @@ def interval_survival(width: int, start: int, steps: int) -> Fraction:
     return Fraction(len(interval_paths(width, start, steps)), 2**steps)
 
 
-def _incidences(nodes: int, start: int | None, steps: int) -> Iterator[list[int]]:
-    """For each equally likely start and path, the steps at which it would leave the lattice."""
-    for first in [(nodes - 1) // 2, nodes // 2] if start is None else [start]:
+def _chances(
+    nodes: int, absorb: Absorb, start: int | None, steps: int
+) -> Iterator[tuple[Fraction, Fraction]]:
+    """For each equally likely start and path: of being alive at its end, and incident at its last step."""
+    left, right = both_walls(absorb)
+    for first in starting_nodes(nodes, start):
         for path in paths(steps):
-            node, times = first, []
-            for time, move in enumerate(path, start=1):
+            node, alive, incident = first, Fraction(1), Fraction(0)
+            for move in path:
                 if 0 <= node + move < nodes:
-                    node += move
+                    node, incident = node + move, Fraction(0)
                 else:
-                    times.append(time)
-            yield times
+                    alive, incident = alive * (1 - (right if move > 0 else left)), alive
+            yield alive, incident
 
 
-def lattice_survival(nodes: int, absorb: Fraction, start: int | None, steps: int) -> Fraction:
-    weights = [(1 - absorb) ** len(times) for times in _incidences(nodes, start, steps)]
-    return Fraction(sum(weights), len(weights))
+def lattice_survival(nodes: int, absorb: Absorb, start: int | None, steps: int) -> Fraction:
+    return mean(alive for alive, _ in _chances(nodes, absorb, start, steps))
 
 
-def lattice_incidence(nodes: int, absorb: Fraction, start: int | None, steps: int) -> Fraction:
-    weights = [
-        (1 - absorb) ** (len(times) - 1) if steps in times else 0
-        for times in _incidences(nodes, start, steps)
-    ]
-    return Fraction(sum(weights), len(weights))
+def lattice_incidence(nodes: int, absorb: Absorb, start: int | None, steps: int) -> Fraction:
+    return mean(incident for _, incident in _chances(nodes, absorb, start, steps))

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
-from math import comb
+from math import comb, lcm
 from operator import add
 
 from flint import fmpq, fmpq_mat
 
 from derivify import OutOfReach
+from derivify.derivations.walks import Absorb, Walls, both_walls, starting_nodes
 
 MAX_UPDATES = 5_000_000  # nodes times steps
 MAX_STEPS = 20_000
@@ -30,23 +31,28 @@ def _half_line_rows(start: int) -> Iterator[list[int]]:
         row = list(map(add, [*row, 0], [0, *row]))[: (start + steps + 1) // 2]
 
 
-def _lattice_counts(nodes: int, absorb: Fraction, start: int | None) -> Iterator[tuple[int, int]]:
-    """The weights alive after step N, and incident at it, in units of 1/(2 (2q)**N).
+def _lattice_counts(nodes: int, walls: Walls, start: int | None) -> Iterator[tuple[int, int, int]]:
+    """The weights alive after step N, incident at it, and incident on the right wall at it.
 
-    With absorb = p/q, each move has the weight q, and staying put after an incidence q - p.
+    With q the common denominator of the walls, each move has the weight q, and the unit is
+    1/(2 (2q)**N).
     """
-    move, stay = absorb.denominator, absorb.denominator - absorb.numerator
-    weights, incident = [0] * nodes, 0
-    for node in ((nodes - 1) // 2, nodes // 2) if start is None else (start, start):
+    move = _denominator(walls)
+    stay_left, stay_right = (int(move * (1 - absorb)) for absorb in walls)
+    weights, first, last = [0] * nodes, 0, 0
+    for node in starting_nodes(nodes, start):
         weights[node] += 1
     while True:
-        yield sum(weights), incident
+        yield sum(weights), move * (first + last), move * last
         first, last = weights[0], weights[-1]
-        incident = move * (first + last)
         weights = list(map(add, [0, *weights[:-1]], [*weights[1:], 0]))
         weights = [move * weight for weight in weights] if move > 1 else weights
-        weights[0] += stay * first
-        weights[-1] += stay * last
+        weights[0] += stay_left * first
+        weights[-1] += stay_right * last
+
+
+def _denominator(walls: Walls) -> int:
+    return lcm(*(absorb.denominator for absorb in walls))
 
 
 class _History:
@@ -68,10 +74,14 @@ def _half_line(start: int) -> _History:
 
 
 @lru_cache(maxsize=64)
-def _lattice(nodes: int, absorb: Fraction, start: int | None) -> _History:
-    if nodes < 1 or not 0 <= absorb <= 1 or not (start is None or 0 <= start < nodes):
-        raise ValueError(f"no lattice has nodes = {nodes}, absorb = {absorb} and start = {start}")
-    return _History(_lattice_counts(nodes, absorb, start))
+def _lattice(nodes: int, walls: Walls, start: int | None) -> _History:
+    if (
+        nodes < 1
+        or not all(0 <= p <= 1 for p in walls)
+        or not (start is None or 0 <= start < nodes)
+    ):
+        raise ValueError(f"no lattice has nodes = {nodes}, absorb = {walls} and start = {start}")
+    return _History(_lattice_counts(nodes, walls, start))
 
 
 def half_line_survival(start: int, steps: int) -> Fraction:
@@ -100,25 +110,27 @@ def mean_square_displacement(steps: int) -> Fraction:
     return Fraction(sum(count * (steps - 2 * r) ** 2 for r, count in enumerate(row)), 2**steps)
 
 
-def _lattice_share(
-    nodes: int, absorb: Fraction, start: int | None, steps: int, of: int
-) -> Fraction:
+def _lattice_share(nodes: int, absorb: Absorb, start: int | None, steps: int, of: int) -> Fraction:
     _require_within_reach(nodes, steps)
-    absorb = Fraction(absorb)
+    walls = both_walls(absorb)
     return Fraction(
-        _lattice(nodes, absorb, start)[steps][of], 2 * (2 * absorb.denominator) ** steps
+        _lattice(nodes, walls, start)[steps][of], 2 * (2 * _denominator(walls)) ** steps
     )
 
 
-def lattice_survival(nodes: int, absorb: Fraction, start: int | None, steps: int) -> Fraction:
+def lattice_survival(nodes: int, absorb: Absorb, start: int | None, steps: int) -> Fraction:
     return _lattice_share(nodes, absorb, start, steps, 0) if steps >= 0 else Fraction(1)
 
 
-def lattice_incidence(nodes: int, absorb: Fraction, start: int | None, steps: int) -> Fraction:
+def lattice_incidence(nodes: int, absorb: Absorb, start: int | None, steps: int) -> Fraction:
     return _lattice_share(nodes, absorb, start, steps, 1) if steps >= 0 else Fraction(0)
 
 
-def lattice_absorption(nodes: int, absorb: Fraction, start: int | None, steps: int) -> Fraction:
+def right_incidence(nodes: int, absorb: Absorb, start: int | None, steps: int) -> Fraction:
+    return _lattice_share(nodes, absorb, start, steps, 2) if steps >= 0 else Fraction(0)
+
+
+def lattice_absorption(nodes: int, absorb: Absorb, start: int | None, steps: int) -> Fraction:
     before, after = (lattice_survival(nodes, absorb, start, n) for n in (steps - 1, steps))
     return before - after
 
@@ -133,17 +145,19 @@ def interval_hit(width: int, start: int, steps: int) -> Fraction:
     return interval_survival(width, start, steps - 1) - interval_survival(width, start, steps)
 
 
-def lattice_mean_steps(nodes: int, absorb: Fraction) -> Fraction:
-    """The mean step of absorption from the centre: T = 1 + (transfer matrix) T, solved exactly."""
-    if nodes > MAX_SOLVED_NODES or absorb > 1:
+def lattice_mean_steps(nodes: int, absorb: Absorb, start: int | None = None) -> Fraction:
+    """The mean step of absorption: T = 1 + (transfer matrix) T, solved exactly."""
+    walls = both_walls(absorb)
+    if nodes > MAX_SOLVED_NODES or max(walls) > 1:
         raise OutOfReach(f"the mean needs absorb <= 1, and at most {MAX_SOLVED_NODES} nodes")
     system = fmpq_mat(nodes, nodes)
     for node in range(nodes):
         system[node, node] += 1
-        for target in (node - 1, node + 1):
+        for target, wall in zip((node - 1, node + 1), walls, strict=True):
             if 0 <= target < nodes:
                 system[node, target] -= fmpq(1, 2)
             else:
-                system[node, node] -= (1 - fmpq(absorb.numerator, absorb.denominator)) / 2
-    mean = system.solve(fmpq_mat(nodes, 1, [1] * nodes))[nodes // 2, 0]
+                system[node, node] -= (1 - fmpq(wall.numerator, wall.denominator)) / 2
+    means = system.solve(fmpq_mat(nodes, 1, [1] * nodes))
+    mean = sum(means[node, 0] for node in starting_nodes(nodes, start)) / 2
     return Fraction(int(mean.p), int(mean.q))

@@ -7,14 +7,18 @@ from contextlib import contextmanager, suppress
 from fractions import Fraction
 from functools import cached_property
 from numbers import Rational
+from pathlib import Path
 from typing import Any
 
+import mpmath
 import numpy as np
 import sympy
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
-from derivify.claims import Claim, Kind
+from derivify.claims import Kind
 from derivify.compiler import doubles, exact
+from derivify.compiler.exporting import Verified, exported
+from derivify.compiler.rewriting import stabilised
 from derivify.compiler.translation import lambdified
 from derivify.errors import InputError, NotVerified, OutOfReach
 from derivify.evaluation import values
@@ -28,11 +32,12 @@ from derivify.terms import infinite_sign
 from derivify.vocabulary import unfold
 
 TOLERANCE = 1e-13  # a double whose relative error may be larger is recomputed with balls
-_PRECISIONS = (96, 384, 1536, 6144)
-_UNDERFLOW = arb(2) ** -1075
+_DOUBLE_BITS = 44  # the same tolerance
+_PRECISION_FACTORS = (1, 4, 24, 96)
 
 
-def compile_line(line: Line, corrected: bool, timeout: float) -> Formula:
+def verified(line: Line, corrected: bool, timeout: float) -> Verified:
+    """Raises NotVerified unless the line holds; or with `corrected`, its correction."""
     report = run([Chain("", [line])], timeout)[0].lines[0]
     printed, mended = report.printed.result, report.corrected
     if corrected and mended is not None:
@@ -41,27 +46,35 @@ def compile_line(line: Line, corrected: bool, timeout: float) -> Formula:
         claim, result, name = line.claim, printed, f"step {line.label}"
     assert claim is not None
     if result.holds:
-        return Formula(line.label, claim, result.verdict)
+        return Verified(
+            line.label,
+            f"{name} of {Path(line.place.file).name}" if line.place else name,
+            claim,
+            result,
+        )
     message = f"{name} is {result.verdict}: {result.counterexample or result.reason}"
     if not corrected and mended is not None and mended.result.holds:
-        message += (
-            f". Its correction holds, and compile(corrected=True) gives it: {line.correction}"
-        )
-    raise NotVerified(message)
+        message += f". Its correction holds; ask for it by corrected=True or --corrected: {line.correction}"
+    raise NotVerified(
+        message + (f". It {result.repair}" if result.repair else ""),
+        result.verdict is Verdict.REFUTED,
+    )
 
 
 class Formula:
-    """Call it with numbers or arrays, by position or by name, for doubles; or use `exact`.
+    """Call it with numbers or arrays, by position or by name, for doubles.
 
-    `variables` are in the order of their declaration. An argument outside the step's domain,
-    `where`, raises a ValueError.
+    `exact`, `ball` and `mpmath` take one point. `variables` are in the order of their
+    declaration. An argument outside the step's domain, `where`, raises a ValueError.
     """
 
-    def __init__(self, label: str, claim: Claim, verdict: Verdict) -> None:
+    def __init__(self, step: Verified) -> None:
+        claim = step.claim
         if claim.relation not in ("=", "~") or claim.domain.formal or infinite_sign(claim.right):
-            raise InputError(f"step {label} does not equate its left side with a number")
-        self.label, self.verdict, self.where = label, verdict, str(claim.domain)
+            raise InputError(f"step {step.label} does not equate its left side with a number")
+        self.label, self.verdict, self.where = step.label, step.result.verdict, str(claim.domain)
         self.variables = tuple(claim.domain.kinds)
+        self._step = step
         self._term, self._membership = unfold(claim.right), unfold(claim.domain.membership())
         self._integers = claim.domain.named(Kind.INTEGER, Kind.EVEN, Kind.ODD)
 
@@ -89,10 +102,33 @@ class Formula:
             value = self._exactly(*map(_as_sympy, point.values()))
         return Fraction(value.p, value.q) if value.is_Rational else value
 
+    def ball(self, *args: Any, **named: Any) -> arb | acb:
+        """A ball that holds the value, as narrow as python-flint's working precision."""
+        value = self._enclosed(
+            self._point(self._bound(args, named)), ctx.prec, arb(2) ** (-8 * ctx.prec - 1075)
+        )
+        return value.real if value.imag.is_zero() else value
+
+    def mpmath(self, *args: Any, **named: Any) -> Any:
+        """An mpf or an mpc that is right to mpmath's working precision."""
+        with values.precision(mpmath.mp.prec + 2):
+            value = acb(self.ball(*args, **named))
+        real, imaginary = (
+            mpmath.mpf(tuple(map(int, part.mid().man_exp())))
+            if not part.contains(0)
+            else mpmath.mpf(0)
+            for part in (value.real, value.imag)
+        )
+        return mpmath.mpc(real, imaginary) if imaginary else real
+
+    def export(self, language: str) -> str:
+        """Stand-alone source, in "python", "c" or "latex"."""
+        return exported([self._step], language)
+
     @cached_property
     def _in_doubles(self) -> list[Callable[..., doubles.Rounded]]:
         with released():
-            terms = (self._membership, self._term)
+            terms = (self._membership, stabilised(self._step.claim.right, self._integers))
             return [lambdified(term, self.variables, doubles.operation) for term in terms]
 
     @cached_property
@@ -107,7 +143,7 @@ class Formula:
 
     def _point(self, numbers: Sequence[Any]) -> Point:
         point = {n: _as_value(n, number) for n, number in zip(self.variables, numbers, strict=True)}
-        with suppress(Undefined, Imprecise, NoEnclosure), values.precision(_PRECISIONS[1]):
+        with suppress(Undefined, Imprecise, NoEnclosure), values.precision(384):
             if Evaluator().holds(self._membership, point):
                 return point
         raise ValueError(
@@ -115,12 +151,20 @@ class Formula:
         )
 
     def _accurately(self, point: Point) -> float | complex:
+        value = self._enclosed(point, _DOUBLE_BITS, arb(2) ** -1075)
+        return float(value.real) if value.imag.contains(0) else complex(value)
+
+    def _enclosed(self, point: Point, bits: int, negligible: arb) -> acb:
+        """To so many bits, unless it is below `negligible`, and may be 0 or is wanted as a double."""
         with self._explaining(point):
-            for bits in _PRECISIONS:
-                with suppress(Imprecise), values.precision(bits):
+            for precision in (max(bits, 64) * factor + 32 for factor in _PRECISION_FACTORS):
+                with suppress(Imprecise), values.precision(precision):
                     value = values.ball(Evaluator(self._integers).value(self._term, point))
-                    if value.rad() <= abs(value) * TOLERANCE or abs(value) < _UNDERFLOW:
-                        return float(value.real) if value.imag.contains(0) else complex(value)
+                    vanishes = abs(value) < negligible and (
+                        value.contains(0) or bits == _DOUBLE_BITS
+                    )
+                    if value.rad() <= abs(value) * arb(2) ** -bits or vanishes:
+                        return value
             raise NoEnclosure("its value could not be enclosed closely enough")
 
     @contextmanager
@@ -147,7 +191,9 @@ def _as_doubles(name: str, array: Any) -> doubles.Rounded:
 
 def _as_value(name: str, number: Any) -> values.Value:
     number = number.item() if isinstance(number, np.generic) else number
-    if isinstance(number, Rational):
+    if isinstance(number, mpmath.mpf) and mpmath.isfinite(number):
+        number = int(mpmath.sign(number)) * int(number.man) * Fraction(2) ** number.exp
+    if isinstance(number, Rational | fmpq):
         return fmpq(int(number.numerator), int(number.denominator))
     if not isinstance(number, float | complex) or not np.isfinite(number):
         raise ValueError(f"{name} must be a finite number, not {number!r:.40}")

@@ -83,6 +83,8 @@ def integral(evaluator: Evaluator, term: Binder, point: Point) -> Value:
         if values.is_zero(values.sub(ends[1], ends[0])):
             return fmpq(0)
         middle = (lower + upper) / 2
+    elif lower == upper:
+        return fmpq(0)
     elif ends[0] is None and ends[1] is None:
         middle = ZERO
     else:

@@ -218,6 +218,8 @@ def erf(f: Envelope) -> Envelope:
     real = f.region.of((values.real_part(c), scale) for c, scale in f.parts)
     if not all(scale.is_real for _, scale in f.parts):
         raise NoEnclosure("erf of an oscillating term")
+    if not real.sign():
+        raise NoEnclosure("erf of a term that grows along the imaginary axis")
     remainder = _between(0, 1) if f.is_real else values.error_ball(arb(1), real=False)
     return (exp(f * f * -ONE) * remainder - ONE) * fmpq(-real.sign())
 

@@ -233,7 +233,10 @@ class Evaluator:
         factors = [call("rf", a, k) for a in term.args[0].children]
         factors += [call("rf", b, k) ** -1 for b in term.args[1].children]
         body = call("mul", *factors, term.args[2] ** k, call("rgamma", k + 1))
-        return tails.infinite_sum(self, body, k.name, 0, point)
+        try:
+            return tails.infinite_sum(self, body, k.name, 0, point)
+        except Diverges:  # the function goes on where its series does not
+            raise Imprecise("hyper could not be enclosed on its circle of convergence") from None
 
     def _series(self, term: Binder, point: Point) -> Value:
         is_sum, index = term.head == "Sum", term.variable

@@ -120,6 +120,8 @@ def _progression(first: fmpz, step: fmpz, count: int) -> fmpz:
 def binomial(x: Value, k: Value) -> Value:
     top, n = integer(x), integer(k)
     if n is None:
+        if top is not None and top < 0 and isinstance(k, acb) and k.contains_integer():
+            raise Imprecise("whether the lower index of binomial is an integer could not be told")
         return mul(gamma(add(x, ONE)), mul(rgamma(add(k, ONE)), rgamma(add(sub(x, k), ONE))))
     if top is not None and top >= 0:
         n = min(n, top - n)

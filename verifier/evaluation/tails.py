@@ -151,7 +151,7 @@ class _Series:
             self._head = reduce(lambda a, b: values.rounded(combine(a, b)), terms, self._head)
         if not self._product:
             self._largest = reduce(arb.max, (ball(t).abs_upper() for t in terms), self._largest)
-        self._next = stop
+        self._next = max(stop, self._next)
 
     def _fast(self, envelope: Envelope) -> Value:
         if not envelope.parts:

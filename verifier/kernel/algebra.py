@@ -138,6 +138,9 @@ class Algebra:
         """The same value, with no root raised as high as its degree."""
         if not self._relations or ratio.atoms.isdisjoint(self._relations):
             return ratio
+        below = (f for f in ratio.denominator.powers if not f.atoms.isdisjoint(self._relations))
+        if any(0 in self.factor_signs(factor) for factor in below):
+            return ratio  # it may divide 0, as Abs(x) + x does, and would then cancel what is not 0
         mixed = {
             f: power
             for f, power in ratio.powers.items()

@@ -17,6 +17,7 @@ from derivify.terms import (
     Apply,
     Binder,
     Number,
+    Oracle,
     Recurrence,
     Term,
     Variable,
@@ -140,6 +141,8 @@ def recurrence(normaliser: Normaliser, term: Apply, sequence: Recurrence) -> Rat
     values = dict(zip(sequence.parameters, term.args, strict=True)) | values
     index = values[sequence.parameters[-1]]
 
+    stand_in = Oracle(sequence.name, NotImplementedError)
+
     def assumed(part: Term) -> Term:
         """Each value of f in the rule becomes an arbitrary number, on the conditions above."""
         part = part.map(assumed)
@@ -147,7 +150,7 @@ def recurrence(normaliser: Normaliser, term: Apply, sequence: Recurrence) -> Rat
             return part
         whole = (call("=", call("floor", part.args[j]), part.args[j]) for j in moving)
         earlier = call("<=", indices[0], part.args[-1]), call("<", part.args[-1], Variable("\0"))
-        return call("provided", call("some", *part.args), call("And", *whole, *earlier))
+        return call("provided", Apply(stand_in, part.args), call("And", *whole, *earlier))
 
     rules = [
         substitute(assumed(value), {**values, "\0": index}) for value in sequence.rule.children[::2]

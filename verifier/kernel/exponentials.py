@@ -114,7 +114,9 @@ class Exponentials:
             root = self._between(low, low + fmpq(1, _ROOT_SCALE), "exp", basic, constant(q))
         else:
             signs = POSITIVE if algebra.signs(basic) <= REAL else NONZERO
-            root = algebra.atom("exp", basic, constant(q), signs=signs)
+            count, root = len(algebra.atoms), algebra.atom("exp", basic, constant(q), signs=signs)
+            if len(algebra.atoms) > count and algebra.signs(basic) in (POSITIVE, NEGATIVE):
+                algebra.assume("<", (root - 1) * min(algebra.signs(basic)))
         return algebra.relate(root, prime, above) if q > 1 else root
 
     def sqrt(self, n: int) -> Ratio:

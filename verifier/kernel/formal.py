@@ -59,7 +59,9 @@ def coefficients(goal: Goal, index: str) -> list[Goal]:
     if goal.formal is None or goal.context.fresh(index, goal.statement).name != index:
         raise Obstacle("this rule needs formal series, and a new variable")
     expander, n = (
-        _Expander(*goal.formal, goal.context.names | goal.statement.free | {index}),
+        _Expander(
+            *goal.formal, goal.context.integers, goal.context.names | goal.statement.free | {index}
+        ),
         Variable(index),
     )
     (a, b), (c, d) = map(expander.of, goal.sides)
@@ -76,7 +78,10 @@ def coefficients(goal: Goal, index: str) -> list[Goal]:
 class _Expander:
     """Expands in w, which is the variable (direction 1) or its reciprocal (direction -1)."""
 
-    def __init__(self, variable: str, direction: int, taken: frozenset[str]) -> None:
+    def __init__(
+        self, variable: str, direction: int, integers: frozenset[str], taken: frozenset[str]
+    ) -> None:
+        self._integers = integers
         self._variable, self._direction = variable, direction
         self._indices = (Variable(fresh_name(f"i{j or ''}", taken)) for j in count())
         self.divisors: list[Series] = []
@@ -107,7 +112,7 @@ class _Expander:
             case Binder("Sum", k, body, (Number(first), upper)) if (
                 upper == INFINITY and first.q == 1 and k != self._variable
             ):
-                c, power = self._split(body)
+                c, power = self._split(body, k)
                 offset = linear_form(power * self._direction - Variable(k))
                 if offset is not None and not offset.slopes and offset.constant.q == 1:
                     shift = int(offset.constant)
@@ -116,7 +121,7 @@ class _Expander:
                     ], None
         raise Obstacle("a formal series is not of a form whose coefficients the kernel knows")
 
-    def _split(self, term: Term) -> tuple[Term, Term]:
+    def _split(self, term: Term, index: str = "") -> tuple[Term, Term]:
         """(c, e) such that the term is c * variable**e."""
         match term:
             case _ if self._variable not in term.free:
@@ -124,11 +129,11 @@ class _Expander:
             case Variable():
                 return ONE, ONE
             case Call("mul", factors):
-                cs, powers = zip(*map(self._split, factors), strict=True)
+                cs, powers = zip(*(self._split(f, index) for f in factors), strict=True)
                 return call("mul", *cs), call("add", *powers)
             case Call("pow", (base, exponent)) if self._variable not in exponent.free:
-                c, power = self._split(base)
-                form = linear_form(exponent)
+                c, power = self._split(base, index)
+                form = linear_form(exponent) if exponent.free <= self._integers | {index} else None
                 if form is not None and all(
                     x.q == 1 for x in (form.constant, *form.slopes.values())
                 ):

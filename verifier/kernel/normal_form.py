@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import lru_cache, reduce
 from math import prod
 from operator import add
@@ -133,8 +134,12 @@ class Normaliser:
         return value
 
     def signs_in(self, context: Context, term: Term) -> Signs:
-        """The signs of a term on a narrower domain, where it must be defined."""
-        outcome, lemmas, doubts = _signs_in(context, term)
+        """The signs of a term on a narrower domain, where it must be defined.
+
+        Hypotheses about sums are dropped, because to assume one would lead back here.
+        """
+        plain = (h for h in context.hypotheses if not any(isinstance(p, Binder) for p in h.walk()))
+        outcome, lemmas, doubts = _signs_in(replace(context, hypotheses=tuple(plain)), term)
         self.algebra.lemmas |= lemmas
         self.algebra.doubts += doubts
         if isinstance(outcome, str):
@@ -258,8 +263,6 @@ class Normaliser:
                     algebra.assume("<=", size - x)
                     algebra.assume("<=", size + x)
                 return size
-            case "some", _:  # a real number of which nothing is known
-                return algebra.atom(head, *args, signs=REAL)
         raise Obstacle(f"the kernel has no rule for {'infinity' if head == 'oo' else head}")
 
     def _odd_function(self, head: str, x: Ratio) -> Ratio:

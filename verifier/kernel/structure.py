@@ -106,6 +106,8 @@ def replacement(goal: Goal, old: Term, new: Term) -> list[Goal]:
 
 def induction(goal: Goal, normaliser: Normaliser, on: Term) -> list[Goal]:
     """The goal, given that it holds at every point where the integer `on` is smaller."""
+    if not on.free <= goal.context.integers | goal.context.reals:  # or an index could capture one
+        raise Obstacle("induction needs real variables")
     if normaliser.algebra.orders.least(normaliser.integer(on).terms()) is None:
         raise Obstacle("induction needs a variable that is bounded below")
     hypothesis = Fact(*goal.sides, goal.context, measure=on, below=on)

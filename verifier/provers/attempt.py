@@ -16,7 +16,7 @@ from derivify.kernel.structure import Unsettled, settle
 from derivify.provers.writing import written
 from derivify.terms import Call, Term
 
-MAX_GOALS, MAX_DEPTH = 1500, 40
+MAX_GOALS, MAX_DEPTH, MAX_HYPOTHESES = 1500, 40, 32
 NORMALISE: Proof = {"rule": "normalise"}
 
 Solver = Callable[[Goal], Proof]
@@ -137,6 +137,8 @@ class Attempt:
 
     def _split(self, goal: Goal, boundary: Term, conditions: list[Term], solve: Solver) -> Proof:
         self.spend()
+        if len(goal.context.hypotheses) > MAX_HYPOTHESES:
+            raise Obstacle("the cases do not come to an end")
         node = {"rule": "sign", "of": boundary}
         below, at, above = apply(goal, node, Usage())
 

@@ -1,6 +1,6 @@
 """Prove an identity for generic parameters, where no certificate can have a pole."""
 
-from derivify.kernel.goals import Goal, Proof
+from derivify.kernel.goals import Proof
 from derivify.kernel.structure import is_continuous
 from derivify.provers.attempt import Attempt, Stuck
 from derivify.provers.terms import exposed

@@ -17,8 +17,6 @@ from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.structure import replaced
 from derivify.provers.attempt import Attempt, Solver, Stuck
 from derivify.provers.summands import pieces
-from derivify.provers.sums import termwise
-from derivify.provers.telescoping import is_sum
 from derivify.provers.terms import exposed
 from derivify.provers.writing import atom_term, written
 from derivify.terms import (
@@ -30,11 +28,12 @@ from derivify.terms import (
     Call,
     Recurrence,
     Term,
-    Variable,
     call,
     substitute,
     unknowns,
 )
+
+_MAX_UNFOLDED = 8  # a value at a fixed index up to this is worked out
 
 
 @dataclass(frozen=True)
@@ -179,10 +178,10 @@ def levelling(attempt: Attempt, stuck: Stuck) -> Proof | None:
 
     for target in targets:
         leads = [lead(target, other) for other in targets]
-        for rewrite in (
-            rewrites(stuck.goal, normaliser, target) if min(leads) == 0 < max(leads) else ()
-        ):
-            if rewrite.earlier and all(0 < lead(target, cited) <= max(leads) for cited in rewrite.earlier):
+        index = normaliser.form(target.args[-1]).integer
+        reach = _MAX_UNFOLDED if index is not None and abs(index) <= _MAX_UNFOLDED else max(leads)
+        for rewrite in rewrites(stuck.goal, normaliser, target) if min(leads) == 0 < reach else ():
+            if rewrite.earlier and all(0 < lead(target, t) <= reach for t in rewrite.earlier):
                 return _put_in(attempt, stuck.goal, [rewrite], attempt.prove)
     return None
 

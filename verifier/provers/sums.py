@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 
 from derivify.kernel import equations
@@ -10,8 +9,7 @@ from derivify.kernel.goals import Goal, Proof
 from derivify.kernel.linear import linear_form
 from derivify.kernel.normal_form import Normaliser
 from derivify.kernel.obstacles import Obstacle
-from derivify.kernel.ratios import monomial
-from derivify.kernel.signs import NEGATIVE, POSITIVE
+from derivify.kernel.signs import POSITIVE
 from derivify.provers.attempt import Attempt, Solver, Stuck
 from derivify.provers.telescoping import (
     Combination,
@@ -23,7 +21,7 @@ from derivify.provers.telescoping import (
 )
 from derivify.provers.terms import exposed, is_plausible
 from derivify.provers.writing import written
-from derivify.terms import INFINITY, ONE, ZERO, Binder, Term, Variable, call, substitute, unknowns
+from derivify.terms import INFINITY, ONE, ZERO, Binder, Term, call, substitute
 
 _NARROWINGS = ((0, 0), (0, 1), (1, 0), (1, 1))  # to leave out an end at which G has a pole
 

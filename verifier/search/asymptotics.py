@@ -8,18 +8,14 @@ from itertools import pairwise
 from flint import acb, fmpq
 
 from derivify.claims import Claim, Domain, Kind
-from derivify.errors import InputError
 from derivify.evaluation import values
 from derivify.evaluation.evaluator import Evaluator, Point
 from derivify.evaluation.failures import Diverges, Imprecise, NoEnclosure, Undefined, Unsupported
 from derivify.evaluation.limits import limit_at_infinity
 from derivify.evaluation.values import ball
-from derivify.printing import show
 from derivify.results import Counterexample
 from derivify.search.comparison import Agreement, closeness, shown, stated
-from derivify.search.points import linear_conditions
 from derivify.terms import Term, Variable, substitute
-from derivify.vocabulary import unfold
 
 _FIRST_SIZE, _LAST_SIZE = 4, 1 << 14
 _ENCLOSED_BITS = 20
@@ -33,15 +29,8 @@ class Trend:
 
 
 def other_variables(domain: Domain) -> Domain:
-    """The domain without its growing variable, whose conditions must all hold in the end."""
+    """The domain without its growing variable, whose conditions all hold in the end."""
     name = domain.growing
-    for condition in domain.conditions:
-        if name in condition.free:
-            bounds = linear_conditions([unfold(condition)])
-            if not bounds or any(bound.slope(name) <= 0 for bound in bounds):
-                raise InputError(
-                    f"{name} tends to oo, so a condition on it must be a linear lower bound, unlike {show(condition)}"
-                )
     kinds = {other: kind for other, kind in domain.kinds.items() if other != name}
     return Domain(kinds, tuple(c for c in domain.conditions if name not in c.free))
 

@@ -69,6 +69,9 @@ def compare(claim: Claim, evaluator: Evaluator, point: Point) -> Agreement | Cou
             failure = error
             sides.append(acb("nan"))
     left, right = sides
+    for term, side, other in ((claim.left, left, claim.right), (claim.right, right, claim.left)):
+        if infinite_sign(other) and isinstance(side, Undefined) and not isinstance(term, Binder):
+            raise Unsupported(f"only a whole sum, integral or limit is compared with oo ({side})")
     for name, side in (("left", left), ("right", right)):
         if isinstance(side, Undefined):
             return _counterexample(point, left, right, f"the {name} side is undefined: {side}")

@@ -1,0 +1,27 @@
+"""Fast, accurate evaluators for walks and for diffusion between absorbing walls.
+
+Their formulas are compiled from verified steps into `formulas`. The other files choose a regime,
+find roots and block the work. `routes` holds the paper's own methods, for comparison.
+"""
+
+from derivify.numerics import routes
+from derivify.numerics.box import Box
+from derivify.numerics.channel import Channel
+from derivify.numerics.half_line import HalfLine
+from derivify.numerics.interval import Interval
+from derivify.numerics.lattice import Lattice
+from derivify.numerics.resampling import resample
+from derivify.numerics.simulation import Band, Simulation, simulate
+
+__all__ = [
+    "Band",
+    "Box",
+    "Channel",
+    "HalfLine",
+    "Interval",
+    "Lattice",
+    "Simulation",
+    "resample",
+    "routes",
+    "simulate",
+]

@@ -1,0 +1,209 @@
+"""A walk on a lattice whose walls absorb with some probability."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from math import inf, pi, sqrt
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from derivify.compiler.runtime import Array
+from derivify.numerics import arguments, formulas
+from derivify.numerics.arguments import mapped
+from derivify.numerics.contours import Coefficients
+from derivify.numerics.half_line import FAR
+
+MAX_NODES = 100_000
+_CHUNK = 1 << 18
+_DENSE = 16  # N is read from a table if that is at most this many times as long
+_OUTWEIGHS = 30
+
+
+class _Part(NamedTuple):
+    """exp(-distance*theta) * formula(nodes, *place, theta), a part of a generating function."""
+
+    distance: int
+    formula: Callable[..., Array]
+    place: tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """A walk on the nodes 0 .. nodes-1. A step off either end is an incidence: the walker is then
+    absorbed with probability `absorb`, which may be a pair (left, right), or stays put.
+
+    With no `start` it begins at the centre, half on each middle node where there are two.
+    `step_time` is the duration of a step, for a lattice that `Channel.lattice` made.
+    """
+
+    nodes: int
+    absorb: float | tuple[float, float]
+    start: int | None = None
+    step_time: float = field(default=1.0, init=False)
+    _position: float = field(init=False, repr=False)
+    _walls: tuple[float, float] = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        nodes = arguments.whole("nodes", self.nodes, 1, MAX_NODES)
+        start = None if self.start is None else arguments.whole("start", self.start, 0, nodes - 1)
+        walls = arguments.pair("absorb", self.absorb, 1)
+        vars(self).update(
+            nodes=nodes,
+            start=start,
+            absorb=walls if arguments.is_sequence(self.absorb) else walls[0],
+        )
+        vars(self).update(_walls=walls, _position=(nodes - 1) / 2 if start is None else start)
+
+    def absorption(self, N: Array) -> Array:
+        """The chance that it is absorbed at step N."""
+        return self._arrivals(N, self._walls)
+
+    def incidence(self, N: Array) -> Array:
+        """The chance that step N is an incidence."""
+        return self._arrivals(N, (1.0, 1.0))
+
+    def survival(self, N: Array) -> Array:
+        """The chance that it is not absorbed within N steps."""
+        if self.nodes == 1 or not any(self._walls):
+            return mapped(partial(formulas.one_node_survival, *self._walls), arguments.steps(N))
+        nearest = min(a if p else inf for _, a, p, _ in self._from_each_side())
+        safe = max(nearest, (nearest / FAR) ** 2)
+        return mapped(
+            lambda N: np.where(safe > N, 1, _summed(self._staying, N)),
+            arguments.steps(N),
+            chunk=_CHUNK,
+            kind=np.int64,
+        )
+
+    def mean_steps(self) -> float:
+        """The mean step of absorption."""
+        if not any(self._walls):
+            return inf
+        return float(
+            sum(
+                w * formulas.lattice_mean(float(self.nodes), node + 1.0, *self._walls)
+                for node, w in self._starts
+            )
+        )
+
+    @property
+    def _starts(self) -> list[tuple[int, float]]:
+        """A walker between two nodes is shared between them, so as to keep its mean."""
+        node, beyond = divmod(self._position, 1)
+        return [(n, w) for n, w in ((int(node), 1 - beyond), (int(node) + 1, beyond)) if w]
+
+    def _from_each_side(self) -> Iterator[tuple[float, int, float, float]]:
+        """(weight, distance from a wall, its absorption, the other's), for each start and wall."""
+        left, right = self._walls
+        for node, weight in self._starts:
+            yield weight, node + 1, left, right
+            yield weight, self.nodes - node, right, left
+
+    @cached_property
+    def _angle(self) -> float:
+        """The arccos of the largest eigenvalue. Since atan(x) <= x, it is at most `bound`."""
+        nodes, (left, right) = self.nodes, self._walls
+        bound = min(pi / (nodes + 1), sqrt(2 * (left / (2 - left) + right / (2 - right)) / nodes))
+        if bound < 1e-100:  # no N is large enough to tell it from 0
+            return 0.0
+        share = brentq(
+            lambda x: formulas.phase_gap(nodes, left, right, x * bound) / bound,
+            0.1,
+            1.01,
+            xtol=1e-17,
+            rtol=9e-16,
+        )
+        return float(share * bound)
+
+    @cached_property
+    def _staying(self) -> list[Coefficients]:
+        def rest(sign: int, theta: Array) -> Array:
+            def at(theta: Array) -> Array:
+                return sum(
+                    w * formulas.lattice_staying(self.nodes, node + 1.0, *self._walls, theta)
+                    for node, w in self._starts
+                )
+
+            return (at(theta) + sign * at(theta + 1j * pi)) / 2 * np.exp(theta * (sign < 0))
+
+        return [
+            Coefficients(parity, partial(rest, 1 - 2 * parity), self._angle) for parity in (0, 1)
+        ]
+
+    @cached_property
+    def _series(self) -> dict[tuple[float, float], list[Coefficients]]:
+        return {}
+
+    def _arrivals(self, N: Array, counted: tuple[float, float]) -> Array:
+        """Incidences, with a weight for each wall."""
+        N = arguments.steps(N)
+        if self.nodes == 1:
+            return mapped(
+                lambda N: np.where(
+                    N > 0, sum(counted) / 2 * formulas.one_node_survival(*self._walls, N - 1), 0
+                ),
+                N,
+            )
+        if counted not in self._series:
+            groups = _grouped(self._parts(counted))
+            self._series[counted] = [
+                Coefficients(group[0][0].distance, partial(self._rest, group), self._angle)
+                for group in groups
+            ]
+        return mapped(partial(_summed, self._series[counted]), N, chunk=_CHUNK, kind=np.int64)
+
+    def _parts(self, counted: tuple[float, float]) -> dict[_Part, float]:
+        """The formulas are for the right wall, so the left is seen in a mirror."""
+        parts: dict[_Part, float] = Counter()  # type: ignore[assignment]
+        for position, (weight, b, near, far) in enumerate(self._from_each_side()):
+            a, weight = self.nodes + 1 - b, weight * counted[position % 2]
+            place = (float(a), far, near)
+            parts[_Part(b, formulas.lattice_direct, place)] += weight
+            parts[_Part(b + 1, formulas.lattice_delayed, place)] += weight * (1 - near)
+            parts[_Part(b + 2 * a - 1, formulas.lattice_returned, place)] += weight * (1 - far)
+        return parts
+
+    def _rest(self, group: list[tuple[_Part, float]], theta: Array) -> Array:
+        nearest = group[0][0].distance
+        return sum(
+            weight
+            * np.exp((nearest - part.distance) * theta)
+            * part.formula(self.nodes, *part.place, theta)
+            for part, weight in group
+        )
+
+
+def _grouped(parts: dict[_Part, float]) -> list[list[tuple[_Part, float]]]:
+    """A part shares the contours of a nearer one of its parity, unless its rounding would swamp that."""
+    groups: list[list[tuple[_Part, float]]] = []
+    for part, weight in sorted(parts.items(), key=lambda item: (item[0].distance, -item[1])):
+        alike = (
+            g
+            for g in groups
+            if (part.distance - g[0][0].distance) % 2 == 0 and weight <= _OUTWEIGHS * g[0][1]
+        )
+        if weight and (group := next(alike, None)) is not None:
+            group.append((part, weight))
+        elif weight:
+            groups.append([(part, weight)])
+    return groups
+
+
+def _summed(series: list[Coefficients], N: Array) -> Array:
+    first, last = int(N.min()), int(N.max())
+    if len(N) < _DENSE or last - first >= _DENSE * len(N):
+        values = np.zeros(len(N))
+        for coefficients in series:
+            coefficients.add_at(values, N)
+    else:
+        values = np.zeros(last - first + 1)
+        for coefficients in series:
+            coefficients.add_run(values, first)
+        if len(values) != len(N) or not np.all(N[1:] > N[:-1]):
+            values = values[N - first]
+    return np.clip(values, 0, 1, out=values)

@@ -1,0 +1,30 @@
+"""A sum of many terms that vary smoothly, from a few of them.
+
+Gauss's rule for the counting measure on 0 .. count-1 sums every polynomial of degree below twice
+its size exactly. Its nodes are the zeros of a discrete Chebyshev polynomial.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from derivify.compiler.runtime import Array
+
+
+@lru_cache(maxsize=64)
+def _rule(count: int, size: int) -> tuple[Array, Array]:
+    if count <= size:
+        return np.arange(float(count)), np.ones(count)
+    j = np.arange(1.0, size)
+    couplings = j / 2 * np.sqrt((count - j) * (count + j) / (4 * j**2 - 1))
+    nodes, vectors = np.linalg.eigh(np.diag(couplings, -1))  # Golub and Welsch's method
+    return nodes + (count - 1) / 2, count * vectors[0] ** 2
+
+
+def smooth_sum(term: Callable[[Array], Array], count: int, size: int, entries: int) -> Array:
+    """`term` takes an index, or a column of them, to a row with so many entries."""
+    nodes, weights = _rule(count, size)
+    if entries < 256:
+        return weights @ term(nodes[:, None])
+    return sum(weight * term(node) for node, weight in zip(nodes, weights, strict=True))

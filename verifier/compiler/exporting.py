@@ -1,0 +1,72 @@
+"""A step that holds, as stand-alone Python, C99 or LaTeX that names its source."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from derivify.claims import Claim, Kind
+from derivify.compiler import c_source, python_source
+from derivify.compiler.rewriting import stabilised
+from derivify.compiler.source import Function, remarks
+from derivify.errors import InputError
+from derivify.results import Result
+from derivify.terms import Named, Variable, call
+from derivify.typesetting import typeset, typeset_claim, typeset_domain
+
+LANGUAGES = ("python", "c", "latex")
+_HEADING = "Formulas that derivify verified. NaN is a value that doubles could not reach."
+
+
+@dataclass(frozen=True)
+class Verified:
+    """A claim that holds. `source` says which step it is."""
+
+    label: str
+    source: str
+    claim: Claim
+    result: Result
+
+    @property
+    def about(self) -> list[str]:
+        assumed = self.result.certificate["assumptions"] if self.result.certificate else []
+        head = f"{self.source[0].upper()}{self.source[1:]}, {self.result.verdict}."
+        return [head, self.claim.in_full, *(f"Assuming {law}" for law in assumed)]
+
+
+def exported(steps: Sequence[Verified], language: str) -> str:
+    if language not in LANGUAGES:
+        raise InputError(f"cannot export {language!r}: choose one of {', '.join(LANGUAGES)}")
+    if language == "latex":
+        return "\n".join(map(_display, steps))
+    writer = python_source if language == "python" else c_source
+    return writer.stand_alone(list(map(_function, steps)), _HEADING)
+
+
+def _function(step: Verified) -> Function:
+    domain = step.claim.domain
+    if domain.formal or domain.named(Kind.COMPLEX):
+        raise InputError(
+            f"{step.source} has a variable that is not real, so it exports only as LaTeX"
+        )
+    integers = domain.named(Kind.INTEGER, Kind.EVEN, Kind.ODD)
+    finite = [call("<", call("Abs", Variable(name)), call("oo")) for name in domain.kinds]
+    tests = [t for t in domain.membership().children if getattr(t.children[0], "head", "") != "im"]
+    return Function(
+        f"step_{step.label}",
+        list(domain.kinds),
+        stabilised(step.claim.right, integers),
+        step.about,
+        stabilised(call("And", *finite, *tests), integers),
+    )
+
+
+def _display(step: Verified) -> str:
+    claim = step.claim
+    sides = (part for side in (claim.left, claim.right) for part in side.walk())
+    names = [part for part in dict.fromkeys(sides) if isinstance(part, Named)]
+    lines = [f"% {line}" for line in remarks(step.about, 96)]
+    lines += [r"\begin{equation}", f"  {typeset_claim(claim)}", r"\end{equation}"]
+    clauses = [*typeset_domain(claim.domain), *(f"{typeset(n)} = {typeset(n.body)}" for n in names)]
+    return (
+        "\n".join(lines + ["where " + ",\n".join(f"${c}$" for c in clauses) + "."] * bool(clauses))
+        + "\n"
+    )
