@@ -101,7 +101,7 @@ def main():
         lambda: HalfLine(37).survival(N),
         lambda: stats.binom.cdf((N + 37) // 2, N, 0.5) - stats.binom.cdf((N - 37) // 2, N, 0.5),
     )
-    times = np.linspace(0.05, 5, 100)
+    times = np.linspace(0.1, 10, 100)  # until 98% is absorbed
     compare(
         "Channel survival, 100 times; py-pde",
         lambda: Channel(4, 1, 2).survival(times),

@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 import mpmath
+import numpy as np
 from flint import arb, arb_mat, ctx
 
 
@@ -54,8 +55,6 @@ def stepped(nodes, walls, start, steps):
 
     Every term is positive, so the relative error is at most steps * 1e-19 on x86.
     """
-    import numpy as np
-
     mass, (left, right) = np.zeros(nodes + 2, np.longdouble), map(np.longdouble, walls)
     for node in ((nodes - 1) // 2, nodes // 2) if start is None else (start, start):
         mass[node + 1] += 0.5

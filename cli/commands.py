@@ -111,3 +111,74 @@ def export(
     from derivify.cli.exporting import export_steps
 
     export_steps(labels, module, format, corrected, out, timeout)
+
+
+@app.command(
+    epilog="Example: derivify curve survival --length 4 --diffusion 1 --reactivity 2 --until 10"
+)
+def curve(
+    quantity: Annotated[
+        str,
+        typer.Argument(
+            help="survival, absorbed, absorption-rate, concentration, clear-time or residue."
+        ),
+    ],
+    length: Annotated[
+        str, typer.Option(metavar="L[,L[,L]]", help="Of a channel; or of the sides of a box.")
+    ],
+    diffusion: Annotated[
+        float, typer.Option(metavar="D", help="In length**2/time. Any one system of units will do.")
+    ],
+    reactivity: Annotated[
+        str,
+        typer.Option(
+            metavar="K[,K...]", help="In length/time, or inf: for all walls, or for each in turn."
+        ),
+    ],
+    release: Annotated[str, typer.Option(metavar="X[,Y[,Z]]", help="From the centre.")] = "",
+    until: Annotated[
+        float | None,
+        typer.Option(metavar="T", help="The last time.  [default: when 99% is absorbed]"),
+    ] = None,
+    points: Annotated[int, typer.Option(help="How many times, from 0 on.")] = 201,
+    at: Annotated[
+        str, typer.Option(metavar="X[,Y[,Z]]", help="Where the concentration is taken.")
+    ] = "",
+    fraction: Annotated[
+        str, typer.Option(metavar="F[,F...]", help="For clear-time.")
+    ] = "0.5,0.9,0.99",
+    releases: Annotated[
+        str, typer.Option(metavar="A[,A...]", help="For residue: the amount in each slot.")
+    ] = "1",
+    slot: Annotated[
+        float | None, typer.Option(metavar="T", help="For residue: how long a slot lasts.")
+    ] = None,
+    dx: Annotated[
+        float | None, typer.Option(help="Take the lattice of this spacing, not the continuum.")
+    ] = None,
+    rule: Annotated[
+        str, typer.Option(metavar="second-order|paper", help="The lattice's chance of absorption.")
+    ] = "second-order",
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A .csv file; or a plot, as .png, .svg or .pdf."),
+    ] = None,
+) -> None:
+    """Curves for diffusion between absorbing walls, as CSV or as a plot."""
+    from derivify.cli.curves import Request, write_curve
+
+    request = Request(
+        length,
+        diffusion,
+        reactivity,
+        release,
+        until,
+        points,
+        at,
+        fraction,
+        releases,
+        slot,
+        dx,
+        rule,
+    )
+    write_curve(quantity, request, out)

@@ -7,7 +7,7 @@ from derivify.derivations.walks import transfer
 
 L, H, N, D, t, dx, dt, lam = symbols("L H N D t dx dt lambda")
 spread = oracle(transfer.mean_square_displacement, "spread")
-mean_steps = oracle(transfer.lattice_mean_steps, "mean_steps")
+mean_steps = oracle(lambda nodes, p: transfer.lattice_mean_steps(nodes, p), "mean_steps")
 
 with Derivation(
     "The model and its units",

@@ -17,6 +17,8 @@ CHUNK = 1 << 13  # entries at a time, which keeps a formula's temporaries in the
 def number(
     name: str, value: Any, low: float = -inf, high: float = inf, *, finite: bool = True
 ) -> float:
+    if type(value) in (int, float) and low <= value <= high and abs(value) < 1e300:
+        return float(value)
     value = value.item() if isinstance(value, np.ndarray) and not value.ndim else value
     if isinstance(value, bool) or not isinstance(value, Real | Decimal) or value != value:
         raise ValueError(f"{name} must be a number, not {value!r:.40}")
@@ -73,15 +75,13 @@ def steps(values: Any) -> Array:
     return array
 
 
-def mapped(
-    function: Callable[..., Array], *arrays: Array, chunk: int = CHUNK, kind: type = float
-) -> Array:
+def mapped(function: Callable[..., Array], *arrays: Array, chunk: int = CHUNK) -> Array:
     """In the arrays' common shape; or a scalar, for scalars."""
-    shaped = np.broadcast_arrays(*arrays)
+    shaped = np.broadcast_arrays(*arrays) if len(arrays) > 1 else arrays
     flat, result = [array.reshape(-1) for array in shaped], np.empty(shaped[0].size)
     with np.errstate(all="ignore"):
         for first in range(0, result.size, chunk):
-            parts = (array[first : first + chunk].astype(kind, copy=False) for array in flat)
+            parts = (array[first : first + chunk].astype(float, copy=False) for array in flat)
             result[first : first + chunk] = function(*parts)
     return result.reshape(shaped[0].shape)[()]
 

@@ -20,7 +20,7 @@ from derivify.numerics.arguments import mapped, where
 from derivify.numerics.clearing import Clearing
 from derivify.numerics.laplace import CLEARANCE, inverted
 from derivify.numerics.lattice import MAX_NODES, Lattice
-from derivify.numerics.robin import LATE, Modes, Wall
+from derivify.numerics.robin import EARLY, LATE, Modes, Wall
 
 RULES = {"second-order": formulas.second_order, "paper": formulas.first_order}
 _CHUNK = 512
@@ -86,7 +86,7 @@ class Channel(Clearing):
             return sum(self._flux(side, t) for side in self._sides if side.reactivity)
 
         def late(t: Array) -> Array:
-            return self._over_modes(self._modes.fluxes() * self.diffusion / self.length**2, t)
+            return self._over_modes(lambda modes: modes.masses() * modes.mu**2 * self._clock, t)
 
         def rate(t: Array) -> Array:
             at_once = inf if any(side.reactivity and not side.near for side in self._sides) else 0
@@ -100,10 +100,8 @@ class Channel(Clearing):
         """The density at x and t, which broadcast together. At t = 0 it is inf at the release."""
 
         def late(t: Array, x: Array) -> Array:
-            shapes = self._modes.shape(
-                *((self.length / 2 + sign * x) / self.length for sign in (1, -1))
-            )
-            return self._over_modes(shapes / self.length, t)
+            places = [(self.length / 2 + sign * x) / self.length for sign in (1, -1)]
+            return self._over_modes(lambda modes: modes.shape(*places) / self.length, t)
 
         def density(t: Array, x: Array) -> Array:
             values = self._by_regime(self._early_density, late, t, x)
@@ -116,8 +114,7 @@ class Channel(Clearing):
 
     def mean_time(self) -> float:
         """The mean time of absorption."""
-        scale = self.length**2 / self.diffusion
-        return inf if self._is_closed else float(formulas.mean_time(*self._geometry) * scale)
+        return inf if self._is_closed else float(formulas.mean_time(*self._geometry) / self._clock)
 
     def lattice(self, dx: float, rule: str = "second-order") -> Lattice:
         """The walk that approximates this channel, with a node at the centre of each cell of size dx.
@@ -166,8 +163,12 @@ class Channel(Clearing):
         walls = self._sides[1].walls
         return Modes.between(Wall(*walls[:2]), Wall(*walls[2:]))
 
+    @property
+    def _clock(self) -> float:
+        return self.diffusion / self.length**2
+
     def _scaled(self, t: Array) -> Array:
-        return np.clip(t * (self.diffusion / self.length**2), _EARLIEST, _LATEST)
+        return np.minimum(np.maximum(t * self._clock, _EARLIEST), _LATEST)
 
     def _square(self, distance: Array, t: Array) -> Array:
         return np.where(distance == 0, 0, distance**2 / (4 * self.diffusion * t))
@@ -176,21 +177,30 @@ class Channel(Clearing):
         return np.minimum(side.reactivity * np.sqrt(t) / np.sqrt(self.diffusion), _ABSORBING)
 
     def _by_regime(
-        self, early: Callable[..., Array], late: Callable[..., Array], t: Array, *x: Array
+        self,
+        early: Callable[..., Array],
+        late: Callable[..., Array],
+        t: Array,
+        *x: Array,
+        switch: float = LATE,
     ) -> Array:
         """It is 0 at t = 0, and after a release on a wall that absorbs at once."""
         if any(side.reactivity == inf and not side.near for side in self._sides):
             return np.zeros(len(t))
-        is_late = self._scaled(t) >= LATE
+        is_late = t * self._clock >= switch
+        if is_late.all():
+            return late(t, *x)
         return np.maximum(where(~is_late & (t > 0), early, t, *x) + where(is_late, late, t, *x), 0)
 
-    def _over_modes(self, values: Array, t: Array) -> Array:
-        rates = (self._modes.mu**2 * self.diffusion / self.length / self.length).astype(float)
-        exponents = rates * t
+    def _over_modes(self, values: Callable[[Modes], Array], t: Array) -> Array:
+        modes = self._modes.alive_at(t.min() * self._clock)
+        exponents = (modes.rates * self.diffusion / self.length / self.length / -2).astype(
+            float
+        ) * t
         if self._is_closed:
             exponents[0] = 0
-        fading = np.exp(-exponents / 2)
-        return (self._modes.amplitudes(*self._geometry[4:]) * values * fading * fading).sum(axis=0)
+        fading = np.exp(np.maximum(exponents, exponents[0] - 25))  # underflow is slow
+        return (modes.amplitudes(*self._geometry[4:]) * values(modes) * fading * fading).sum(axis=0)
 
     def _survival(self, t: Array) -> Array:
         def early(t: Array) -> Array:
@@ -200,12 +210,10 @@ class Channel(Clearing):
                 gone > 0.5, directly, self._scaled(t), np.zeros(len(t)), otherwise=1 - gone
             )
 
-        def late(t: Array) -> Array:
-            return self._over_modes(self._modes.fluxes() / self._modes.mu.astype(float) ** 2, t)
-
-        return np.where(
-            t == 0, 1, 1 if self._is_closed else np.minimum(self._by_regime(early, late, t), 1)
-        )
+        if self._is_closed:
+            return np.ones(len(t))
+        left = self._by_regime(early, partial(self._over_modes, Modes.masses), t, switch=EARLY)
+        return np.where(t == 0, 1, np.minimum(left, 1))
 
     def _absorbed(self, t: Array) -> Array:
         def through(side: _Side) -> Array:
@@ -221,9 +229,8 @@ class Channel(Clearing):
             transform: Callable[..., Array], argument: float, distance: float, t: Array
         ) -> Array:
             rest = partial(transform, *side.walls, argument / self.length)
-            scale = self.diffusion / self.length**2
             return inverted(
-                lambda sigma: rest(sigma) * scale, self._scaled(t), self._square(distance, t)
+                lambda sigma: rest(sigma) * self._clock, self._scaled(t), self._square(distance, t)
             )
 
         def by_image(t: Array) -> Array:

@@ -11,8 +11,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
-from math import isqrt, sqrt
+from math import sqrt
 
 import numpy as np
 from scipy import special
@@ -24,6 +25,9 @@ _DEVIATIONS = 2.2  # from a block's centre to its ends; the terms then cancel by
 _GROWTH = sqrt(2)  # or by at most this factor
 _CLEARANCE = 2.0  # a * sqrt(N) is at least this, which keeps the poles off the contour
 _ALIASING, _NEGLIGIBLE = 31, 36  # the rule errs by exp(-these)
+_TILE, _STRETCH = 32, 1 << 17  # sizes that keep the tables, and the values, in the cache
+_DENSE = 16  # N is read from a table if that is at most this many times as long
+_HEADROOM = 256  # moved between two exponents, so that a rising product does not start at 0
 _UNDERFLOW = 750  # exp(-this) is 0
 
 
@@ -32,6 +36,7 @@ class _Block:
     """Coefficient N is the real part of the sum of weights * exp(rates * (N - first) + scale)."""
 
     first: int
+    length: int
     weights: Array
     rates: Array
     scale: float
@@ -43,13 +48,18 @@ class _Block:
         )
 
     def run(self, first: int, count: int) -> Array:
-        """At first, first + 2, and so on."""
-        width = isqrt(count) + 1
-        rows = self._powers(
-            np.arange(first - self.first, first - self.first + 2 * count, 2 * width), self.scale
-        )
-        columns = self._powers(np.arange(0, 2 * width, 2), 0).conj()
-        return ((rows * self.weights).view(float) @ columns.view(float).T).reshape(-1)[:count]
+        """At first, first + 2, and so on. An offset is split in three, to spare exponentials."""
+        middle, columns = self._tables
+        stride, offset = 2 * len(middle) * columns.shape[1], first - self.first
+        coarse = self._powers(np.arange(offset, offset + 2 * count, stride), self.scale + _HEADROOM)
+        rows = (coarse[:, None] * middle).reshape(-1, len(self.rates))
+        return (rows[: count // columns.shape[1] + 1].view(float) @ columns).reshape(-1)[:count]
+
+    @cached_property
+    def _tables(self) -> tuple[Array, Array]:
+        side = min(int((self.length / 8) ** (1 / 3)) + 1, _TILE)
+        columns = self._powers(np.arange(0, 8 * side, 2), -_HEADROOM).conj().view(float).T
+        return self._powers(np.arange(side) * (8 * side), 0) * self.weights, columns
 
     def _powers(self, offsets: Array, scale: float) -> Array:
         return np.exp(offsets[:, None] * self.rates + scale)
@@ -66,8 +76,10 @@ class Coefficients:
         self._gap = 2 * np.sin(angle / 2) ** 2  # 1 - top
         self._blocks: dict[int, _Block] = {}
         # Before this, Hoeffding's bound puts every coefficient below the least double.
+        # And after the last, the largest eigenvalue does, with any factor that it may have.
         marks = [max(distance, distance**2 / (2 * _UNDERFLOW), 1.0)]
-        while marks[-1] <= MAX_STEPS or len(marks) % 2 == 0:
+        last = min(MAX_STEPS, marks[0] + _UNDERFLOW / max(self._gap, 1e-300))
+        while marks[-1] <= last or len(marks) % 2 == 0:
             marks.append(self._next_mark(marks[-1]))
         self._edges, self._centres = np.ceil(marks[::2]).astype(np.int64), np.array(marks[1::2])
 
@@ -81,9 +93,13 @@ class Coefficients:
             return widest
         return min(N + _DEVIATIONS * deviation(N + 2 + _DEVIATIONS / 2 * deviation(N)), widest)
 
+    def prepare(self, first: int, last: int) -> None:
+        """Blocks are cheaper to build together."""
+        self._built(np.flatnonzero((self._edges[:-1] <= last) & (self._edges[1:] > first)).tolist())
+
     def add_run(self, table: Array, first: int) -> None:
         """Add the coefficients from N = first on to the entries of the table."""
-        ends = np.clip(self._edges, first, first + len(table))
+        ends = np.minimum(np.maximum(self._edges, first), first + len(table))
         ends += (ends - self._distance) % 2
         filled = np.flatnonzero(ends[:-1] < ends[1:]).tolist()
         for index, block in zip(filled, self._built(filled), strict=True):
@@ -91,9 +107,8 @@ class Coefficients:
             table[low - first : high - first : 2] += block.run(low, (high - low) // 2)
 
     def add_at(self, values: Array, N: Array) -> None:
-        indices = np.where(
-            (N - self._distance) % 2, -1, np.searchsorted(self._edges, N, "right") - 1
-        )
+        indices = np.searchsorted(self._edges, N, "right") - 1
+        indices[((N - self._distance) % 2 == 1) | (indices == len(self._centres))] = -1
         filled = np.unique(indices[indices >= 0]).tolist()
         for index, block in zip(filled, self._built(filled), strict=True):
             chosen = indices == index
@@ -128,7 +143,37 @@ class Coefficients:
         weights = (
             np.exp(exponents - scales[owner]) * self._rest(theta) * np.tanh(node) / quarter[owner]
         )
-        for (low, high), start, scale in zip(
-            pairwise(bounds.tolist()), first.tolist(), scales.tolist(), strict=True
+        spans = zip(first.tolist(), (self._edges[indices + 1] - first).tolist(), strict=True)
+        for (low, high), span, scale in zip(
+            pairwise(bounds.tolist()), spans, scales.tolist(), strict=True
         ):
-            yield _Block(start, weights[low:high], rates[low:high], scale)
+            yield _Block(*span, weights[low:high], rates[low:high], scale)
+
+
+def summed(series: list[Coefficients], N: Array) -> Array:
+    """The sum of the series' coefficients at each N, which is known to lie between 0 and 1."""
+    flat, result = N.reshape(-1), np.empty(N.size)
+    with np.errstate(all="ignore"):
+        if N.size > _STRETCH and flat[-1] - flat[0] == N.size - 1:
+            for coefficients in series:
+                coefficients.prepare(flat[0], flat[-1])
+        for start in range(0, N.size, _STRETCH):
+            values = result[start : start + _STRETCH]
+            values.fill(0)  # np.zeros would fault each page twice: when read, and when written
+            _add(series, values, flat[start : start + _STRETCH].astype(np.int64, copy=False))
+            np.clip(values, 0, 1, out=values)
+    return result.reshape(N.shape)[()]
+
+
+def _add(series: list[Coefficients], values: Array, N: Array) -> None:
+    in_order = N[-1] - N[0] == len(N) - 1 and np.all(N[1:] > N[:-1])
+    first, last = map(int, (N[0], N[-1]) if in_order else (N.min(), N.max()))
+    if len(N) < _DENSE or last - first >= _DENSE * len(N):
+        for coefficients in series:
+            coefficients.add_at(values, N)
+        return
+    table = values if in_order else np.zeros(last - first + 1)
+    for coefficients in series:
+        coefficients.add_run(table, first)
+    if not in_order:
+        values[:] = table[N - first]

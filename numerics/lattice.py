@@ -15,12 +15,10 @@ from scipy.optimize import brentq
 from derivify.compiler.runtime import Array
 from derivify.numerics import arguments, formulas
 from derivify.numerics.arguments import mapped
-from derivify.numerics.contours import Coefficients
+from derivify.numerics.contours import Coefficients, summed
 from derivify.numerics.half_line import FAR
 
 MAX_NODES = 100_000
-_CHUNK = 1 << 18
-_DENSE = 16  # N is read from a table if that is at most this many times as long
 _OUTWEIGHS = 30
 
 
@@ -72,13 +70,10 @@ class Lattice:
         if self.nodes == 1 or not any(self._walls):
             return mapped(partial(formulas.one_node_survival, *self._walls), arguments.steps(N))
         nearest = min(a if p else inf for _, a, p, _ in self._from_each_side())
-        safe = max(nearest, (nearest / FAR) ** 2)
-        return mapped(
-            lambda N: np.where(safe > N, 1, _summed(self._staying, N)),
-            arguments.steps(N),
-            chunk=_CHUNK,
-            kind=np.int64,
-        )
+        N = arguments.steps(N)
+        values = np.asarray(summed(self._staying, N))
+        values[max(nearest, (nearest / FAR) ** 2) > N] = 1
+        return values[()]
 
     def mean_steps(self) -> float:
         """The mean step of absorption."""
@@ -155,7 +150,7 @@ class Lattice:
                 Coefficients(group[0][0].distance, partial(self._rest, group), self._angle)
                 for group in groups
             ]
-        return mapped(partial(_summed, self._series[counted]), N, chunk=_CHUNK, kind=np.int64)
+        return summed(self._series[counted], N)
 
     def _parts(self, counted: tuple[float, float]) -> dict[_Part, float]:
         """The formulas are for the right wall, so the left is seen in a mirror."""
@@ -192,18 +187,3 @@ def _grouped(parts: dict[_Part, float]) -> list[list[tuple[_Part, float]]]:
         elif weight:
             groups.append([(part, weight)])
     return groups
-
-
-def _summed(series: list[Coefficients], N: Array) -> Array:
-    first, last = int(N.min()), int(N.max())
-    if len(N) < _DENSE or last - first >= _DENSE * len(N):
-        values = np.zeros(len(N))
-        for coefficients in series:
-            coefficients.add_at(values, N)
-    else:
-        values = np.zeros(last - first + 1)
-        for coefficients in series:
-            coefficients.add_run(values, first)
-        if len(values) != len(N) or not np.all(N[1:] > N[:-1]):
-            values = values[N - first]
-    return np.clip(values, 0, 1, out=values)

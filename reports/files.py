@@ -25,10 +25,14 @@ def prepare_folder(folder: Path) -> None:
         raise InputError("cannot write in this folder", Place(str(folder)))
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, content: str | bytes) -> None:
+    if not path.name:
+        raise InputError("is a folder, not a file", Place(str(path)))
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
-        draft.write_text(text, encoding="utf-8")
+        draft.write_bytes(
+            content.encode(errors="backslashreplace") if isinstance(content, str) else content
+        )
         draft.replace(path)
     except OSError as error:
         raise InputError(f"cannot write this file: {error.strerror}", Place(str(path))) from None
