@@ -1,7 +1,7 @@
 """What `audit`, `check` and `prove` share: run, report, and exit with the right status."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NoReturn
 
@@ -9,25 +9,24 @@ import typer
 
 from derivify.cli import REFUTED, UNSETTLED
 from derivify.reports import files, terminal
+from derivify.reports.lint import print_lint
 from derivify.results import Verdict
-from derivify.runner import run
-from derivify.steps import Chain, ChainReport
+from derivify.runner import Progress
+from derivify.steps import ChainReport
 
 
-def check_and_report(
-    chains: Sequence[Chain],
-    out: Path | None,
-    json: bool,
-    timeout: float,
-    jobs: int | None,
-    strict: bool,
-) -> NoReturn:
+Check = Callable[[Progress], list[ChainReport]]
+
+
+def check_and_report(check: Check, out: Path | None, json: bool, strict: bool) -> NoReturn:
     if out is not None:
         files.prepare_folder(out)
     with terminal.progress_bar() as progress:
-        reports = run(chains, timeout, jobs, progress)
+        reports = check(progress)
     if json:
         sys.stdout.write(files.results_json(reports))
+    elif any(line.line.source for chain in reports for line in chain.lines):
+        print_lint(reports)
     else:
         terminal.print_reports(reports)
     sys.stdout.flush()
@@ -40,5 +39,9 @@ def exit_status(reports: Sequence[ChainReport], strict: bool) -> int:
     standing = {line.standing for chain in reports for line in chain.lines}
     if Verdict.REFUTED in standing:
         return REFUTED
-    unsettled = Verdict.UNDECIDED in standing or (strict and Verdict.CHECKED in standing)
+    unsettled = (
+        Verdict.UNDECIDED in standing
+        or Verdict.UNREAD in standing
+        or (strict and Verdict.CHECKED in standing)
+    )
     return UNSETTLED if unsettled else 0

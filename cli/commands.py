@@ -1,11 +1,13 @@
 """The commands and their flags. Each imports what it needs, so that --help is quick."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from derivify.defaults import DEFAULT_TIMEOUT
+from derivify.errors import InputError
 
 app = typer.Typer(
     help="Check a derivation step by step.\n\nExit status: 0 nothing stands refuted or undecided;"
@@ -45,13 +47,20 @@ def audit(
     from derivify.cli.checking import check_and_report
     from derivify.derivations import paper
     from derivify.loading import chains_of
+    from derivify.runner import run
 
-    check_and_report(chains_of(paper.CHAINS), out, json, timeout, jobs, strict)
+    check_and_report(partial(run, chains_of(paper.CHAINS), timeout, jobs), out, json, strict)
 
 
-@app.command(epilog="Example: derivify check odd_squares.py")
+@app.command(epilog="Example: derivify check paper.tex --out report")
 def check(
-    file: Annotated[Path, typer.Argument(help="A Python module of derivations. It is run.")],
+    file: Annotated[
+        Path,
+        typer.Argument(help="A LaTeX document; or a Python module of derivations, which is run."),
+    ],
+    directives: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="For LaTeX.  [default: FILE.derivify]")
+    ] = None,
     out: Out = None,
     json: Json = False,
     timeout: Timeout = DEFAULT_TIMEOUT,
@@ -60,9 +69,19 @@ def check(
 ) -> None:
     """Check your own derivation."""
     from derivify.cli.checking import check_and_report
-    from derivify.loading import load
 
-    check_and_report(load(file, timeout), out, json, timeout, jobs, strict)
+    if file.suffix.lower() in (".tex", ".ltx", ".latex"):
+        from derivify.latex.checking import check_document
+
+        check_and_report(
+            partial(check_document, file, directives, timeout, jobs), out, json, strict
+        )
+    if directives is not None:
+        raise InputError("--directives is for a LaTeX document")
+    from derivify.loading import load
+    from derivify.runner import run
+
+    check_and_report(partial(run, load(file, timeout), timeout, jobs), out, json, strict)
 
 
 @app.command(
@@ -70,7 +89,9 @@ def check(
     context_settings={"ignore_unknown_options": True},  # a claim may start with a minus sign
 )
 def prove(
-    claim: Annotated[str, typer.Argument(help="Two sides and a relation, in SymPy's notation.")],
+    claim: Annotated[
+        str, typer.Argument(help="Two sides and a relation, in SymPy's notation or in LaTeX.")
+    ],
     where: Annotated[str, typer.Option(metavar="DOMAIN", help="Kinds and conditions.")] = "",
     json: Json = False,
     timeout: Timeout = DEFAULT_TIMEOUT,
@@ -80,9 +101,11 @@ def prove(
     """Prove, refute or check one claim."""
     from derivify.cli.checking import check_and_report
     from derivify.one_claim import read_claim
+    from derivify.runner import run
     from derivify.steps import Chain
 
-    check_and_report([Chain.of(read_claim(claim, where))], None, json, timeout, jobs, strict)
+    chains = [Chain.of(read_claim(claim, where))]
+    check_and_report(partial(run, chains, timeout, jobs), None, json, strict)
 
 
 @app.command(epilog="Example: derivify recheck results.json")

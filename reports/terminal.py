@@ -15,12 +15,13 @@ from derivify.steps import ChainReport, Finding, LineReport
 
 _LONGEST_VALUE = 56
 _LONGEST_ALIGNED_LABEL = 14
-_STYLES = {
+STYLES = {
     Verdict.PROVED: "bold green",
     Verdict.CHECKED: "green",
     Verdict.REFUTED: "bold red",
     Verdict.UNDECIDED: "bold yellow",
     Verdict.DEFINITION: "dim",
+    Verdict.UNREAD: "yellow",
 }
 _VERDICT_WIDTH = max(map(len, Verdict))
 
@@ -55,7 +56,7 @@ def print_reports(reports: Sequence[ChainReport]) -> None:
             rows += _step(line, min(longest, _LONGEST_ALIGNED_LABEL), alone=not chain.title)
         rows += [Text()] if chain.title else []
     if any(chain.title for chain in reports):
-        rows += _summary(lines)
+        rows += summary(lines)
     print_rows(rows)
 
 
@@ -64,7 +65,7 @@ def _step(report: LineReport, label_width: int, alone: bool) -> list[Text]:
     label = printable(line.label)
     rows = paragraph(label, 2) if len(label) > label_width else []
     head = Text("" if alone else f"  {'' if rows else label:>{label_width}}  ")
-    head.append(f"{verdict:<{_VERDICT_WIDTH}}  ", _STYLES[verdict])
+    head.append(f"{verdict:<{_VERDICT_WIDTH}}  ", STYLES[verdict])
     indent = 2 if alone else label_width + 6
 
     remarks = [_evidence(printed, alone), _lineage(report)]
@@ -85,7 +86,7 @@ def _step(report: LineReport, label_width: int, alone: bool) -> list[Text]:
 def _evidence(finding: Finding, in_full: bool) -> str:
     result = finding.result
     if result.verdict is Verdict.DEFINITION:
-        return _shortened(finding.statement, 100)
+        return shortened(finding.statement, 100)
     if result.certificate is not None:
         lemmas = ", ".join(result.certificate["lemmas"])
         return (result.reason or (lemmas and f"by {lemmas}")) if in_full else ""
@@ -105,8 +106,8 @@ def _lineage(report: LineReport) -> str:
 def _counterexample(result: Result, indent: int) -> list[Text]:
     witness: Counterexample | None = result.counterexample
     assert witness is not None
-    point = ", ".join(f"{name} = {_shortened(str(value))}" for name, value in witness.at.items())
-    left, right = f"left {_shortened(witness.left)}", f"right {_shortened(witness.right)}"
+    point = ", ".join(f"{name} = {shortened(str(value))}" for name, value in witness.at.items())
+    left, right = f"left {shortened(witness.left)}", f"right {shortened(witness.right)}"
     parts = [f"at {point}:" if point else "", f"{left},", right]
     whole = " ".join(filter(None, parts))
     pieces = (
@@ -120,18 +121,18 @@ def _correction(report: LineReport, corrected: Finding, indent: int) -> list[Tex
     where = f" for {corrected.where}" if corrected.where != report.printed.where else ""
     lead = f"correction, {verdict}:"
     rows = paragraph(f"{lead} {report.line.change}{where}", indent, hang=2)
-    rows[0].stylize(_STYLES[verdict], indent, indent + len(lead))
+    rows[0].stylize(STYLES[verdict], indent, indent + len(lead))
     if verdict is Verdict.REFUTED:
         return rows + _counterexample(corrected.result, indent + 2)
     return rows + paragraph("" if corrected.result.holds else corrected.result.reason, indent + 2)
 
 
-def _shortened(text: str, longest: int = _LONGEST_VALUE) -> str:
+def shortened(text: str, longest: int = _LONGEST_VALUE) -> str:
     keep = (longest - 3) // 2
     return text if len(text) <= longest else f"{text[:keep]}...{text[-keep:]}"
 
 
-def _summary(lines: Sequence[LineReport]) -> list[Text]:
+def summary(lines: Sequence[LineReport]) -> list[Text]:
     counts = Counter(line.printed.result.verdict for line in lines)
     listed = ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
     rows = paragraph(f"{len(lines)} step{'s' * (len(lines) != 1)}: {listed}.", 0, "bold")
@@ -153,7 +154,7 @@ def _summary(lines: Sequence[LineReport]) -> list[Text]:
         ("Standing refuted", [r for r in refuted if r.standing is Verdict.REFUTED]),
     ):
         if chosen:
-            labels = dict.fromkeys(report.line.label for report in chosen)
+            labels = dict.fromkeys(r.line.label or str(r.line.place) for r in chosen)
             in_order = sorted(labels, key=lambda s: (0, len(s), s) if s.isdigit() else (1, 0, ""))
             rows += paragraph(f"{heading}: {', '.join(in_order)}.", 0, hang=2)
     return rows

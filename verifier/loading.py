@@ -21,7 +21,7 @@ def load(path: Path, timeout: float) -> list[Chain]:
     if not path.is_file():
         raise InputError("is a folder, not a file" if path.is_dir() else "no such file", place)
     if path.suffix != ".py":
-        raise InputError("expected a Python module, whose name ends in .py", place)
+        raise InputError("expected a name that ends in .py or .tex", place)
     made: list[tuple[Place, Chain]] = []
     token, folder = collected.set(made), str(path.resolve().parent)
     sys.path.insert(0, folder)

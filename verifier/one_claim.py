@@ -4,6 +4,7 @@ from typing import Any
 
 from derivify.claims import Claim, Domain
 from derivify.defaults import DEFAULT_TIMEOUT
+from derivify.latex import is_latex
 from derivify.readers.text import read_domain, read_relation
 from derivify.results import Result
 from derivify.scheduling import carry_out_one, require_limits
@@ -13,7 +14,7 @@ from derivify.verify import Clock, Job, verify_and_repair
 def prove(claim: Any, where: Any = "", timeout: float = DEFAULT_TIMEOUT) -> Result:
     """Prove, refute or check one claim.
 
-    `claim` is text such as "gamma(x + 1) = x*gamma(x)", a SymPy relation, or a triple
+    `claim` is text such as "gamma(x + 1) = x*gamma(x)", LaTeX, a SymPy relation, or a triple
     (left, relation, right) of SymPy expressions and a string. `where` is text such as
     "real x; x > 0", a SymPy condition, or a list of these. Raises InputError for bad input.
     """
@@ -24,14 +25,20 @@ def prove(claim: Any, where: Any = "", timeout: float = DEFAULT_TIMEOUT) -> Resu
 
 def read_claim(claim: Any, where: Any) -> Claim:
     if isinstance(claim, str) and isinstance(where, str):  # SymPy need not be imported
-        domain = read_domain(where, Domain(), {})
-        return Claim.make(*read_relation(claim, domain), domain)
+        return _read_text(claim, read_domain(where, Domain(), {}))
 
     from derivify.readers.expressions import assumed_domain, read_expression, read_sides, read_where
 
     if isinstance(claim, str):
-        domain = read_where(where, Domain(), {})
-        return Claim.make(*read_relation(claim, domain), domain)
+        return _read_text(claim, read_where(where, Domain(), {}))
     left, relation, right = read_sides(claim)
     domain = read_where(where, assumed_domain(left, right), {})
     return Claim.make(read_expression(left), relation, read_expression(right), domain)
+
+
+def _read_text(text: str, domain: Domain) -> Claim:
+    if is_latex(text):
+        from derivify.latex.formulas import read_latex_claim
+
+        return read_latex_claim(text, domain)
+    return Claim.make(*read_relation(text, domain), domain)

@@ -18,6 +18,7 @@ class Verdict(StrEnum):
     REFUTED = "refuted"
     UNDECIDED = "undecided"
     DEFINITION = "definition"
+    UNREAD = "unread"
 
 
 @dataclass(frozen=True)

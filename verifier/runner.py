@@ -107,11 +107,11 @@ class _Inquiry:
         statement, where = (str(claim), str(claim.domain)) if claim else (line.statement, "")
         question = _Question(line, corrected, inferred=True)
         if question not in self._inferences:
-            return Finding(statement, where, own)
+            return Finding(statement, where, own, claim=claim)
         outcome = self._outcomes[question].result
         cited = [self._truth(other, corrected) for other in line.cited]
         verdict = follows(own, cited, self._inferences[question], outcome)
-        return Finding(statement, where, own, verdict, outcome)
+        return Finding(statement, where, own, verdict, outcome, claim)
 
     def _is_proved_from_cited(self, line: Line, corrected: bool) -> bool:
         theorem = self._outcomes[_Question(line, corrected)].theorem

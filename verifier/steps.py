@@ -36,6 +36,7 @@ class Line:
     scope: Domain = field(default_factory=Domain)
     correction: Claim | None = None
     why: str = ""
+    source: str = ""  # its LaTeX, if it was read from a document
 
     @property
     def cited(self) -> tuple[Line, ...]:
@@ -76,6 +77,7 @@ class Finding:
     result: Result
     follows: bool | None = None
     inference: Result | None = None
+    claim: Claim | None = None
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -104,6 +106,11 @@ class LineReport:
         return {
             "label": line.label,
             "line": line.place and line.place.line,
+            **(
+                {"file": line.place.file, "source": line.source}
+                if line.place and line.source
+                else {}
+            ),
             **self.printed.as_json(),
             "uses": list(dict.fromkeys(cited.label for cited in line.cited)),
             "note": line.note or None,

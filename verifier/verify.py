@@ -110,7 +110,11 @@ def verify_law(job: Job, clock: Clock) -> Plan[Outcome]:
 
 
 def verify_and_repair(job: Job, clock: Clock) -> Plan[Outcome]:
-    outcome = yield from verify(job, clock)
+    return (yield from repaired(job, (yield from verify(job, clock)), clock))
+
+
+def repaired(job: Job, outcome: Outcome, clock: Clock) -> Plan[Outcome]:
+    """The outcome; and if it is a refutation, with the first repair that holds."""
     witness, position = outcome.result.counterexample, 0
     clock = Clock(min(clock.left, REPAIR_SECONDS))
     for _ in range(REPAIRS_TRIED if witness is not None else 0):

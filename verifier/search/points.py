@@ -53,12 +53,16 @@ def sample(domain: Domain, terms: Sequence[Term]) -> list[Sample]:
     return sorted(found.values(), key=lambda s: sum(map(size, s.point.values()), fmpq(0)))
 
 
-def few(domain: Domain, count: int) -> list[Sample]:
-    """The simplest points, and as many scattered ones."""
+def few(domain: Domain, count: int, thorough: bool = True) -> list[Sample]:
+    """The simplest points, and as many scattered ones. Only if it is `thorough` must it find some."""
     sampler = _Sampler(domain)
-    points = [*islice(sampler.grid(), count), *islice(sampler.special([]), count)]
+    points = [
+        *islice(sampler.grid(_GRID_ATTEMPTS if thorough else 60 * count), count),
+        *islice(sampler.special([]), count),
+    ]
     distinct = {tuple(map(values.describe, point.values())): point for point in points}
-    return [Sample(point, False) for point in distinct.values()] or sample(domain, [])
+    found = [Sample(point, False) for point in distinct.values()]
+    return found if found or not thorough else sample(domain, [])
 
 
 def linear_conditions(conditions: Sequence[Term]) -> list[Inequality]:
@@ -90,12 +94,10 @@ class _Sampler:
         self._projected = cache(self._project)
         self._ranges = cache(Range)
 
-    def grid(self) -> Iterator[Point]:
+    def grid(self, tries: int = _GRID_ATTEMPTS) -> Iterator[Point]:
         """Every combination of the simplest values, as far as GRID_POINTS allows."""
         ranks = (r for total in range(LADDER) for r in _compositions(total, len(self._names)))
-        attempts = (
-            self._build(self._names, self._ranked(r)) for r in islice(ranks, _GRID_ATTEMPTS)
-        )
+        attempts = (self._build(self._names, self._ranked(r)) for r in islice(ranks, tries))
         return islice((point for point in attempts if point is not None), GRID_POINTS)
 
     def special(self, mentions: Sequence[Term]) -> Iterator[Point]:

@@ -1,0 +1,56 @@
+"""Check a LaTeX document, and report it as one chain."""
+
+from pathlib import Path
+
+from derivify.errors import InputError, Place
+from derivify.latex.directives import directives_of
+from derivify.latex.displays import displays_of
+from derivify.latex.judging import Judgement, judged
+from derivify.latex.macros import expanded
+from derivify.latex.questions import questions_of
+from derivify.latex.readings import Question
+from derivify.latex.symbols import Symbols
+from derivify.runner import Progress
+from derivify.scheduling import carry_out, require_limits
+from derivify.steps import ChainReport, Finding, Line, LineReport
+from derivify.workers import Pool
+
+SIDE_SUFFIX = ".derivify"
+
+
+def read_document(path: Path, side_file: Path | None = None) -> tuple[list[Question], Symbols]:
+    """With no side file, one that has the document's name is taken, if there is one."""
+    displays = displays_of(expanded(path))
+    if not displays:
+        raise InputError("no displayed mathematics was found", Place(str(path)))
+    beside = path.with_suffix(SIDE_SUFFIX)
+    return questions_of(
+        displays, directives_of(displays, side_file or (beside if beside.is_file() else None))
+    )
+
+
+def check_document(
+    path: Path,
+    side_file: Path | None,
+    timeout: float,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> list[ChainReport]:
+    require_limits(timeout, jobs)
+    questions, symbols = read_document(path, side_file)
+    plans = {position: judged(question, timeout) for position, question in enumerate(questions)}
+    found: dict[int, Judgement] = {}
+    with Pool(symbols.unknowns) as pool:
+        for position, judgement in carry_out(plans, pool, jobs):
+            found[position] = judgement
+            if progress is not None:
+                progress(len(found), len(plans))
+    return [ChainReport(path.name, tuple(_report(q, found[n]) for n, q in enumerate(questions)))]
+
+
+def _report(question: Question, judgement: Judgement) -> LineReport:
+    claim = judgement.claim
+    statement, where = (str(claim), str(claim.domain)) if claim else (question.statement, "")
+    note = "Read with " + "; ".join(judgement.remarks) + "." if judgement.remarks else ""
+    line = Line(question.label, statement, claim, question.place, note, source=question.source)
+    return LineReport(line, Finding(statement, where, judgement.result, claim=claim))

@@ -1,0 +1,139 @@
+"""What a document has said so far: its definitions, its conditions and its hypotheses."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from copy import copy
+from dataclasses import replace
+
+from derivify.claims import Domain, Kind
+from derivify.errors import InputError
+from derivify.latex import Unread, prose
+from derivify.latex.conditions import read_conditions
+from derivify.latex.definitions import Definition, Key, Standing
+from derivify.latex.displays import SCOPE, SECTION, Passage
+from derivify.latex.grammar import parsed
+from derivify.latex.layout import TEXT, visible
+from derivify.latex.meaning import Interpreter
+from derivify.latex.statements import split
+from derivify.latex.symbols import Symbols, Usage
+from derivify.latex.tokens import Token, Tokens
+from derivify.terms import Binder, Term, unknowns
+
+_REMEMBERED = 12
+_LONGEST_INLINE = 200
+
+
+class Context:
+    """`ties` are equations that may hold only for some values, such as p + q = 1. `special` are
+    the symbols that words have given a meaning to. `values` says what each unknown last equalled."""
+
+    def __init__(self, symbols: Symbols) -> None:
+        self.symbols = symbols
+        self.definitions: dict[Key, Definition] = {}
+        self.passing: list[Definition] = []
+        self.ties: list[tuple[Term, Term]] = []
+        self.special: set[str] = set()
+        self.values: dict[Term, tuple[str, Term]] = {}
+        self._hints: list[Domain] = []
+
+    def define(self, left: Term, right: Term, standing: Standing) -> None:
+        definition = Definition(left, right, standing)
+        known = self.definitions.get(definition.key)
+        if standing is Standing.PASSING:
+            self.passing = [*self.passing[-_REMEMBERED:], definition]
+        elif known is None or standing >= Standing.FIRM or known.standing < Standing.FIRM:
+            self.definitions[definition.key] = definition
+
+    def tie(self, left: Term, right: Term) -> None:
+        if (
+            (left - right).free
+            and not unknowns(left, right)
+            and not any(isinstance(p, Binder) for p in (left - right).walk())
+        ):
+            self.ties = [*self.ties[-_REMEMBERED:], (left, right)]
+
+    def read(self, passage: Passage) -> None:
+        self.passing = self.passing[-4:] if len(passage.text.split()) < 40 else []
+        for sentence, mark in prose.sentences_of(passage.text):
+            self.read_sentence(sentence, passage)
+            if mark in (SCOPE, SECTION):
+                self._end_scope(mark)
+
+    def read_sentence(self, sentence: str, passage: Passage) -> None:
+        """Inline mathematics that cannot be read says nothing."""
+        for tokens, defined in prose.inline_in(sentence, passage):
+            with suppress(Unread, InputError):
+                self._read_inline(tokens[:_LONGEST_INLINE], defined, prose.is_special(sentence))
+
+    def _end_scope(self, mark: str) -> None:
+        firm = (own for own in self.definitions.values() if own.standing >= Standing.FORMER)
+        self.definitions = {own.key: replace(own, standing=Standing.FORMER) for own in firm}
+        self.passing, self.values = [], {}
+        if mark == SECTION:  # a Greek letter tends to keep its meaning
+            self._hints, self.special = [], {name for name in self.special if len(name) > 1}
+            self.ties = [
+                tie for tie in self.ties if all(len(name) > 1 for name in (tie[0] - tie[1]).free)
+            ]
+
+    def _read_inline(self, tokens: Tokens, defined: bool, special: bool) -> None:
+        kind = list(tokens[:1]) if tokens and tokens[0].text.startswith(TEXT) else []
+        tokens = visible(tokens[len(kind) :])
+        sides = split(tokens, "=", ":=")
+        reader = Interpreter(self.symbols, usage_of(sides))
+        if len(sides) == 1 or any(token.text == r"\dots" for token in tokens):
+            domain = read_conditions(reader, [*kind, *tokens])
+            self._hints = [*self._hints[-_REMEMBERED:], domain]
+            if special and not domain.conditions:
+                self.special |= {n for part in split(tokens, ",") for n in reader.side(part).free}
+            return
+        for part in split(tokens, ","):
+            firm = defined or any(token.text == ":=" for token in part)
+            left, *others = map(reader.side, split(part, "=", ":="))
+            for right in others[-1:]:
+                if Definition.is_one(left, right):
+                    self.define(left, right, Standing.FIRM if firm else Standing.PASSING)
+                else:
+                    self.tie(left, right)
+
+    def looking_ahead(self, sentence: str, passage: Passage) -> Context:
+        """A copy that has also read the words after a display. Those count before any others."""
+        ahead = copy(self)
+        ahead.definitions, ahead.special, ahead._hints = (
+            dict(self.definitions),
+            set(self.special),
+            [],
+        )
+        ahead.read_sentence(sentence, passage)
+        ahead._hints = [*self._hints, *reversed(ahead._hints)]
+        return ahead
+
+    def hints(self, names: frozenset[str]) -> Domain:
+        """The latest that has been said of each of these variables."""
+        domain, settled = Domain(), set[frozenset[str]]()
+        for hint in reversed(self._hints):
+            kinds = {
+                n: k
+                for n, k in hint.kinds.items()
+                if n in names and domain.kinds.get(n) in (None, Kind.INTEGER)
+            }
+            conditions = [
+                c
+                for c in hint.conditions
+                if c.free and c.free <= names and c.free not in settled and not unknowns(c)
+            ]
+            domain = Domain(
+                {**domain.kinds, **kinds},
+                (*domain.conditions, *conditions),
+                domain.growing or hint.growing,
+            )
+            settled |= {condition.free for condition in conditions}
+        return domain
+
+
+def usage_of(sides: list[list[Token]]) -> Usage:
+    trees = []
+    for side in sides:
+        with suppress(Unread):
+            trees.append(parsed(side))
+    return Usage(trees)

@@ -1,0 +1,89 @@
+"""The directives that bear on one display, with their arguments read."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from derivify.claims import Domain
+from derivify.errors import InputError
+from derivify.latex import Unread, is_latex
+from derivify.latex.context import usage_of
+from derivify.latex.definitions import Definition, Standing
+from derivify.latex.directives import Directive
+from derivify.latex.formulas import tokens_of
+from derivify.latex.meaning import Interpreter
+from derivify.latex.statements import split
+from derivify.latex.symbols import Symbols
+from derivify.readers.text import read_domain, read_relation
+from derivify.terms import Variable
+
+
+@contextmanager
+def _blaming(directive: Directive) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, Unread) as error:
+        raise InputError(
+            f"in this directive, {str(error).partition('; the directive')[0]}", directive.place
+        ) from None
+
+
+class Declarations:
+    def __init__(self, directives: Sequence[Directive], symbols: Symbols) -> None:
+        self._directives, self._symbols = directives, symbols
+        symbols.functions, symbols.variables = set(), set()
+        for directive in directives:
+            names = {name.strip().lstrip("\\") for name in directive.argument.split(",")}
+            if directive.verb in ("function", "variable"):
+                (symbols.functions if directive.verb == "function" else symbols.variables).update(
+                    names
+                )
+            elif directive.verb == "where":
+                with _blaming(directive):
+                    symbols.variables |= read_domain(directive.argument, Domain(), {}).kinds.keys()
+
+    def _for(self, verb: str, label: str) -> list[Directive]:
+        return [
+            d for d in self._directives if d.verb == verb and (not d.numbers or label in d.numbers)
+        ]
+
+    def says(self, verb: str, label: str) -> bool:
+        return bool(self._for(verb, label))
+
+    def follows(self, label: str) -> Directive | None:
+        return next(reversed(self._for("follows", label)), None)
+
+    def domain(self, label: str) -> Domain:
+        domain = Domain()
+        for directive in self._for("where", label):
+            with _blaming(directive):
+                domain = read_domain(directive.argument, domain, {})
+        return domain
+
+    def definitions(self, label: str) -> Iterator[Definition]:
+        for directive in self._for("define", label):
+            with _blaming(directive):
+                yield self._definition(directive.argument)
+
+    def _definition(self, text: str) -> Definition:
+        """Its left side is LaTeX or a plain name. Its right side is LaTeX, or in SymPy's notation."""
+        name, sign, meaning = (part.strip() for part in text.replace(":=", "=").partition("="))
+        if not sign:
+            raise InputError("a definition reads `define NAME = MEANING`")
+        sides = split(tokens_of(f"{name} = {meaning}"), "=")
+        reader = Interpreter(self._symbols, usage_of(sides))
+        plain = name.rstrip("'").isidentifier() and not (len(name) == 3 and name[1] == "_")
+        left = Variable(name) if plain else reader.side(sides[0])
+        if is_latex(meaning) or "_{" in name:
+            right = reader.side(sides[1])
+        else:
+            try:
+                right = read_relation(f"0 = {meaning}", Domain())[2]
+            except InputError:
+                if any(mark in meaning for mark in ("**", "*")):
+                    raise
+                right = reader.side(sides[1])
+        if not Definition.is_one(left, right):
+            raise InputError(
+                f"{name} is no symbol or function of plain variables, or is defined by itself"
+            )
+        return Definition(left, right, Standing.DECLARED)

@@ -1,0 +1,136 @@
+"""Fill in 1 + 2 + ... + n, where the terms that are written leave one pattern."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import islice, product
+
+from derivify.kernel.algebra import Context
+from derivify.kernel.linear import linear_form
+from derivify.kernel.obstacles import Obstacle
+from derivify.kernel.structure import settle
+from derivify.latex import Unread
+from derivify.terms import (
+    INFINITY,
+    ONE,
+    ZERO,
+    Binder,
+    Call,
+    Number,
+    Term,
+    Variable,
+    as_term,
+    call,
+    fresh_name,
+    substitute,
+)
+from derivify.vocabulary import unfold
+
+_LEAST_TERMS, _MOST_CONFIRMED, _MOST_PATTERNS = 3, 8, 16
+
+
+def filled_in(parts: Sequence[Term | None], head: str, doubts: list[str]) -> list[Term]:
+    """The terms or factors, in which None stands for the dots."""
+    known = [part for part in parts if part is not None]
+    if len(known) == len(parts):
+        return known
+    position = parts.index(None)
+    before, after = known[:position], known[position:]
+    k = fresh_name("k", frozenset().union(*(part.free for part in known)))
+    for general in _patterns(before, after, k) if len(known) == len(parts) - 1 and before else ():
+        earlier = _confirmed(general, k, before, ZERO)
+        for later, end in _endings(general, k, after) if earlier >= min(2, len(before)) else ():
+            if earlier + later >= _LEAST_TERMS:
+                if not after or earlier < len(before) or later < len(after):
+                    doubts.append("the pattern of the dots is a guess")
+                body = _tidied(substitute(general, {k: Variable(k) - earlier}))
+                whole = Binder(head, k, body, (ONE, _tidy(end + earlier) if after else end))
+                return [*before[: len(before) - earlier], whole, *after[later:]]
+    raise Unread("the terms round the dots do not fix a pattern")
+
+
+def _tidy(term: Term) -> Term:
+    form = linear_form(unfold(term))
+    return term if form is None else form.term()
+
+
+def _tidied(term: Term) -> Term:
+    return _tidy(term) if term.free and linear_form(unfold(term)) is not None else term.map(_tidied)
+
+
+def _endings(general: Term, k: str, after: list[Term]) -> Iterator[tuple[int, Term]]:
+    """How many of the terms after the dots fit the pattern, and the index of the last of them."""
+    yield from [] if after else [(0, INFINITY)]
+    for count in range(min(len(after), _MOST_CONFIRMED), 0, -1):
+        for end in dict.fromkeys(_last_indices(general, k, after[count - 1])):
+            if _confirmed(general, k, after[:count], end) == count:
+                yield count, end
+
+
+def _confirmed(general: Term, k: str, terms: Sequence[Term], end: Term) -> int:
+    """How many of the last terms are the general one, if the very last has the index `end`."""
+    for count, term in enumerate(terms[::-1][:_MOST_CONFIRMED]):
+        if not _equal(substitute(general, {k: end - count}), term):
+            return count
+    return min(len(terms), _MOST_CONFIRMED)
+
+
+def _equal(a: Term, b: Term) -> bool:
+    names = a.free | b.free
+    with suppress(Obstacle):
+        large = tuple(call("<", 2 * _MOST_CONFIRMED, Variable(name)) for name in sorted(names))
+        settle(Context(large, names), unfold(call("=", a, b)))
+        return True
+    return False
+
+
+def _patterns(before: list[Term], after: list[Term], k: str) -> Iterator[Term]:
+    """General terms, whose index is 0 just before the dots."""
+    index = Variable(k)
+    if len(before) > 1:
+        (first_sign, first), (sign, second) = map(_unsigned, before[-2:])
+        for general in islice(_between(first, second, index), _MOST_PATTERNS):
+            general = (-ONE) ** index * general if first_sign != sign else general
+            yield -general if sign < 0 else general
+    for name in sorted(after[-1].free) if after else ():  # the last term may be the general one
+        for origin in range(-1, len(before) + 3):
+            yield substitute(after[-1], {name: index + origin})
+    if len(before) == 2 and after:  # in n(n - 1)...(n - k + 1), the two are not written alike
+        step = linear_form(unfold(before[1] - before[0]))
+        yield from [before[1] + index * step.constant] if step and not step.slopes else []
+
+
+def _unsigned(term: Term) -> tuple[int, Term]:
+    if isinstance(term, Call) and term.head == "mul" and term.args[0] == -ONE:
+        return -1, term.args[1] if len(term.args) == 2 else call("mul", *term.args[1:])
+    return (-1, -term) if isinstance(term, Number) and term.value < 0 else (1, term)
+
+
+def _between(first: Term, second: Term, index: Variable) -> Iterator[Term]:
+    """Terms that are `first` at -1 and `second` at 0, with numbers that step or double."""
+    if first == second:
+        yield second
+    elif (step := linear_form(unfold(second - first))) is not None and not step.slopes:
+        yield second + index * step.constant
+        if isinstance(first, Number) and isinstance(second, Number) and first.value:
+            yield second * Number(second.value / first.value) ** index
+    elif first.map(lambda _: ZERO) == second.map(lambda _: ZERO):
+        choices = (
+            list(_between(a, b, index))
+            for a, b in zip(first.children, second.children, strict=True)
+        )
+        for children in map(iter, islice(product(*choices), _MOST_PATTERNS)):
+            yield second.map(lambda _, supply=children: next(supply))  # type: ignore[misc]
+    elif isinstance(second, Call) and second.head == "pow":
+        yield from _between(first**1, second, index) if first == second.args[0] else ()
+
+
+def _last_indices(general: Term, k: str, last: Term) -> Iterator[Term]:
+    """Indices at which some linear part of the general term is a part of the last one."""
+    targets = dict.fromkeys(
+        filter(None, (linear_form(unfold(part)) and part for part in last.walk()))
+    )
+    for form in (linear_form(unfold(part)) for part in general.walk()):
+        for target in targets if form is not None and form[k] else ():
+            index = _tidy((target - substitute(form.term(), {k: ZERO})) * (1 / form[k]))
+            if index.free or (isinstance(index, Number) and index.value.q == 1 and index.value > 0):
+                yield index

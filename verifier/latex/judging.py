@@ -1,0 +1,179 @@
+"""The verdict on a question. A line holds if one reading does, and is refuted only if none can."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+
+from derivify.claims import Claim
+from derivify.errors import InputError
+from derivify.kernel.linear import linear_form
+from derivify.latex.domains import Inferred
+from derivify.latex.readings import Force, Question, Reading
+from derivify.latex.surveys import Survey, has_values, surveyed
+from derivify.latex.ties import holds_under_ties
+from derivify.results import Counterexample, Result, Verdict
+from derivify.scheduling import Plan
+from derivify.terms import Binder, Call, Variable, infinite_sign, unknowns
+from derivify.verify import Clock, Job, Outcome, repaired, verify
+from derivify.vocabulary import unfold
+from derivify.workers import Stopped
+
+_SHARE = 1 / 10  # of the timeout, for each domain that is tried; a document has many lines
+
+
+@dataclass(frozen=True)
+class Judgement:
+    result: Result
+    claim: Claim | None = None
+    remarks: tuple[str, ...] = ()
+
+
+def judged(question: Question, timeout: float) -> Plan[Judgement]:
+    if not question.readings:
+        return Judgement(Result(question.verdict, question.reason))
+    clock, main = Clock(timeout), question.readings[0]
+    if question.force is Force.STATED:
+        return (yield from _as_stated(question, clock))
+    surveys: list[Survey] = []
+    unsettled: Judgement | None = None
+    for reading in question.readings:
+        survey = yield from clock.run(partial(_surveyed, reading), 2 * timeout * _SHARE)
+        if isinstance(survey, Stopped):
+            unsettled = unsettled or Judgement(
+                clock.explained(survey, "it could not be evaluated in time").result
+            )
+            continue
+        surveys.append(survey)
+        for claim in survey.holding:
+            result = (
+                yield from verify(
+                    Job(claim, arbitrary=True), Clock(min(clock.left, timeout * _SHARE))
+                )
+            ).result
+            if result.holds:
+                return Judgement(result, claim, reading.remarks)
+            if result.counterexample is None:
+                unsettled = unsettled or Judgement(result, claim, reading.remarks)
+                break
+            surveys[-1] = Survey((), claim, result.counterexample)
+    if question.force is Force.ASSUMED:
+        return Judgement(Result(Verdict.DEFINITION, question.reason))
+    if unsettled is not None or surveys[0].failing is None or surveys[0].witness is None:
+        return unsettled or Judgement(
+            Result(Verdict.UNDECIDED, question.reason or "it could not be evaluated")
+        )
+    return (yield from _failed(question, main, surveys, clock))
+
+
+def _surveyed(reading: Reading) -> Survey:
+    inferred = reading.inferred
+    if reading.relation != "~":
+        return surveyed(inferred, reading.relation)
+    exact = surveyed(inferred, "=")
+    return (
+        exact
+        if exact.holding or unknowns(*inferred.sides)
+        else Survey(tuple(_asymptotic(inferred)))
+    )
+
+
+def _asymptotic(inferred: Inferred) -> Iterator[Claim]:
+    """In the variable that is said to grow, or else the only one, or else n."""
+    domain = next(inferred.ordinary())
+    growing = domain.growing or (inferred.names[0] if len(inferred.names) == 1 else "n")
+    lower = tuple(
+        c
+        for c in domain.conditions
+        if growing not in c.free
+        or (isinstance(c, Call) and c.head in (">", ">=") and c.args[0] == Variable(growing))
+    )
+    with suppress(InputError):
+        yield Claim.make(
+            inferred.sides[0],
+            "~",
+            inferred.sides[1],
+            replace(domain, conditions=lower, growing=growing),
+        )
+
+
+def _as_stated(question: Question, clock: Clock) -> Plan[Judgement]:
+    reading = question.readings[0]
+    (left, right), stated = reading.inferred.sides, reading.inferred.stated
+    try:
+        kinds = {**next(reading.inferred.ordinary()).kinds, **stated.kinds}
+        job = Job(Claim.make(left, reading.relation, right, replace(stated, kinds=kinds)))
+        outcome = yield from repaired(job, (yield from verify(job, clock)), clock)
+    except InputError as error:
+        raise InputError(error.cause, question.place) from None
+    return Judgement(outcome.result, job.claim, reading.remarks)
+
+
+def _failed(
+    question: Question, main: Reading, surveys: list[Survey], clock: Clock
+) -> Plan[Judgement]:
+    claim, witness = surveys[0].failing, surveys[0].witness
+    assert claim is not None
+    assert witness is not None
+
+    def undecided(why: str, directive: str) -> Judgement:
+        reason = (
+            f"as read it fails ({witness}), but {why}; the directive `{directive}` would settle it"
+        )
+        return Judgement(Result(Verdict.UNDECIDED, reason), claim, main.remarks)
+
+    if question.force is Force.DOUBTED:
+        return undecided(question.reason, "identity")
+    if not has_values(witness) and not (surveys[0].hopeless and _diverges_outright(claim, witness)):
+        return undecided("a side has no value there", "where ...")
+    if main.inferred.open_names and not all(survey.hopeless for survey in surveys):
+        if question.force is Force.LIKELY:
+            return Judgement(Result(Verdict.DEFINITION, question.reason))
+        return undecided("it may hold on another domain", "where ...")
+    if (
+        question.ties
+        and (yield from clock.run(partial(holds_under_ties, claim, question.ties))) is not False
+    ):
+        return Judgement(
+            Result(Verdict.DEFINITION, "it rests on an equation that the text has stated")
+        )
+    outcome = yield from repaired(
+        Job(claim),
+        Outcome(Result(Verdict.REFUTED, counterexample=witness)),
+        Clock(min(clock.left, 3)),
+    )
+    repair = outcome.result.repair
+    if question.force is Force.LIKELY and (
+        repair is None or repair.where != str(claim.domain) or _is_linear(claim)
+    ):
+        return Judgement(Result(Verdict.DEFINITION, question.reason))
+    return Judgement(outcome.result, claim, main.remarks)
+
+
+def _is_linear(claim: Claim) -> bool:
+    return linear_form(unfold(claim.left - claim.right)) is not None
+
+
+def _diverges_outright(claim: Claim, witness: Counterexample) -> bool:
+    """The new side is infinite, and not as a formal power series may be."""
+    series = [
+        p
+        for p in claim.right.walk()
+        if isinstance(p, Binder) and p.head == "Sum" and any(map(infinite_sign, p.args))
+    ]
+    powers = [
+        (s, p) for s in series for p in s.body.walk() if isinstance(p, Call) and p.head == "pow"
+    ]
+    formal = any(
+        s.variable in p.args[1].free and p.args[0].free & claim.right.free for s, p in powers
+    )
+    diverges = (
+        "right side" in witness.reason
+        and "diverges" in witness.reason
+        and "tend to 0" not in witness.reason
+    )
+    return (
+        diverges and bool(series) and not formal and witness.left not in ("undefined", "oo", "-oo")
+    )

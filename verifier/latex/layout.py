@@ -1,0 +1,140 @@
+"""Mathematics without its layout: no spacing, sizes, colours or invisible braces.
+
+What is left is one token for each thing that a reader sees, and braces round arguments alone.
+"""
+
+from derivify.latex import Unread
+from derivify.latex.tokens import Cursor, Token, Tokens, written
+
+GAP = r"\quad"
+TEXT = "%text:"  # before the words of a \text
+MAX_NESTING = 40
+
+_NOTHING = {
+    *r"\! \, \: \; \> \displaystyle \textstyle \scriptstyle \limits \nolimits \allowbreak \relax".split(),
+    *r"\strut \mathstrut \thinspace \medspace \thickspace \enspace \negthinspace \protect \nobreak".split(),
+    *r"\mathop \mathrel \mathbin \mathord \mathopen \mathclose \ensuremath \boxed \displaybreak".split(),
+    *r"\smash \lefteqn \shoveleft \shoveright \mathclap \mathrlap \mathllap \qedhere \xspace \hfill".split(),
+    *r"\rm \it \cancel \bcancel \xcancel \MoveEqLeft \small \footnotesize \fbox \middle \/".split(),
+    *("\\ ", "\\", "~", " "),
+}
+_SIZES = {
+    f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")
+}
+_WITH_LOST_ARGUMENT = set(
+    r"\phantom \hphantom \vphantom \hspace \mspace \vspace \color \textcolor \colorbox \overset \underset \stackrel \footnote".split()
+)
+_TEXTS = set(
+    r"\text \textrm \textnormal \textit \textbf \textup \texttt \textsf \mbox \hbox \mathtt \emph".split()
+)
+_ARGUMENTS = {
+    **dict.fromkeys((r"\frac", r"\binom"), 2),
+    **dict.fromkeys(
+        r"^ _ \sqrt \pmod \operatorname \mathrm \mathit \mathcal \mathbb \mathbf \mathscr \mathsf".split(),
+        1,
+    ),
+    **dict.fromkeys(
+        r"\mathfrak \boldsymbol \hat \bar \tilde \vec \dot \ddot \overline \underline \substack".split(),
+        1,
+    ),
+}
+_SYNONYMS = {
+    synonym: names[0]
+    for line in r"""
+        \frac \dfrac \tfrac \cfrac \nicefrac \sfrac; \binom \dbinom \tbinom; \quad \qquad
+        \le \leq \leqslant \leqq; \ge \geq \geqslant \geqq; \ne \neq; < \lt; > \gt; := \coloneqq \coloneq \triangleq
+        \approx \simeq \doteq \cong \thickapprox; \to \rightarrow \longrightarrow; \dots \ldots \cdots \dotsb \dotsc \dotsm
+        \implies \Rightarrow \Longrightarrow \iff \Leftrightarrow \Longleftrightarrow \therefore \Leftarrow \impliedby
+        \cdot \times; / \div; | \vert \mid; \{ \lbrace; \} \rbrace; [ \lbrack; ] \rbrack; ( \lparen; ) \rparen
+        \epsilon \varepsilon; \hat \widehat; \tilde \widetilde; \bar \overline; \boldsymbol \bm; \bmod \mod; \mathbb \Bbb
+    """.replace("\n", ";").split(";")
+    for names in [line.split()]
+    for synonym in names[1:]
+}  # fmt: skip
+_BARS = {r"\left": r"\lvert", r"\right": r"\rvert"}
+
+
+def visible(tokens: Tokens, nesting: int = 0) -> list[Token]:
+    if nesting > MAX_NESTING:
+        raise Unread(f"its braces are nested more than {MAX_NESTING} deep")
+    found, cursor = list[Token](), Cursor(tokens)
+
+    def group(token: Token, content: Tokens) -> list[Token]:
+        return [token._replace(text="{"), *visible(content, nesting + 1), token._replace(text="}")]
+
+    while cursor:
+        token = cursor.take()
+        text = _SYNONYMS.get(token.text, token.text)
+        token = token._replace(text=text)
+        if text in (r"\over", r"\choose"):
+            head = token._replace(text=r"\frac" if text == r"\over" else r"\binom")
+            return [
+                head,
+                token._replace(text="{"),
+                *found,
+                token._replace(text="}"),
+                *group(token, cursor.until("\0")),
+            ]
+        if text == "{":
+            found += visible(cursor.until("}"), nesting + 1)
+        elif text in (r"\left", r"\right", *_SIZES):
+            fence = [t._replace(text=_SYNONYMS.get(t.text, t.text)) for t in cursor.argument()]
+            side = _BARS.get(text) or {"l": r"\lvert", "r": r"\rvert"}.get(text[-1], "|")
+            found += [
+                t._replace(text=side if t.text == "|" else t.text) for t in fence if t.text != "."
+            ]
+        elif text in _WITH_LOST_ARGUMENT:
+            cursor.accept("*"), cursor.optional(), cursor.argument()
+        elif text in (r"\underbrace", r"\overbrace"):
+            found += visible(cursor.argument(), nesting + 1)
+            if cursor.accept("_") or cursor.accept("^"):
+                cursor.argument()
+        elif text in _TEXTS:
+            found += _text(cursor.argument(), nesting)
+        elif text in _ARGUMENTS:
+            found += [token, *(group(token, cursor.optional() or ()) if text == r"\sqrt" else ())]
+            cursor.accept("*") if text == r"\operatorname" else None
+            for _ in range(_ARGUMENTS[text]):
+                found += group(token, _argument(cursor, text))
+        elif text == "=" and found and found[-1].text in (":", r"\not"):
+            found[-1] = token._replace(text=":=" if found[-1].text == ":" else r"\ne")
+        elif text == "." and [t.text for t in found[-2:]] == [".", "."]:
+            found[-2:] = [token._replace(text=r"\dots")]
+        elif (
+            text == ","
+            and found
+            and found[-1].text.isdigit()
+            and cursor.peek(skip_spaces=False).isdigit()
+        ):
+            found.append(token._replace(depth=-1))  # it may group digits
+        elif text not in _NOTHING and not text.startswith("%"):
+            found.append(token)
+    return found
+
+
+def _argument(cursor: Cursor, command: str) -> list[Token]:
+    """In x^\\frac12, as TeX reads it, the fraction brings its own arguments."""
+    if command == r"\sqrt" and cursor.accept("("):
+        return cursor.until(")")
+    braced, found = cursor.peek() == "{", cursor.argument()
+    text = "" if braced or not found else _SYNONYMS.get(found[0].text, found[0].text)
+    for _ in range(_ARGUMENTS.get(text, text in _TEXTS) if command in "^_" else 0):
+        found += [found[0]._replace(text="{"), *cursor.argument(), found[0]._replace(text="}")]
+    return found
+
+
+def _text(tokens: Tokens, nesting: int) -> list[Token]:
+    """Words as one token, and the mathematics among them as it is."""
+    found, cursor = list[Token](), Cursor(tokens)
+    while cursor:
+        words = cursor.until("$") if all(t.text != r"\(" for t in tokens) else cursor.until(r"\(")
+        if (
+            text := written(t for t in words if len(t.text) == 1 and t.text not in "{}")
+            .replace("~", " ")
+            .strip()
+        ):
+            found.append(words[0]._replace(text=TEXT + text))
+        found += visible(
+            cursor.until("$" if all(t.text != r"\(" for t in tokens) else r"\)"), nesting + 1
+        )
+    return found

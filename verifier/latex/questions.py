@@ -1,0 +1,302 @@
+"""From a document to its questions: one for each relation sign, with every reading that it allows."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+from derivify.claims import Domain
+from derivify.errors import InputError
+from derivify.latex import Unread
+from derivify.latex.conditions import read_conditions
+from derivify.latex.context import Context, usage_of
+from derivify.latex.declarations import Declarations
+from derivify.latex.definitions import Definition, Standing
+from derivify.latex.directives import Directive
+from derivify.latex.displays import Display, Row
+from derivify.latex.layout import visible
+from derivify.latex.meaning import Interpreter
+from derivify.latex.prose import Setting
+from derivify.latex.readings import Link, Question, question_of
+from derivify.latex.statements import RELATIONS, Chain, Side, chains_of, split
+from derivify.latex.symbols import Symbols
+from derivify.latex.tokens import written
+from derivify.results import Verdict
+from derivify.terms import Apply, Call, Term, Variable, call
+
+_LOOK_AHEAD = 3  # displays, each of which goes on with "where" or "and"
+
+
+@dataclass(frozen=True)
+class _Read:
+    """A side under the usual conventions, and under each other one; or why it is unread."""
+
+    terms: dict[str, Term] = field(default_factory=dict)
+    doubts: tuple[str, ...] = ()
+    fault: str = ""
+
+
+def questions_of(
+    displays: list[Display], directives: list[Directive]
+) -> tuple[list[Question], Symbols]:
+    document = _Document(displays, directives)
+    return [
+        q for position in range(len(displays)) for q in document.questions(position)
+    ], document.symbols
+
+
+class _Document:
+    def __init__(self, displays: list[Display], directives: list[Directive]) -> None:
+        self._displays, self._chains = displays, list[list[Chain]]()
+        for display in displays:
+            try:
+                self._chains.append([] if display.fault else chains_of(display))
+            except Unread as unread:
+                display.fault = str(unread)
+                self._chains.append([])
+        sides = [side.tokens for chains in self._chains for chain in chains for side in chain.sides]
+        for tokens in (tokens for display in displays for tokens in display.before.inline):
+            with suppress(Unread):
+                sides += split(visible(tokens), "=")
+        self.symbols = Symbols(usage_of(sides))
+        self._context = Context(self.symbols)
+        self._directives: dict[int, list[Directive]] = defaultdict(list)
+        for directive in directives:
+            for position in range(directive.first, directive.last + 1):
+                self._directives[position].append(directive)
+        self._right_sides: dict[str, Term] = {}
+
+    def questions(self, position: int) -> Iterator[Question]:
+        display = self._displays[position]
+        self._context.read(display.before)
+        declared = Declarations(self._directives[position], self.symbols)
+        setting = Setting.of(display.before, display.after)
+        ahead = self._context.looking_ahead(setting.tail, display.after)
+        for later in self._explaining(position):
+            for left, right in self._definitions_in(later):
+                ahead.define(left, right, Standing.FIRM)
+        for left, right in self._definitions_in(position, after_first=True):
+            ahead.define(left, right, Standing.PASSING)
+        found = [
+            q
+            for chain in self._chains[position]
+            for q in self._of_chain(chain, position, ahead, setting, declared)
+        ]
+        labels = {question.label for question in found}
+        yield from found
+        for row in (
+            {
+                row.number: row for row in display.rows if row.number and row.number not in labels
+            }.values()
+            if found
+            else display.rows[:1] or [Row([])]
+        ):
+            fault = display.fault or ("" if found else str(Unread("it states no relation")))
+            place, source = (
+                row.tokens[0].place if row.tokens and found else display.place,
+                written(row.tokens) or "(empty)",
+            )
+            verdict = (
+                Verdict.UNREAD
+                if fault and not declared.says("skip", row.number)
+                else Verdict.DEFINITION
+            )
+            yield Question(
+                row.number,
+                place,
+                source,
+                verdict,
+                fault or "this row belongs to its neighbour's step",
+            )
+        for number in (
+            dict.fromkeys(
+                row.number
+                for row in display.rows[1:]
+                if row.number not in ("", display.rows[0].number)
+            )
+            if not found
+            else ()
+        ):
+            yield Question(
+                number,
+                display.place,
+                "(as above)",
+                Verdict.UNREAD,
+                display.fault or "it states no relation",
+            )
+
+    def _explaining(self, position: int) -> Iterator[int]:
+        """The displays that go on to say what this one's symbols are."""
+        for later in range(position + 1, min(position + 1 + _LOOK_AHEAD, len(self._displays))):
+            words = self._displays[later].before.text.lower().replace(",", " ").split()
+            if not 0 < len(words) < 16 or words[0] not in (
+                ("where", "with", "here") if later == position + 1 else ("and", "with")
+            ):
+                return
+            yield later
+
+    def _reader(self, position: int) -> Interpreter:
+        return Interpreter(
+            self.symbols,
+            usage_of([s.tokens for chain in self._chains[position] for s in chain.sides]),
+        )
+
+    def _definitions_in(
+        self, position: int, after_first: bool = False
+    ) -> Iterator[tuple[Term, Term]]:
+        chains = self._chains[position][after_first:]
+        reader = self._reader(position) if chains else None
+        for chain in chains:
+            if (
+                reader
+                and chain.is_relation
+                and RELATIONS.get(getattr(chain.sides[1].relation, "text", "")) == "="
+            ):
+                left, right = (_read(reader, side).terms.get("") for side in chain.sides[:2])
+                if left is not None and right is not None and Definition.is_one(left, right):
+                    yield left, right
+
+    def _of_chain(
+        self, chain: Chain, position: int, ahead: Context, setting: Setting, declared: Declarations
+    ) -> Iterator[Question]:
+        display, reader = self._displays[position], self._reader(position)
+        setting = replace(setting, remarks=chain.remarks)
+        if not chain.is_relation:
+            (side,) = chain.sides
+            label, place = _label(chain, 0), side.tokens[0].place if side.tokens else display.place
+            skipped = declared.says("skip", label)
+            yield Question(
+                label,
+                place,
+                written(side.tokens),
+                Verdict.DEFINITION if skipped else Verdict.UNREAD,
+                "skipped" if skipped else str(Unread("it states no relation")),
+            )
+            return
+        stated, doubts = Domain(), [chain.doubt] * bool(chain.doubt)
+        for tokens in chain.conditions:
+            try:
+                stated &= _without_equations(read_conditions(reader, tokens), ahead)
+            except (Unread, InputError):
+                doubts.append(f"the condition {written(tokens).replace('%text:', '')} was not read")
+        sides = [_read(reader, side) for side in chain.sides]
+        modulus = any(token.text == r"\pmod" for token in chain.sides[-1].tokens)
+        for index, ((before, left), (side, right)) in enumerate(
+            pairwise(zip(chain.sides, sides, strict=True)), start=1
+        ):
+            assert side.relation is not None
+            label, sign = _label(chain, index), side.relation.text
+            source = written([*before.tokens, side.relation, *side.tokens]).replace("%text:", "")
+            question = Question(label, side.relation.place, source, Verdict.UNREAD, "")
+            if (
+                not before.tokens and index == 1 and self._right_sides
+            ):  # it goes on from the last display
+                left = _Read(
+                    {"": self._right_sides[""]}, ("it is read as going on from the last display",)
+                )
+            if declared.says("skip", label):
+                yield replace(question, verdict=Verdict.DEFINITION, reason="skipped")
+            elif sign not in RELATIONS or right.fault or left.fault:
+                cause = (
+                    right.fault or left.fault
+                    if sign in RELATIONS
+                    else str(Unread(f"{sign} is no relation between numbers"))
+                )
+                yield replace(question, reason=cause)
+            else:
+                all_doubts = (
+                    *doubts,
+                    *left.doubts,
+                    *right.doubts,
+                    *["it holds only to a modulus"] * modulus,
+                )
+                link = Link(
+                    left.terms,
+                    sign,
+                    right.terms,
+                    stated,
+                    all_doubts,
+                    index,
+                    len(sides) - 1,
+                    _decimals(before, side),
+                )
+                yield question_of(question, link, ahead, setting, declared, self._right_sides)
+            if not right.fault:
+                self._right_sides[label] = self._right_sides[""] = right.terms[""]
+        self._learn(chain, sides, setting, ahead)
+
+    def _learn(self, chain: Chain, sides: list[_Read], setting: Setting, ahead: Context) -> None:
+        signs = [side.relation.text for side in chain.sides if side.relation]
+        left, first, last = (sides[index].terms.get("") for index in (0, 1, -1))
+        if left is None or any(RELATIONS.get(sign) != "=" for sign in signs):
+            return
+        for context in (self._context, ahead):
+            if isinstance(left, Apply | Variable) and last is not None:
+                context.values[left] = _label(chain, len(sides) - 1), last
+            if first is not None and Definition.is_one(left, first):
+                context.define(
+                    left,
+                    first,
+                    Standing.FIRM if setting.defines or signs[0] != "=" else Standing.IMPLIED,
+                )
+            elif last is not None and (
+                setting.supposes or setting.names_an_equation or not left.free or not last.free
+            ):
+                context.tie(left, last)
+
+
+def _read(reader: Interpreter, side: Side) -> _Read:
+    def under(convention: str) -> tuple[Term, Interpreter]:
+        own = replace(reader, convention=convention, doubts=[], choices=[])
+        value, *modulus = split(side.tokens, r"\pmod")
+        term = own.side(value)
+        return call("Mod", term, own.side(modulus[0][1:-1])) if modulus else term, own
+
+    try:
+        term, usual = under("")
+        others = {convention: under(convention)[0] for convention in dict.fromkeys(usual.choices)}
+    except Unread as unread:
+        return _Read(fault=str(unread))
+    return _Read(
+        {"": term, **others}, tuple(dict.fromkeys([*usual.doubts, *filter(None, [side.doubt])]))
+    )
+
+
+def _without_equations(domain: Domain, context: Context) -> Domain:
+    """In "for x = 1" or "where m = 2n", the equation is a definition."""
+    kept = []
+    for condition in domain.conditions:
+        if (
+            isinstance(condition, Call)
+            and condition.head == "="
+            and Definition.is_one(*condition.args)
+        ):
+            context.define(*condition.args, Standing.FIRM)
+        elif any(isinstance(part, Apply) for part in condition.walk()):
+            raise Unread("a condition speaks of an unknown function")
+        else:
+            kept.append(condition)
+    return replace(domain, conditions=tuple(kept))
+
+
+def _label(chain: Chain, index: int) -> str:
+    """The number on a side's own rows; or else the chain's next, or its last before that."""
+    rows = [
+        row for side in (*chain.sides[index:], *reversed(chain.sides[:index])) for row in side.rows
+    ]
+    return next((row.number for row in rows if row.number), "")
+
+
+def _decimals(*sides: Side) -> int:
+    """The fewest places after the point in any decimal, which may have been rounded; or 0."""
+    texts = (
+        "".join(token.text if len(token.text) == 1 else " " for token in side.tokens)
+        for side in sides
+    )
+    return min(
+        (len(digits) for text in texts for digits in re.findall(r"\.(\d+)", text)), default=0
+    )

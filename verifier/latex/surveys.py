@@ -1,0 +1,132 @@
+"""A quick look at one reading of a line, on the domains that its author may have meant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import islice
+
+from derivify.claims import Claim, Domain
+from derivify.errors import InputError, OutOfReach
+from derivify.evaluation import values
+from derivify.evaluation.evaluator import Evaluator, Point
+from derivify.evaluation.failures import Imprecise, NoEnclosure, Unsupported
+from derivify.latex.domains import Inferred
+from derivify.results import UNDEFINED, Counterexample
+from derivify.search.comparison import compare
+from derivify.search.counterexamples import LEAST_BITS
+from derivify.search.points import few
+from derivify.search.ranges import size
+from derivify.vocabulary import unfold
+
+_POINTS, _BITS, _WORK, _TOTAL_WORK = 5, 128, 12_000, 250_000
+_MOST_DOMAINS = 3
+_NO_NUMBER = (UNDEFINED, "oo", "-oo", "not evaluated")
+
+
+@dataclass
+class Tally:
+    """What some points showed. At the `undefined` ones, a side has no finite value."""
+
+    agreed: int = 0
+    unknown: int = 0
+    differing: list[Counterexample] = field(default_factory=list)
+    undefined: list[Counterexample] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """`holding` are claims that survived. Otherwise `failing` is refuted by `witness`, and is
+    `hopeless` if it fails wherever it was tried."""
+
+    holding: tuple[Claim, ...] = ()
+    failing: Claim | None = None
+    witness: Counterexample | None = None
+    hopeless: bool = False
+
+
+def has_values(witness: Counterexample) -> bool:
+    return (
+        witness.left not in _NO_NUMBER
+        and witness.right not in _NO_NUMBER
+        and "not real" not in witness.reason
+    )
+
+
+def surveyed(inferred: Inferred, relation: str) -> Survey:
+    surveyor = _Surveyor(inferred, relation)
+    generic = [tally for _, tally in surveyor.tallies(inferred.generic())]
+    # With several variables, a few points may agree by chance.
+    several = len(inferred.names) > 1
+    fails = all(
+        t.agreed * 3 < len(t.differing) if several and t.agreed else not t.agreed for t in generic
+    )
+    if not fails or not any(t.differing or t.undefined for t in generic):
+        clean = (
+            claim
+            for claim, t in surveyor.tallies(inferred.candidates())
+            if not t.differing and not t.undefined and (t.agreed or fails)
+        )
+        if holding := tuple(islice(clean, _MOST_DOMAINS)):
+            return Survey(holding)
+    tried = [
+        *surveyor.tallies(inferred.ordinary()),
+        *surveyor.tallies(inferred.generic()),
+        *islice(surveyor.tallies(inferred.candidates()), 1),
+    ]
+    for claim, tally in tried:
+        if tally.differing:
+            return Survey(
+                (),
+                claim,
+                tally.differing[0],
+                fails
+                and not any(t.unknown > len(t.differing) + len(t.undefined) for t in generic[:1]),
+            )
+    for claim, tally in tried:
+        if tally.undefined:
+            return Survey(
+                (), claim, tally.undefined[0], fails and not any(t.unknown for t in generic)
+            )
+    return Survey()
+
+
+class _Surveyor:
+    def __init__(self, inferred: Inferred, relation: str) -> None:
+        self._sides, self._relation = inferred.sides, relation
+        self._evaluator = Evaluator(arbitrary=True)
+        self._seen: dict[str, Counterexample | bool] = {}
+
+    def tallies(self, domains: Iterable[Domain]) -> Iterator[tuple[Claim, Tally]]:
+        """An empty domain is passed over."""
+        for domain in {str(own): own for own in domains}.values():
+            with suppress(InputError):
+                claim = Claim.make(self._sides[0], self._relation, self._sides[1], domain)
+                points = [sample.point for sample in few(claim.domain, _POINTS, thorough=False)]
+                if points:
+                    yield (
+                        claim,
+                        self._tally(
+                            claim, sorted(points, key=lambda p: sum(map(size, p.values())))
+                        ),
+                    )
+
+    def _tally(self, claim: Claim, points: list[Point]) -> Tally:
+        tally, core = Tally(), replace(claim, left=unfold(claim.left), right=unfold(claim.right))
+        for point in points:
+            key = str([(name, values.describe(value)) for name, value in point.items()])
+            if key not in self._seen:
+                self._seen[key] = self._at(core, point)
+            if isinstance(seen := self._seen[key], Counterexample):
+                (tally.differing if has_values(seen) else tally.undefined).append(seen)
+            else:
+                tally.agreed, tally.unknown = tally.agreed + seen, tally.unknown + (not seen)
+        return tally
+
+    def _at(self, claim: Claim, point: Point) -> Counterexample | bool:
+        self._evaluator.allowance = min(self._evaluator.work + _WORK, _TOTAL_WORK)
+        with suppress(Imprecise, NoEnclosure, Unsupported, OutOfReach), values.precision(_BITS):
+            outcome = compare(claim, self._evaluator, point)
+            return outcome if isinstance(outcome, Counterexample) else outcome.bits >= LEAST_BITS
+        return False

@@ -1,0 +1,36 @@
+"""Whether a line that is no identity holds at the solutions of equations stated before it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from derivify.claims import Claim, Domain
+from derivify.results import Verdict
+from derivify.search.counterexamples import glance
+from derivify.terms import Term, substitute
+from derivify.vocabulary import unfold
+
+
+def holds_under_ties(claim: Claim, ties: Sequence[tuple[Term, Term]]) -> bool:
+    """SymPy's solutions can only withhold a refutation. If it finds none, this may raise."""
+    import sympy
+
+    from derivify.compiler.exact import operation
+    from derivify.compiler.translation import lambdified
+    from derivify.readers.expressions import read_expression
+
+    names = list(claim.domain.kinds)
+    symbols = [sympy.Symbol(name) for name in names]
+    gaps = [lambdified(unfold(a - b), names, operation)(*symbols) for a, b in ties]
+    gaps = [gap for gap in gaps if sympy.simplify(gap) != 0]
+    for system in [*([gap] for gap in gaps), *[gaps] * (len(gaps) > 1)]:
+        for solution in sympy.solve(system, dict=True):
+            values = {symbol.name: read_expression(value) for symbol, value in solution.items()}
+            kept = tuple(c for c in claim.domain.conditions if c.free.isdisjoint(values))
+            domain = Domain({n: k for n, k in claim.domain.kinds.items() if n not in values}, kept)
+            left, right = (substitute(side, values) for side in (claim.left, claim.right))
+            if (
+                glance(replace(claim, left=left, right=right, domain=domain)).verdict
+                is not Verdict.REFUTED
+            ):
+                return True
+    return False
