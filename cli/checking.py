@@ -14,7 +14,6 @@ from derivify.results import Verdict
 from derivify.runner import Progress
 from derivify.steps import ChainReport
 
-
 Check = Callable[[Progress], list[ChainReport]]
 
 

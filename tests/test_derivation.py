@@ -43,7 +43,7 @@ def test_sympy_does_not_simplify_what_is_typed():
         d.step(3, (x + 1) ** 2, "=", expand((x + 1) ** 2))
     first, second, third = (line.printed for line in reports(d))
     assert first.result.counterexample.at == {"x": 0}
-    assert "sqrt(x)**2 - x = hyper([-2, -1], [-2], 1)" == second.statement
+    assert second.statement == "sqrt(x)**2 - x = hyper([-2, -1], [-2], 1)"
     assert (third.result.verdict, "2*x" in third.statement) == ("proved", True)
 
 

@@ -169,7 +169,7 @@ class Recurrence:
 
     name: str
     parameters: tuple[str, ...]
-    rule: Term = Call("Piecewise")  # noqa: RUF009  (terms are immutable)
+    rule: Term = Call("Piecewise")
 
 
 @dataclass(frozen=True, eq=False)

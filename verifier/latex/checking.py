@@ -5,10 +5,10 @@ from pathlib import Path
 from derivify.errors import InputError, Place
 from derivify.latex.directives import directives_of
 from derivify.latex.displays import displays_of
+from derivify.latex.document import questions_of
 from derivify.latex.judging import Judgement, judged
 from derivify.latex.macros import expanded
-from derivify.latex.questions import questions_of
-from derivify.latex.readings import Question
+from derivify.latex.question import Question
 from derivify.latex.symbols import Symbols
 from derivify.runner import Progress
 from derivify.scheduling import carry_out, require_limits
@@ -51,6 +51,10 @@ def check_document(
 def _report(question: Question, judgement: Judgement) -> LineReport:
     claim = judgement.claim
     statement, where = (str(claim), str(claim.domain)) if claim else (question.statement, "")
-    note = "Read with " + "; ".join(judgement.remarks) + "." if judgement.remarks else ""
+    reading = judgement.reading
+    remarks = [*reading.remarks, *(f"with {own}" for own in reading.definitions)] if reading else []
+    if reading and claim and (reading.relation, claim.relation) == ("~", "="):
+        remarks.append("as an exact equality")
+    note = f"Read {'; '.join(remarks)}." if remarks else ""
     line = Line(question.label, statement, claim, question.place, note, source=question.source)
     return LineReport(line, Finding(statement, where, judgement.result, claim=claim))

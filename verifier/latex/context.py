@@ -55,8 +55,10 @@ class Context:
 
     def read(self, passage: Passage) -> None:
         self.passing = self.passing[-4:] if len(passage.text.split()) < 40 else []
-        for sentence, mark in prose.sentences_of(passage.text):
+        for position, (sentence, mark) in enumerate(prose.sentences_of(passage.text)):
             self.read_sentence(sentence, passage)
+            if mark and not position:  # "for odd N" was said of the last display alone
+                self._hints = [_without_parity(hint) for hint in self._hints]
             if mark in (SCOPE, SECTION):
                 self._end_scope(mark)
 
@@ -129,6 +131,11 @@ class Context:
             )
             settled |= {condition.free for condition in conditions}
         return domain
+
+
+def _without_parity(hint: Domain) -> Domain:
+    kinds = {name: Kind.INTEGER if kind.is_integer else kind for name, kind in hint.kinds.items()}
+    return replace(hint, kinds=kinds)
 
 
 def usage_of(sides: list[list[Token]]) -> Usage:

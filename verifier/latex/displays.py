@@ -22,7 +22,7 @@ _NO_SCOPE = re.compile(
     r"figure|table|tabular|center|minipage|subequations|document|proof|small|quot"
 )
 _NOT_TEXT = re.compile(r"tikzpicture|picture|pspicture|algorithmic|thebibliography")
-_REFERENCES = re.compile(r"\\(label|[a-zA-Z]*ref|cite[a-z]*|includegraphics|[hv]space)")
+_REFERENCES = re.compile(r"\\(label|[a-zA-Z]*ref|cite[a-z]*|includegraphics|caption|[hv]space)")
 
 
 @dataclass(eq=False)

@@ -149,7 +149,25 @@ class Inferred:
             conditions += [c for c in natural if c.free.intersection(self.open_names)]
             conditions += _divisors(side)
         growing = self.stated.growing or self.hinted.growing
-        return Domain(kinds, tuple(dict.fromkeys(conditions)), growing)
+        return Domain(kinds, _pruned(conditions), growing)
+
+
+def _pruned(conditions: list[Term]) -> tuple[Term, ...]:
+    """Without those that a variable's greatest lower bound makes idle."""
+    lowest: dict[Term, tuple[fmpq, bool]] = {}
+    bounds = {}
+    for condition in conditions:
+        match condition:
+            case Call(">" | ">=" | "!=" as sign, (Variable() as x, Number(value))):
+                bounds[condition] = x, (value, sign != ">=")
+                if sign != "!=":
+                    lowest[x] = max(lowest.get(x, bounds[condition][1]), bounds[condition][1])
+    idle = {
+        condition
+        for condition, (x, bound) in bounds.items()
+        if x in lowest and (bound < lowest[x] or (bound == lowest[x] and condition.head == "!="))
+    }
+    return tuple(condition for condition in dict.fromkeys(conditions) if condition not in idle)
 
 
 def _outside(term: Term, bound: frozenset[str] = frozenset()) -> Iterator[Term]:

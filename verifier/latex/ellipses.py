@@ -18,7 +18,6 @@ from derivify.terms import (
     Number,
     Term,
     Variable,
-    as_term,
     call,
     fresh_name,
     substitute,

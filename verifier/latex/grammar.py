@@ -250,7 +250,7 @@ def _terminals(tokens: Tokens) -> Iterator[tuple[str, object]]:
             while cursor.peek().isdecimal() or (cursor.peek() == "." and "." not in text):
                 text += cursor.take().text
             yield "LEAF", Factor("number", text)
-        elif text.isalpha() or name in _LETTERS and text[0] == "\\":
+        elif text.isalpha() or (name in _LETTERS and text[0] == "\\"):
             joined = (
                 cursor.take().text
                 if text == r"\Delta" and len(cursor.peek()) == 1 and cursor.peek().isalpha()

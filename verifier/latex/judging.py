@@ -11,7 +11,7 @@ from derivify.claims import Claim
 from derivify.errors import InputError
 from derivify.kernel.linear import linear_form
 from derivify.latex.domains import Inferred
-from derivify.latex.readings import Force, Question, Reading
+from derivify.latex.question import Force, Question, Reading
 from derivify.latex.surveys import Survey, has_values, surveyed
 from derivify.latex.ties import holds_under_ties
 from derivify.results import Counterexample, Result, Verdict
@@ -28,7 +28,7 @@ _SHARE = 1 / 10  # of the timeout, for each domain that is tried; a document has
 class Judgement:
     result: Result
     claim: Claim | None = None
-    remarks: tuple[str, ...] = ()
+    reading: Reading | None = None
 
 
 def judged(question: Question, timeout: float) -> Plan[Judgement]:
@@ -37,34 +37,31 @@ def judged(question: Question, timeout: float) -> Plan[Judgement]:
     clock, main = Clock(timeout), question.readings[0]
     if question.force is Force.STATED:
         return (yield from _as_stated(question, clock))
-    surveys: list[Survey] = []
+    surveys: list[Survey] = []  # the main reading's comes first
     unsettled: Judgement | None = None
-    for reading in question.readings:
+    # What holds without a definition says more than what holds with it.
+    for reading in sorted(question.readings, key=lambda own: own.is_plain, reverse=True):
         survey = yield from clock.run(partial(_surveyed, reading), 2 * timeout * _SHARE)
         if isinstance(survey, Stopped):
-            unsettled = unsettled or Judgement(
-                clock.explained(survey, "it could not be evaluated in time").result
-            )
+            late = clock.explained(survey, "it could not be evaluated in time").result
+            unsettled = unsettled or Judgement(late)
             continue
-        surveys.append(survey)
         for claim in survey.holding:
-            result = (
-                yield from verify(
-                    Job(claim, arbitrary=True), Clock(min(clock.left, timeout * _SHARE))
-                )
-            ).result
+            allowed = Clock(min(clock.left, timeout * _SHARE))
+            result = (yield from verify(Job(claim, arbitrary=True), allowed)).result
             if result.holds:
-                return Judgement(result, claim, reading.remarks)
+                return Judgement(result, claim, reading)
             if result.counterexample is None:
-                unsettled = unsettled or Judgement(result, claim, reading.remarks)
+                unsettled = unsettled or Judgement(result, claim, reading)
                 break
-            surveys[-1] = Survey((), claim, result.counterexample)
+            survey = Survey((), claim, result.counterexample)
+        surveys.insert(0 if reading is main else len(surveys), survey)
     if question.force is Force.ASSUMED:
         return Judgement(Result(Verdict.DEFINITION, question.reason))
-    if unsettled is not None or surveys[0].failing is None or surveys[0].witness is None:
-        return unsettled or Judgement(
-            Result(Verdict.UNDECIDED, question.reason or "it could not be evaluated")
-        )
+    if unsettled is not None:
+        return unsettled
+    if surveys[0].witness is None:
+        return Judgement(Result(Verdict.UNDECIDED, question.reason or "it could not be evaluated"))
     return (yield from _failed(question, main, surveys, clock))
 
 
@@ -108,7 +105,7 @@ def _as_stated(question: Question, clock: Clock) -> Plan[Judgement]:
         outcome = yield from repaired(job, (yield from verify(job, clock)), clock)
     except InputError as error:
         raise InputError(error.cause, question.place) from None
-    return Judgement(outcome.result, job.claim, reading.remarks)
+    return Judgement(outcome.result, job.claim, reading)
 
 
 def _failed(
@@ -122,7 +119,7 @@ def _failed(
         reason = (
             f"as read it fails ({witness}), but {why}; the directive `{directive}` would settle it"
         )
-        return Judgement(Result(Verdict.UNDECIDED, reason), claim, main.remarks)
+        return Judgement(Result(Verdict.UNDECIDED, reason), claim, main)
 
     if question.force is Force.DOUBTED:
         return undecided(question.reason, "identity")
@@ -149,7 +146,7 @@ def _failed(
         repair is None or repair.where != str(claim.domain) or _is_linear(claim)
     ):
         return Judgement(Result(Verdict.DEFINITION, question.reason))
-    return Judgement(outcome.result, claim, main.remarks)
+    return Judgement(outcome.result, claim, main)
 
 
 def _is_linear(claim: Claim) -> bool:

@@ -256,36 +256,29 @@ class Interpreter:
         else:
             scripts = [sub]
         for script in filter(None, scripts):
-            words = [
-                f.text + "'" * len(f.postfix)
-                for f in script.product
-                if f.kind in ("letter", "number", "tag") and not f.script("_") and not f.script("^")
-            ]
-            letters = {f.text for f in script.walk() if f.kind == "letter"}
-            live = letters & self.bound or any(
-                self.nearby.bare[own] > 1 or own in INDEX_LETTERS for own in letters
-            )
-            live = live or (
-                not letters
-                and factor.text in self.symbols.usage.indexed
-                and script is sub
-                and factor.text not in ("theta", "vartheta")
-                and all(word.isdigit() for word in words)
-            )
-            if (
-                words
-                and len(words) == len(script.product)
-                and (
-                    not live
-                    or len(words) > 2
-                    or f"{name}_{''.join(words)}" in self.symbols.variables
-                )
+            words = _words(script)
+            spelt = f"{name}_{''.join(words)}"
+            if words and (
+                len(words) > 2
+                or spelt in self.symbols.variables
+                or not self._varies(factor, script)
             ):
-                name += "_" + "".join(words).replace("'", "_prime").replace(".", "_")
+                name = spelt.replace("'", "_prime").replace(".", "_")
             else:
                 indices += map(self.sum, script.items)
         primes = "'" * [mark for mark, _ in factor.postfix].count("'")
         return name + primes, indices, factor.without("_", "'")
+
+    def _varies(self, letter: Factor, script: List) -> bool:
+        """Whether a script is an index, as in a_n; and not part of a name, as in P_A."""
+        usage, letters = self.symbols.usage, {f.text for f in script.walk() if f.kind == "letter"}
+        if not letters:
+            numbered = all(f.kind == "number" for f in script.walk()) and script is letter.script(
+                "_"
+            )
+            return numbered and bool(usage.indices[letter.text]) and "theta" not in letter.text
+        known = self.bound | INDEX_LETTERS | usage.indices[letter.text]
+        return any(own in known or self.nearby.bare[own] for own in letters)
 
     def _letter(self, factor: Factor, factors: deque[Factor]) -> Term:
         if factor.text == "partial":
@@ -350,3 +343,12 @@ class Interpreter:
         )
         top, bottom = (high, low) if rank(high) > rank(low) else (low, high)
         return self._finished(call("binomial", top, bottom), factor.without("_", "^"))
+
+
+def _words(script: List) -> list[str]:
+    """The letters and digits of a script, if it has nothing else."""
+    plain = all(
+        f.kind in ("letter", "number", "tag") and all(mark == "'" for mark, _ in f.postfix)
+        for f in script.product
+    )
+    return [f.text + "'" * len(f.postfix) for f in script.product] if plain else []

@@ -214,10 +214,8 @@ def _integral(reader: Interpreter, operator: Factor, factors: deque[Factor], lat
                         )
                     )
                 if (
-                    _mentions(tuple(after), [name])
-                    and not any(f.text == r"\int" for f in after)
-                    or (not before and len(terms) == 1)
-                ):
+                    _mentions(tuple(after), [name]) and not any(f.text == r"\int" for f in after)
+                ) or (not before and len(terms) == 1):
                     before, after = before + after, []
                 product[:] = (
                     before[:-1] if before and before[-1].kind == "times" else before or [_UNITY]

@@ -20,7 +20,7 @@ def _any_of(words: str) -> re.Pattern[str]:
     return re.compile(rf"\b(?:{'|'.join(words.replace('_', ' ').split(','))})", re.I)
 
 
-_DEFINES = _any_of(r"where\b,with\b,defin,denot,let\b,put\b,write\b,set\b,introduc")
+_DEFINES = _any_of(r"where\b,with\W*$,defin,denot,let\b,put\b,write\b,set\b,introduc")
 _SUPPOSES = _any_of(
     r"solv,solution,roots?\b,suppos,assum,hypothes,if\b,iff\b,when\b,whenever,unless,such_that,so_that,"
     r"satisf,provided,condition,constrain,subject_to,requir,find\b,determine,must\b,want,need,equat(?:e|ing)\b,setting"

@@ -109,7 +109,7 @@ class _Builder:
         for position, (why, piece) in enumerate(pieces):
             words = why.removeprefix(TEXT) if why.startswith(TEXT) else ""
             last = self.chains[-1] if self.chains else None
-            if why == r"\implies" or _CONNECTS.match(words) and not restricting:
+            if why == r"\implies" or (_CONNECTS.match(words) and not restricting):
                 restricting = remarking = False
             elif words and not _CONNECTS.match(words):
                 restricting, remarking = (
@@ -128,7 +128,7 @@ class _Builder:
                         if words
                         else []
                     )
-                    if restricting and last.conditions or why == "," and last.conditions:
+                    if (restricting and last.conditions) or (why == "," and last.conditions):
                         last.conditions[-1] += [
                             *(worded or [piece[0]._replace(text=",")] if piece or worded else []),
                             *piece,

@@ -1,6 +1,6 @@
 """A document's symbol table: which letters are functions, and its unknown functions by name."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from derivify.latex import Unread
@@ -28,16 +28,30 @@ class Usage:
     def __init__(self, trees: Iterable[List] = ()) -> None:
         self.bare: Counter[str] = Counter()
         self.called: Counter[str] = Counter()
-        self.indexed: set[str] = set()  # letters that are seen with a subscript such as n or k + 1
-        for product in (product for tree in trees for product in tree.products()):
+        self.indices: dict[str, set[str]] = defaultdict(
+            set
+        )  # of a, the n of a_n or the p of a_{p+1}
+        for tree in trees:
+            self._count(tree)
+
+    def _count(self, items: List) -> None:
+        for product in (product for item in items.items for _, product in item):
             for factor, following in zip(product, (*product[1:], None), strict=True):
-                if (script := factor.script("_")) and any(
-                    f.text in INDEX_LETTERS for f in script.walk()
-                ):
-                    self.indexed.add(factor.text)
-                if factor.kind == "letter" and not is_argument_list(following):
-                    self.bare[factor.text] += not factor.script("_")
-                elif factor.kind == "letter" and following is not None and _is_no_factor(following):
+                below, above = factor.script("_"), factor.script("^")
+                tagged = (
+                    factor.kind == "letter" and above is not None and is_argument_list(above.alone)
+                )
+                limits = below if factor.kind != "letter" else None
+                for part in filter(None, (*factor.parts, limits, None if tagged else above)):
+                    self._count(part)
+                if factor.kind != "letter":
+                    continue
+                letters = {f.text for f in below.walk() if f.kind == "letter"} if below else set()
+                computed = below is not None and len(below.items[0]) > 1
+                self.indices[factor.text] |= letters if computed else letters & INDEX_LETTERS
+                if following is None or not is_argument_list(following):
+                    self.bare[factor.text] += below is None
+                elif _is_no_factor(following):
                     self.called[factor.text] += 1
 
 

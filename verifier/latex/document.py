@@ -21,7 +21,8 @@ from derivify.latex.displays import Display, Row
 from derivify.latex.layout import visible
 from derivify.latex.meaning import Interpreter
 from derivify.latex.prose import Setting
-from derivify.latex.readings import Link, Question, question_of
+from derivify.latex.question import Link, Question
+from derivify.latex.readings import question_of
 from derivify.latex.statements import RELATIONS, Chain, Side, chains_of, split
 from derivify.latex.symbols import Symbols
 from derivify.latex.tokens import written

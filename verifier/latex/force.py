@@ -1,0 +1,71 @@
+"""Whether a line is offered as an identity, so that its failure would be an error."""
+
+from collections.abc import Iterator
+
+from derivify.latex.context import Context
+from derivify.latex.prose import Setting
+from derivify.latex.question import Force, Link, Reading
+from derivify.latex.statements import RELATIONS
+from derivify.terms import Binder, Term, unknowns
+
+MARKS_OF_AN_IDENTITY = ("binomial", "factorial", "gamma", "rf", "hyper")
+
+_OPERATOR_LETTERS = frozenset({"D", "E", "Delta", "nabla"})
+_OPERATOR_STYLES = ("_bf", "_vec", "_cal", "_bb", "_bar", "_hat")
+_DEPENDENT_LETTERS = frozenset("yuvwfg")
+_NO_IDENTITY = "it is an equation in its variables, and not an identity"
+
+
+def force_of(main: Reading, link: Link, context: Context, setting: Setting) -> tuple[Force, str]:
+    """With the reason why it is less than an identity, if it is."""
+    (left, right), relation = main.inferred.sides, RELATIONS[link.sign]
+    names = (left - right).free
+    if missing := sorted({unknown.name for unknown in unknowns(left, right)}):
+        return Force.ASSUMED, f"it is a relation among unknown quantities ({', '.join(missing)})"
+    if relation == "~" or setting.approximates or link.decimals:
+        return Force.DOUBTED, "it is an approximation"
+    if relation != "=" and names:
+        return Force.DOUBTED, "an inequality may rest on hypotheses"
+    worked = _is_worked(left) or _is_worked(right)
+    general = worked and (setting.quantifies or bool(link.stated.conditions or link.stated.kinds))
+    if left.free != right.free and (not general or (left.free and right.free)):
+        if (
+            left.free
+            and right.free
+            and (link.length > 1 or (_is_worked(left) and _is_worked(right)))
+        ):
+            return Force.DOUBTED, f"only one side has {', '.join(sorted(left.free ^ right.free))}"
+        return Force.ASSUMED, _NO_IDENTITY
+    if setting.supposes and names and link.length == 1 and not general:
+        return Force.ASSUMED, "the text supposes it, or solves it"
+    if doubt := next(_doubts(left - right, link, context, setting), ""):
+        return Force.DOUBTED, doubt
+    in_chain = link.index > 1 or (link.length > 1 and not setting.supposes)
+    if not names or worked or in_chain or (setting.quantifies and not setting.names_an_equation):
+        return Force.IDENTITY, ""
+    if setting.names_an_equation:
+        return Force.ASSUMED, "the text calls it an equation"
+    return Force.LIKELY, _NO_IDENTITY
+
+
+def _is_worked(side: Term) -> bool:
+    """Nobody solves for a variable that stands in a sum or a binomial coefficient."""
+    parts = side.walk()
+    return any(
+        isinstance(p, Binder) or getattr(p, "head", "") in MARKS_OF_AN_IDENTITY for p in parts
+    )
+
+
+def _doubts(whole: Term, link: Link, context: Context, setting: Setting) -> Iterator[str]:
+    yield from link.doubts
+    if setting.denies:
+        yield "the text may deny it, or mean another kind of number"
+    for name in sorted(whole.free):
+        if name in context.special:
+            yield f"the text gives {name} a meaning in words"
+        if name in _OPERATOR_LETTERS or name.endswith(_OPERATOR_STYLES):
+            yield f"{name} may be an operator, a vector or a matrix"
+    for part in whole.walk():
+        if isinstance(part, Binder) and part.head == "Derivative":
+            for name in sorted(part.body.free & _DEPENDENT_LETTERS - {part.variable}):
+                yield f"{name} may depend on {part.variable}"

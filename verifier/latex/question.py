@@ -1,0 +1,76 @@
+"""What a relation sign asks, as data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum
+
+from derivify.claims import Domain
+from derivify.errors import Place
+from derivify.latex.definitions import Definition
+from derivify.latex.domains import Inferred
+from derivify.results import Verdict
+from derivify.terms import Term, Variable, unknowns
+
+
+class Force(Enum):
+    """What it means if no reading holds."""
+
+    STATED = "an error, on the domain that a directive gives"
+    IDENTITY = "an error, if it fails wherever it is tried"
+    LIKELY = "an error, if one slip of the pen also explains it"
+    DOUBTED = "undecided"
+    ASSUMED = "a definition or a hypothesis"
+
+
+@dataclass(frozen=True)
+class Link:
+    """Two neighbouring sides, by convention. It is number `index` of the `length` in its chain."""
+
+    left: Mapping[str, Term]
+    sign: str
+    right: Mapping[str, Term]
+    stated: Domain
+    doubts: tuple[str, ...]
+    index: int
+    length: int
+    decimals: int
+
+
+@dataclass(frozen=True)
+class Reading:
+    """It differs from the bare text by its `remarks`, and by the `definitions` put into it."""
+
+    inferred: Inferred
+    relation: str
+    remarks: tuple[str, ...] = ()
+    definitions: tuple[Definition, ...] = ()
+
+    @property
+    def is_plain(self) -> bool:
+        return not self.definitions and not self.remarks
+
+    @property
+    def is_definite(self) -> bool:
+        return not unknowns(*self.inferred.sides)
+
+    @property
+    def may_be_an_identity(self) -> bool:
+        """Not if one side alone has some unknown function, or is a symbol that the other lacks."""
+        left, right = self.inferred.sides
+        lone = isinstance(left, Variable) and left.name not in right.free
+        return unknowns(left) == unknowns(right) and not lone and left != right
+
+
+@dataclass(frozen=True)
+class Question:
+    """With no `readings`, its `verdict` stands. `reason` goes with that, or with its `force`."""
+
+    label: str
+    place: Place
+    source: str
+    verdict: Verdict
+    reason: str
+    statement: str = ""
+    readings: tuple[Reading, ...] = ()
+    force: Force = Force.ASSUMED
+    ties: tuple[tuple[Term, Term], ...] = ()
