@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 INSTALLED := $(VENV)/installed
 
-.PHONY: audit test lint formulas benchmark
+.PHONY: audit test lint formulas reports benchmark
 
 audit: $(INSTALLED)
 	@$(VENV)/bin/derivify audit
@@ -23,6 +23,9 @@ lint:
 formulas: $(INSTALLED)
 	$(VENV)/bin/python -m derivify.numerics.build > $(VENV)/formulas.py
 	mv $(VENV)/formulas.py numerics/formulas.py
+
+reports: $(INSTALLED)
+	$(VENV)/bin/python -m derivify.reports.audit reports/paper
 
 benchmark: $(INSTALLED)
 	$(VENV)/bin/python benchmarks/audit.py

@@ -12,12 +12,15 @@ from derivify.reports import files, terminal
 from derivify.reports.lint import print_lint
 from derivify.results import Verdict
 from derivify.runner import Progress
-from derivify.steps import ChainReport
+from derivify.steps import ChainReport, LineReport
 
 Check = Callable[[Progress], list[ChainReport]]
 
 
-def check_and_report(check: Check, out: Path | None, json: bool, strict: bool) -> NoReturn:
+def check_and_report(
+    check: Check, json: bool, strict: bool, out: Path | None = None, document: Path | None = None
+) -> NoReturn:
+    """With `out` and no `document`, the report is that of the shipped paper."""
     if out is not None:
         files.prepare_folder(out)
     with terminal.progress_bar() as progress:
@@ -30,17 +33,28 @@ def check_and_report(check: Check, out: Path | None, json: bool, strict: bool) -
         terminal.print_reports(reports)
     sys.stdout.flush()
     if out is not None:
-        files.write_whole(out / "results.json", files.results_json(reports))
-    raise typer.Exit(exit_status(reports, strict))
+        _write_report(out, reports, document)
+    raise typer.Exit(exit_status([line for chain in reports for line in chain.lines], strict))
 
 
-def exit_status(reports: Sequence[ChainReport], strict: bool) -> int:
-    standing = {line.standing for chain in reports for line in chain.lines}
+def _write_report(out: Path, reports: list[ChainReport], document: Path | None) -> None:
+    from derivify.reports.digest import Subject
+    from derivify.reports.folder import write_report
+
+    if document is None:
+        from derivify.reports.audit import SUBJECT
+        from derivify.reports.figures import pictures
+
+        write_report(out, reports, SUBJECT, pictures())
+    else:
+        write_report(out, reports, Subject(document.name))
+    if sys.stderr.isatty():
+        print(f"The report is {out / 'index.html'}", file=sys.stderr)
+
+
+def exit_status(lines: Sequence[LineReport], strict: bool) -> int:
+    standing = {line.standing for line in lines}
     if Verdict.REFUTED in standing:
         return REFUTED
-    unsettled = (
-        Verdict.UNDECIDED in standing
-        or Verdict.UNREAD in standing
-        or (strict and Verdict.CHECKED in standing)
-    )
-    return UNSETTLED if unsettled else 0
+    unsettled = {Verdict.UNDECIDED, Verdict.UNREAD, *[Verdict.CHECKED] * strict}
+    return UNSETTLED if standing & unsettled else 0

@@ -22,7 +22,10 @@ Json = Annotated[bool, typer.Option("--json", help="Print the results as JSON, a
 Timeout = Annotated[float, typer.Option(metavar="SECONDS", help="The time limit for one step.")]
 Jobs = Annotated[int | None, typer.Option(help="Steps to check at once.  [default: one a core]")]
 Strict = Annotated[bool, typer.Option("--strict", help="Fail a step that is only checked.")]
-Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write results.json here as well.")]
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Write a report here: a web page, errata and JSON."),
+]
 OutFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Write to this file instead.")]
 Module = Annotated[
     Path | None,
@@ -35,7 +38,7 @@ Corrected = Annotated[
 ]
 
 
-@app.command(epilog="Example: derivify audit --json")
+@app.command(epilog="Example: derivify audit --out report")
 def audit(
     out: Out = None,
     json: Json = False,
@@ -49,7 +52,7 @@ def audit(
     from derivify.loading import chains_of
     from derivify.runner import run
 
-    check_and_report(partial(run, chains_of(paper.CHAINS), timeout, jobs), out, json, strict)
+    check_and_report(partial(run, chains_of(paper.CHAINS), timeout, jobs), json, strict, out)
 
 
 @app.command(epilog="Example: derivify check paper.tex --out report")
@@ -74,14 +77,14 @@ def check(
         from derivify.latex.checking import check_document
 
         check_and_report(
-            partial(check_document, file, directives, timeout, jobs), out, json, strict
+            partial(check_document, file, directives, timeout, jobs), json, strict, out, file
         )
     if directives is not None:
         raise InputError("--directives is for a LaTeX document")
     from derivify.loading import load
     from derivify.runner import run
 
-    check_and_report(partial(run, load(file, timeout), timeout, jobs), out, json, strict)
+    check_and_report(partial(run, load(file, timeout), timeout, jobs), json, strict, out, file)
 
 
 @app.command(
@@ -105,7 +108,7 @@ def prove(
     from derivify.steps import Chain
 
     chains = [Chain.of(read_claim(claim, where))]
-    check_and_report(partial(run, chains, timeout, jobs), None, json, strict)
+    check_and_report(partial(run, chains, timeout, jobs), json, strict)
 
 
 @app.command(epilog="Example: derivify recheck results.json")
@@ -134,6 +137,43 @@ def export(
     from derivify.cli.exporting import export_steps
 
     export_steps(labels, module, format, corrected, out, timeout)
+
+
+@app.command(epilog="Example: derivify table interval-survival --width 9 --start 2 --steps 0..300")
+def table(
+    quantity: Annotated[
+        str,
+        typer.Argument(
+            help="half-line-survival, half-line-hit, interval-survival, interval-hit,"
+            " lattice-survival, lattice-absorption or lattice-incidence; or the label of a step."
+        ),
+    ],
+    steps: Annotated[
+        str, typer.Option(metavar="FIRST..LAST[:STRIDE]", help="Both ends are included.")
+    ],
+    start: Annotated[int | None, typer.Option(help="[default for a lattice: the centre]")] = None,
+    width: Annotated[int | None, typer.Option(help="Of an interval.")] = None,
+    nodes: Annotated[int | None, typer.Option(help="Of a lattice.")] = None,
+    absorb: Annotated[
+        str | None, typer.Option(metavar="P[,P]", help="As 2/7: for both walls, or each.")
+    ] = None,
+    module: Module = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="Fix a step's other variable."),
+    ] = None,
+    corrected: Corrected = False,
+    format: Annotated[str, typer.Option(metavar="terminal|csv|json|markdown|latex")] = "terminal",
+    digits: Annotated[int, typer.Option(help="Significant digits of the decimal.")] = 17,
+    out: OutFile = None,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+) -> None:
+    """Exact rational tables, each found by two routes."""
+    from derivify.cli.tables import Source, write_table
+
+    walk = {"width": width, "nodes": nodes, "absorb": absorb, "start": start}
+    source = Source(module, settings or [], corrected, timeout)
+    write_table(quantity, steps, walk, source, format, digits, out)
 
 
 @app.command(

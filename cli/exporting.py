@@ -1,13 +1,12 @@
 """`export`: verify the steps that are asked for, and write them out."""
 
-import sys
 from pathlib import Path
 
 from derivify.cli.finding import lines_labelled
 from derivify.compiler.exporting import LANGUAGES, exported
 from derivify.compiler.formula import verified
 from derivify.errors import InputError
-from derivify.reports.files import write_whole
+from derivify.reports.files import write_or_print
 
 
 def export_steps(
@@ -22,7 +21,4 @@ def export_steps(
         raise InputError(f"--format is one of {', '.join(LANGUAGES)}, not {language!r}")
     lines = lines_labelled(labels, module, timeout)
     text = exported([verified(line, corrected, timeout) for line in lines], language)
-    if out is None:
-        sys.stdout.write(text)
-    else:
-        write_whole(out, text)
+    write_or_print(out, text)

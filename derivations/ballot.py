@@ -80,3 +80,7 @@ with Derivation("Stirling and the Pareto tail", where="integer n, N; n >= 1; N >
         "infinite-mean", Sum(binomial(2 * k + 1, k) / 2 ** (2 * k + 1), (k, 0, oo)), "=", oo,
         note="The terms are N P[M = N] for N = 2k + 1, by the corrected 15.",
     )  # fmt: skip
+
+eq12.conclude("Survival with one wall")
+eq15.conclude("The hitting law")
+eq20.conclude("Its Pareto tail")

@@ -119,3 +119,5 @@ with Derivation("Theorem 2: Chebyshev to 3F2", where="integer x, N; x >= 1; N >=
     eq38 = eq81.then(38, "=", with_3F2(Delta)).correct(
         with_3F2(Delta_c), why="It inherits the Delta of 44, so it fails for odd x' and odd N."
     )
+
+eq38.conclude("Theorem 2")

@@ -47,3 +47,5 @@ with Derivation(
     )
     eq75 = recursion.step(75, P(x, N), "=", 2 * P(x - 1, N + 1) - P(x - 2, N), given=first_step)
     eq37 = recursion.step(37, P(x, N), "=", 2 * P(x - 1, N + 1) - P(x - 2, N), uses=eq75)
+
+eq37.conclude("Theorem 1")

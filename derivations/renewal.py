@@ -132,6 +132,9 @@ with Derivation("Absorption", where=LATTICE) as absorption:
     eq60 = absorption.step(
         60, R_A(H, P_A, N), "=", P_A * R(H, P_A, N), note="With the true rate of incidence for R."
     )
-    eq60.then("60-with-57", "=", P_A * after_first, uses=eq57).correct(
+    eq60_with_57 = eq60.then("60-with-57", "=", P_A * after_first, uses=eq57).correct(
         P_A * (R_1(H, N) + (1 - P_A) * after_first), why="It inherits both omissions of 57."
     )
+
+eq54.conclude("The z-transform solution")
+eq60_with_57.conclude("The rate of absorption")

@@ -130,3 +130,6 @@ with Derivation("The theta derivative", where="real H, N; H >= 1; N > 0") as rat
     ):
         in_z = Subs(Derivative(jtheta(4, argument, nome), (z, 2)), z, 0)
         rate.step(label, in_q, "=", -gamma / nome * in_z, where="real nome; 0 < nome < 1")
+
+eq28.conclude("Survival by the theta function")
+eq35.conclude("The rate of second incidence")

@@ -44,7 +44,9 @@ with Derivation("Two walls, exactly", where="integer N, x; N >= 0") as two_walls
     )  # fmt: skip
     near = Sum((-1) ** i * P(x + 2 * i * H, N), (i, 0, m1))
     far = Sum((-1) ** i * P(2 * (i + 1) * H - x, N), (i, 0, m2))
-    two_walls.step(45, P2(2 * H, x, N), "=", near + far, where=even, given=any_width).correct(
+    eq45 = two_walls.step(
+        45, P2(2 * H, x, N), "=", near + far, where=even, given=any_width
+    ).correct(
         near + far - ((-1) ** m1 + (-1) ** m2) / 2,
         why="A constant is missing, so it is off by 1 wherever m1 + m2 is even.",
     )
@@ -62,3 +64,5 @@ with Derivation("Two walls, exactly", where="integer N, x; N >= 0") as two_walls
         "any-width", hit2(W, x, N - 1) + hit2(W, x, N), "=", P2(W, x, N - 2) - P2(W, x, N),
         where=general, given=hitting_either, note="What 48 and 49 become for any width and any N.",
     )  # fmt: skip
+
+eq45.conclude("Survival between two walls")

@@ -12,6 +12,7 @@ from derivify.numerics.interval import Interval
 from derivify.numerics.lattice import Lattice
 from derivify.numerics.resampling import resample
 from derivify.numerics.simulation import Band, Simulation, simulate
+from derivify.numerics.tables import table
 
 __all__ = [
     "Band",
@@ -24,4 +25,5 @@ __all__ = [
     "resample",
     "routes",
     "simulate",
+    "table",
 ]

@@ -63,7 +63,7 @@ def lattice_returned(n: Array, a: Array, l: Array, r: Array, theta_1: Array) -> 
     part_6 = 2.0 * n
     part_7 = 1.0 + np.exp(-(part_6 + 1.0) * theta_1)
     part_8 = np.expm1(-(part_6 + 2.0) * theta_1)
-    return np.expm1(part) * np.expm1(-2.0 * (1.0 + n - a) * theta_1) / (-part_1 * part_2 * (-part_4) ** 2.0 * part_5 - l * part_2 * part_4 * part_7 - part_1 * r * part_4 * part_7 - l * r * part_8) / (-part_8 - (1.0 - l + 1.0 - r) * np.exp(part_3) * part_5 - part_1 * part_2 * np.exp(part) * np.expm1(-(part_6 - 2.0) * theta_1))
+    return np.expm1(part) * np.expm1(-2.0 * (n + 1.0 - a) * theta_1) / (-part_1 * part_2 * (-part_4) ** 2.0 * part_5 - l * part_2 * part_4 * part_7 - part_1 * r * part_4 * part_7 - l * r * part_8) / (-part_8 - (1.0 - l + 1.0 - r) * np.exp(part_3) * part_5 - part_1 * part_2 * np.exp(part) * np.expm1(-(part_6 - 2.0) * theta_1))
 
 
 def lattice_staying(n: Array, a: Array, l: Array, r: Array, theta_1: Array) -> Array:
@@ -74,10 +74,10 @@ def lattice_staying(n: Array, a: Array, l: Array, r: Array, theta_1: Array) -> A
     part_3 = (-part_2) ** 2.0
     part_4 = -part * part_1 * part_3 * np.expm1(-2.0 * n * theta_1)
     part_5 = np.expm1(-a * theta_1)
-    part_6 = np.expm1(-(1.0 + n - a) * theta_1)
+    part_6 = np.expm1(-(n + 1.0 - a) * theta_1)
     part_7 = 2.0 * n
     part_8 = 1.0 + np.exp(-(part_7 + 1.0) * theta_1)
-    return (1.0 + np.exp(-2.0 * theta_1)) * (part_4 - l * part_1 * part_2 * np.expm1(-(n + 1.0 + n - a) * theta_1) * part_5 - part * r * part_2 * np.expm1(-(n + a) * theta_1) * part_6 - l * r * np.expm1(-(n + 1.0) * theta_1) * part_5 * part_6) / part_3 / (part_4 - l * part_1 * part_2 * part_8 - part * r * part_2 * part_8 - l * r * np.expm1(-(part_7 + 2.0) * theta_1))
+    return (1.0 + np.exp(-2.0 * theta_1)) * (part_4 - l * part_1 * part_2 * np.expm1(-(n + n + 1.0 - a) * theta_1) * part_5 - part * r * part_2 * np.expm1(-(n + a) * theta_1) * part_6 - l * r * np.expm1(-(n + 1.0) * theta_1) * part_5 * part_6) / part_3 / (part_4 - l * part_1 * part_2 * part_8 - part * r * part_2 * part_8 - l * r * np.expm1(-(part_7 + 2.0) * theta_1))
 
 
 def one_node_survival(l: Array, r: Array, N: Array) -> Array:

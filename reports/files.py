@@ -2,6 +2,7 @@
 
 import json
 import os
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -23,6 +24,13 @@ def prepare_folder(folder: Path) -> None:
         raise InputError(f"cannot make this folder: {error.strerror}", Place(str(folder))) from None
     if not os.access(folder, os.W_OK):
         raise InputError("cannot write in this folder", Place(str(folder)))
+
+
+def write_or_print(path: Path | None, text: str) -> None:
+    if path is None:
+        sys.stdout.write(text)
+    else:
+        write_whole(path, text)
 
 
 def write_whole(path: Path, content: str | bytes) -> None:

@@ -5,12 +5,9 @@ from textwrap import wrap
 from rich.console import Console
 from rich.text import Text
 
+from derivify.markup import printable
+
 WIDTH = 80
-
-
-def printable(text: str) -> str:
-    """A user's text, without the control characters that a terminal would obey."""
-    return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
 
 
 def paragraph(text: str, indent: int, style: str = "", hang: int = 0) -> list[Text]:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
-from derivify.reports.layout import paragraph, print_rows, printable
+from derivify.markup import printable
+from derivify.reports.layout import paragraph, print_rows
 from derivify.reports.terminal import STYLES, shortened, summary
 from derivify.results import Verdict
 from derivify.steps import ChainReport, LineReport

@@ -9,7 +9,8 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress
 from rich.text import Text
 
 from derivify import runner
-from derivify.reports.layout import WIDTH, paragraph, print_rows, printable
+from derivify.markup import printable
+from derivify.reports.layout import WIDTH, paragraph, print_rows
 from derivify.results import Counterexample, Result, Verdict
 from derivify.steps import ChainReport, Finding, LineReport
 
@@ -60,10 +61,18 @@ def print_reports(reports: Sequence[ChainReport]) -> None:
     print_rows(rows)
 
 
+def step_text(report: LineReport) -> str:
+    """One step on its own, with its claim."""
+    claim = paragraph(
+        f"{report.printed.statement}, for {report.printed.where}".removesuffix(", for "), 0, hang=2
+    )
+    return "\n".join(row.plain for row in (*_step(report, 0, alone=True), *claim))
+
+
 def _step(report: LineReport, label_width: int, alone: bool) -> list[Text]:
     line, printed, verdict = report.line, report.printed, report.printed.result.verdict
     label = printable(line.label)
-    rows = paragraph(label, 2) if len(label) > label_width else []
+    rows = paragraph(label, 2) if len(label) > label_width and not alone else []
     head = Text("" if alone else f"  {'' if rows else label:>{label_width}}  ")
     head.append(f"{verdict:<{_VERDICT_WIDTH}}  ", STYLES[verdict])
     indent = 2 if alone else label_width + 6

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from derivify.notation import oracle as oracle
     from derivify.notation import z_transform as z_transform
     from derivify.one_claim import prove as prove
+    from derivify.report import Report as Report
     from derivify.results import Result as Result
     from derivify.results import Verdict as Verdict
 
@@ -28,6 +29,7 @@ _HOMES = {
     "InputError": "errors",
     "NotVerified": "errors",
     "OutOfReach": "errors",
+    "Report": "report",
     "Result": "results",
     "Step": "derivation",
     "Verdict": "results",

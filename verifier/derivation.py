@@ -5,42 +5,41 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from contextvars import ContextVar
 from types import FrameType, TracebackType
 from typing import TYPE_CHECKING
 
 import sympy
 
+from derivify import notebooks
 from derivify.claims import Claim, Domain, define_recurrence, require_number
-from derivify.defaults import DEFAULT_TIMEOUT
+from derivify.defaults import DEFAULT_TIMEOUT, MADE_HERE
 from derivify.errors import InputError, Place
 from derivify.holding import held, released
 from derivify.notation import Expression, UnknownFunction, defined_symbol
 from derivify.printing import show
 from derivify.readers.expressions import assumed_domain, read_expression, read_sides, read_where
+from derivify.report import Report
 from derivify.steps import Chain, Line
-from derivify.terms import Recurrence, Term
+from derivify.terms import Named, Recurrence, Term
 
 if TYPE_CHECKING:
     from derivify.compiler.formula import Formula
 
 Label = int | str
 
-# While a module is being loaded, each derivation that it makes is added to this list.
-collected: ContextVar[list[tuple[Place, Chain]] | None] = ContextVar("collected", default=None)
 
-
-def _caller() -> Place:
+def _calling_frame() -> FrameType:
     frame: FrameType = sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__") in (__name__, "contextlib"):
         frame = frame.f_back
-    return Place(frame.f_code.co_filename, frame.f_lineno)
+    return frame
 
 
 @contextmanager
 def _reading() -> Iterator[Place]:
     """Read what the author passed, and blame the author's line for what is wrong with it."""
-    place = _caller()
+    frame = _calling_frame()
+    place = Place(frame.f_code.co_filename, frame.f_lineno)
     try:
         with released():
             yield place
@@ -58,10 +57,13 @@ class Derivation:
         self._chain = Chain(str(title), [])
         self._defined: dict[str, Term] = {}
         self._block: ExitStack | None = None
-        with _reading() as place:
+        with _reading():
             self._domain = read_where(where, Domain(), {})
-        if (chains := collected.get()) is not None:
-            chains.append((place, self._chain))
+        # A name such as `d` may be used twice, and the first derivation must not be lost.
+        _calling_frame().f_globals.setdefault(MADE_HERE, []).append(self._chain)
+
+    def _repr_markdown_(self) -> str:
+        return notebooks.of_chain(self._chain)
 
     def __enter__(self) -> Derivation:
         self._block = ExitStack()
@@ -124,7 +126,8 @@ class Derivation:
             term = read_expression(meaning)
             require_number(term)
             (self._domain & assumed_domain(meaning)).require_declared(term.free)
-            self._append(Line(str(label), f"{name} = {show(term)}", place=place, note=note))
+            statement, named = f"{name} = {show(term)}", Named(name, term)
+            self._append(Line(str(label), statement, place=place, note=str(note), defines=named))
             symbol = defined_symbol(name, meaning)
             self._defined[name] = read_expression(symbol)
             return symbol
@@ -158,6 +161,13 @@ class Derivation:
             values = {n: read_expression(value) for n, value in start.items()}
             define_recurrence(sequence, values, read_expression(later))
         return function
+
+    def check(self, *, timeout: float = DEFAULT_TIMEOUT, jobs: int | None = None) -> Report:
+        """Verify every step, as `derivify check` does."""
+        from derivify.runner import run
+
+        with released():
+            return Report(run([self._chain], timeout, jobs)[0])
 
     def _narrowed(self, outer: Domain, where: Expression, *sides: Expression) -> Domain:
         return read_where(where, outer & assumed_domain(*sides), self._defined)
@@ -202,6 +212,9 @@ class Step:
     def __repr__(self) -> str:
         return f"<Step {self._line.label}: {self._claim}>"
 
+    def _repr_markdown_(self) -> str:
+        return notebooks.of_line(self._line)
+
     def then(
         self,
         label: Label,
@@ -241,6 +254,11 @@ class Step:
                 self._derivation._narrowed(line.scope, where, *given),
             )
             line.why = str(why)
+        return self
+
+    def conclude(self, title: str) -> Step:
+        """Name this step as a main result, of which a report says whether it survives."""
+        self._line.conclusion = str(title)
         return self
 
     def compile(self, *, corrected: bool = False, timeout: float = DEFAULT_TIMEOUT) -> Formula:

@@ -8,7 +8,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
-from derivify.derivation import Derivation, collected
+from derivify.defaults import MADE_HERE
+from derivify.derivation import Derivation
 from derivify.errors import InputError, Place
 from derivify.steps import Chain
 
@@ -22,8 +23,7 @@ def load(path: Path, timeout: float) -> list[Chain]:
         raise InputError("is a folder, not a file" if path.is_dir() else "no such file", place)
     if path.suffix != ".py":
         raise InputError("expected a name that ends in .py or .tex", place)
-    made: list[tuple[Place, Chain]] = []
-    token, folder = collected.set(made), str(path.resolve().parent)
+    folder = str(path.resolve().parent)
     sys.path.insert(0, folder)
     try:
         with redirect_stdout(sys.stderr), _time_limit(max(timeout, LEAST_LOADING_TIME)):
@@ -33,10 +33,9 @@ def load(path: Path, timeout: float) -> list[Chain]:
     except BaseException as error:
         raise _explained(error, path) from None
     finally:
-        collected.reset(token)
         sys.path.remove(folder)
     imported = chains_of(names.values())
-    own = [chain for origin, chain in made if origin.file == str(path)]
+    own = names.get(MADE_HERE, [])
     chains = [chain for chain in imported if chain not in own] + own
     if not any(chain.lines for chain in chains):
         raise InputError("no steps found: write them inside `with Derivation(...) as d:`", place)

@@ -6,7 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from derivify.claims import Claim
 
 FORMAT = 1  # of results and certificates as JSON
 UNDEFINED = "undefined"
@@ -73,9 +76,16 @@ class Repair:
     """A refuted claim "holds if `change`". It then reads `claim`, on the domain `where`."""
 
     change: str
-    claim: str
-    where: str
+    _mended: Claim = field(repr=False)
     result: Result
+
+    @property
+    def claim(self) -> str:
+        return str(self._mended)
+
+    @property
+    def where(self) -> str:
+        return str(self._mended.domain)
 
     def __str__(self) -> str:
         return f"holds if {self.change}"
@@ -108,6 +118,11 @@ class Result:
     @property
     def holds(self) -> bool:
         return self.verdict in (Verdict.PROVED, Verdict.CHECKED)
+
+    def _repr_markdown_(self) -> str:
+        from derivify.notebooks import of_result
+
+        return of_result(self)
 
     def as_json(self) -> dict[str, Any]:
         return {

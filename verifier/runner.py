@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from derivify.claims import Claim
@@ -89,7 +90,11 @@ class _Inquiry:
                 return (yield from verify(Job(claim, arbitrary=True), clock))
             job = Job(claim, dict(self._premises(line)))
             method = verify_law if line.is_law else verify if line.correction else verify_and_repair
-            return (yield from method(job, clock))
+            outcome = yield from method(job, clock)
+            # A worker sends back copies, which a later certificate would list once each.
+            return replace(
+                outcome, theorem=outcome.theorem and outcome.theorem.sharing(job.premises)
+            )
         except InputError as error:
             raise InputError(error.cause, line.place) from None
 

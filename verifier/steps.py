@@ -9,7 +9,7 @@ from derivify.claims import Claim, Domain
 from derivify.errors import Place
 from derivify.printing import show
 from derivify.results import Result, Verdict
-from derivify.terms import Term
+from derivify.terms import Named, Term
 
 
 @dataclass(eq=False)
@@ -37,6 +37,8 @@ class Line:
     correction: Claim | None = None
     why: str = ""
     source: str = ""  # its LaTeX, if it was read from a document
+    defines: Named | None = None
+    conclusion: str = ""  # its title, if it is a main result
 
     @property
     def cited(self) -> tuple[Line, ...]:

@@ -3,13 +3,10 @@
 import re
 
 from derivify.claims import Claim, Domain, Kind
+from derivify.markup import GREEK, greek_name
 from derivify.terms import HALF, ONE, ZERO, Apply, Binder, Call, Named, Number, Term, Variable
 
 _CONDITION, _SUM, _OPERATOR, _PRODUCT, _POWER, _ATOM = range(6)
-GREEK = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
-).split()
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~": r"\sim", "=": "=", "<": "<", ">": ">"}
 _SETS = {Kind.INTEGER: r"\mathbb{Z}", Kind.REAL: r"\mathbb{R}", Kind.COMPLEX: r"\mathbb{C}"}
 _CONSTANTS = {
@@ -71,6 +68,16 @@ def typeset_domain(domain: Domain) -> list[str]:
     return [*clauses, *map(typeset, domain.conditions), *growing]
 
 
+def typeset_definitions(*claims: Claim) -> list[str]:
+    """One formula for each defined symbol that stands in them. A function has its first use."""
+    parts = (part for claim in claims for side in (claim.left, claim.right) for part in side.walk())
+    names: dict[str, Named] = {}
+    for part in parts:
+        if isinstance(part, Named):
+            names.setdefault(part.name, part)
+    return [f"{typeset(named)} = {typeset(named.body)}" for named in names.values()]
+
+
 def typeset_name(name: str) -> str:
     stem = name.rstrip("'_") or "v"
     primes, (base, _, index) = "'" * (len(name) - len(stem)), stem.partition("_")
@@ -82,6 +89,7 @@ def typeset_name(name: str) -> str:
 
 
 def _word(word: str) -> str:
+    word = (len(word) == 1 and greek_name(word)) or word
     if word in GREEK:
         return "\\" + word
     plain = re.sub(r"[^A-Za-z0-9_]", "?", word).replace("_", r"\_")

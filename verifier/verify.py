@@ -123,7 +123,7 @@ def repaired(job: Job, outcome: Outcome, clock: Clock) -> Plan[Outcome]:
             break
         result = (yield from verify(replace(job, claim=slip.claim), clock)).result
         if result.holds:
-            repair = Repair(slip.change, str(slip.claim), str(slip.claim.domain), result)
+            repair = Repair(slip.change, slip.claim, result)
             return Outcome(replace(outcome.result, repair=repair))
         position = slip.position + 1
     return outcome

@@ -1,20 +1,20 @@
 """The lattice with unequal walls: its generating functions, its modes and its mean.
 
-There are n nodes, and the walker starts a steps from the left wall and b = n + 1 - a from the
-right. The walls absorb with the chances l and r. The generating functions are rational in s,
-where z = 2s/(1 + s**2); that is, 1/z = cosh(theta) for s = exp(-theta).
+The generating functions stand in `walks.closed_forms`, with their notation; l and r are the
+walls. They are rational in s, and 1/z = cosh(theta) for s = exp(-theta).
 """
 
 from collections.abc import Callable
+from functools import reduce
 
 from sympy import Max, Min, Mod, Piecewise, Sum, atan, cos, exp, floor, oo, sin, sqrt, symbols, tan
 
 from derivify import Derivation, named, oracle
 from derivify.derivations.model import Expression, hit
 from derivify.derivations.walks import transfer
+from derivify.derivations.walks.closed_forms import Start
 
 n, a, l, r, s, N, k, i, j, m, theta, phi = symbols("n a l r s N k i j m theta phi")  # noqa: E741
-Power = Callable[[Expression], Expression]  # k -> s**k
 
 on_right = oracle(
     lambda n, a, left, right, N: transfer.right_incidence(n, (left, right), a - 1, N), "on_right"
@@ -25,37 +25,14 @@ alive = oracle(
 mean = oracle(
     lambda n, a, left, right: transfer.lattice_mean_steps(n, (left, right), a - 1), "mean"
 )
-b = n + 1 - a
+start = Start(n, a, l, r)
+b, by_walls = start.b, start.by_walls
 
 
-def by_walls(
-    neither: Expression, left: Expression, right: Expression, both: Expression
-) -> Expression:
-    """Bilinear in l and r, from its values where each wall only reflects or only absorbs."""
-    return (1 - l) * (1 - r) * neither + l * (1 - r) * left + (1 - l) * r * right + l * r * both
-
-
-def transforms(power: Power) -> dict[str, Expression]:
-    """Written in sums of positive terms, so that they do not cancel near s = 1."""
-
-    def gap(k: Expression) -> Expression:
-        return 1 - power(k)
-
-    one_wall = gap(1) * (1 + power(2 * n + 1))
-    below = by_walls(gap(1) ** 2 * gap(2 * n), one_wall, one_wall, gap(2 * n + 2))
-    # The same at -s. The product is even, so the parities of N can be kept apart.
-    mirror = gap(2 * n + 2) + ((1 - l) + (1 - r)) * power(1) * gap(2 * n)
-    mirror += (1 - l) * (1 - r) * power(2) * gap(2 * n - 2)
-    lost = l * (2 - l) * power(2) * gap(2 * a - 2)
-    direct = gap(2) * gap(2 * a + 2 * n) + lost * gap(2 * n)
-    direct += (1 - l) * (1 - r) * power(2 * a) * gap(2) * gap(2 * n - 2 * a)
-    left, right = gap(1) * gap(n + b) * gap(a), gap(1) * gap(n + a) * gap(b)
-    staying = by_walls(gap(1) ** 2 * gap(2 * n), left, right, gap(n + 1) * gap(a) * gap(b))
+def transforms(power: Callable[[Expression], Expression]) -> dict[str, Expression]:
     return {
-        "direct": direct / (below * mirror),
-        "delayed": (gap(2) * gap(2 * a + 2 * n - 2) + lost * gap(2 * n - 2)) / (below * mirror),
-        "returned": gap(2) * gap(2 * b) / (below * mirror),
-        "staying": (1 + power(2)) / gap(1) ** 2 * staying / below,
+        name: reduce(lambda whole, part: whole * part[0] / part[1], others, above / below)
+        for name, ((above, below), *others) in start.transforms(power).items()
     }
 
 
@@ -73,15 +50,14 @@ WALLS = "integer n, a; real l, r; 1 <= a <= n; 0 <= l <= 1; 0 <= r <= 1"
 
 with Derivation("The lattice", where=WALLS + "; formal s") as lattice:
     in_s = transforms(lambda k: s**k)
-    other_parity = (1 - r) * s ** (b + 1) * in_s["delayed"] + (1 - l) * s ** (b + 2 * a - 1) * in_s[
-        "returned"
-    ]
+    weights = start.arrivals(lambda k: s**k)
+    other_parity = weights["delayed"] * in_s["delayed"] + weights["returned"] * in_s["returned"]
     incidences = [
         lattice.step(
             "lattice-on-time",
             series(Mod(N - b + 1, 2) * on_right(n, a, l, r, N)),
             "=",
-            s**b * in_s["direct"],
+            weights["direct"] * in_s["direct"],
         ),
         lattice.step(
             "lattice-off-time", series(Mod(N - b, 2) * on_right(n, a, l, r, N)), "=", other_parity

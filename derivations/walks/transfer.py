@@ -31,13 +31,27 @@ def _half_line_rows(start: int) -> Iterator[list[int]]:
         row = list(map(add, [*row, 0], [0, *row]))[: (start + steps + 1) // 2]
 
 
-def _lattice_counts(nodes: int, walls: Walls, start: int | None) -> Iterator[tuple[int, int, int]]:
+def first_hits(start: int, last: int) -> Iterator[int]:
+    """How many paths first reach 0 at the step 0, 1, ..., `last`.
+
+    Only walkers that can still reach it in time are followed. `row[i]` are those at nearest + 2i.
+    """
+    yield int(start == 0)
+    row, nearest = [1] * (0 < start <= last), start
+    for left in reversed(range(last)):
+        row, nearest = list(map(add, [*row, 0], [0, *row])), nearest - 1
+        yield 0 if nearest else row.pop(0)
+        nearest = nearest or 2
+        del row[max((left - nearest) // 2 + 1, 0) :]
+
+
+def lattice_counts(nodes: int, walls: Walls, start: int | None) -> Iterator[tuple[int, int, int]]:
     """The weights alive after step N, incident at it, and incident on the right wall at it.
 
     With q the common denominator of the walls, each move has the weight q, and the unit is
     1/(2 (2q)**N).
     """
-    move = _denominator(walls)
+    move = common_denominator(walls)
     stay_left, stay_right = (int(move * (1 - absorb)) for absorb in walls)
     weights, first, last = [0] * nodes, 0, 0
     for node in starting_nodes(nodes, start):
@@ -51,7 +65,7 @@ def _lattice_counts(nodes: int, walls: Walls, start: int | None) -> Iterator[tup
         weights[-1] += stay_right * last
 
 
-def _denominator(walls: Walls) -> int:
+def common_denominator(walls: Walls) -> int:
     return lcm(*(absorb.denominator for absorb in walls))
 
 
@@ -81,7 +95,7 @@ def _lattice(nodes: int, walls: Walls, start: int | None) -> _History:
         or not (start is None or 0 <= start < nodes)
     ):
         raise ValueError(f"no lattice has nodes = {nodes}, absorb = {walls} and start = {start}")
-    return _History(_lattice_counts(nodes, walls, start))
+    return _History(lattice_counts(nodes, walls, start))
 
 
 def half_line_survival(start: int, steps: int) -> Fraction:
@@ -114,7 +128,7 @@ def _lattice_share(nodes: int, absorb: Absorb, start: int | None, steps: int, of
     _require_within_reach(nodes, steps)
     walls = both_walls(absorb)
     return Fraction(
-        _lattice(nodes, walls, start)[steps][of], 2 * (2 * _denominator(walls)) ** steps
+        _lattice(nodes, walls, start)[steps][of], 2 * (2 * common_denominator(walls)) ** steps
     )
 
 

@@ -9,8 +9,8 @@ from derivify.compiler.rewriting import stabilised
 from derivify.compiler.source import Function, remarks
 from derivify.errors import InputError
 from derivify.results import Result
-from derivify.terms import Named, Variable, call
-from derivify.typesetting import typeset, typeset_claim, typeset_domain
+from derivify.terms import Variable, call
+from derivify.typesetting import typeset_claim, typeset_definitions, typeset_domain
 
 LANGUAGES = ("python", "c", "latex")
 _HEADING = "Formulas that derivify verified. NaN is a value that doubles could not reach."
@@ -61,11 +61,9 @@ def _function(step: Verified) -> Function:
 
 def _display(step: Verified) -> str:
     claim = step.claim
-    sides = (part for side in (claim.left, claim.right) for part in side.walk())
-    names = [part for part in dict.fromkeys(sides) if isinstance(part, Named)]
     lines = [f"% {line}" for line in remarks(step.about, 96)]
     lines += [r"\begin{equation}", f"  {typeset_claim(claim)}", r"\end{equation}"]
-    clauses = [*typeset_domain(claim.domain), *(f"{typeset(n)} = {typeset(n.body)}" for n in names)]
+    clauses = [*typeset_domain(claim.domain), *typeset_definitions(claim)]
     return (
         "\n".join(lines + ["where " + ",\n".join(f"${c}$" for c in clauses) + "."] * bool(clauses))
         + "\n"

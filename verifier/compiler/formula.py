@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from fractions import Fraction
 from functools import cached_property
@@ -19,6 +19,7 @@ from derivify.claims import Kind
 from derivify.compiler import doubles, exact
 from derivify.compiler.exporting import Verified, exported
 from derivify.compiler.rewriting import stabilised
+from derivify.compiler.tabulation import tabulated
 from derivify.compiler.translation import lambdified
 from derivify.errors import InputError, NotVerified, OutOfReach
 from derivify.evaluation import values
@@ -28,7 +29,7 @@ from derivify.holding import released
 from derivify.results import Verdict
 from derivify.runner import run
 from derivify.steps import Chain, Line
-from derivify.terms import infinite_sign
+from derivify.terms import Term, infinite_sign
 from derivify.vocabulary import unfold
 
 TOLERANCE = 1e-13  # a double whose relative error may be larger is recomputed with balls
@@ -120,6 +121,33 @@ class Formula:
             for part in (value.real, value.imag)
         )
         return mpmath.mpc(real, imaginary) if imaginary else real
+
+    def table(self, steps: Iterable[int], /, **others: Any) -> dict[int, Fraction]:
+        """Exact values, as the one variable that is not named runs through `steps`.
+
+        Each is computed from both sides of the step. Raises NotVerified if they ever differ.
+        """
+        running = [name for name in self.variables if name not in others]
+        if len(running) != 1 or others.keys() - self.variables:
+            names = ", ".join(self.variables)
+            raise ValueError(f"step {self.label} has the variables ({names}): set all but one")
+
+        def sides(N: int) -> tuple[Fraction, Fraction]:
+            point = self._point(self._bound((), {**others, running[0]: N}))
+            return self._rational(unfold(self._step.claim.left), point), self._rational(
+                self._term, point
+            )
+
+        return tabulated(self._step.claim, steps, sides)
+
+    def _rational(self, term: Term, point: Point) -> Fraction:
+        with self._explaining(point), suppress(Imprecise):
+            if (value := values.rational(Evaluator().value(term, point))) is not None:
+                return Fraction(int(value.p), int(value.q))
+        raise ValueError(
+            f"step {self.label} at {_listed(point)}: a side is not found to be a rational number"
+            f" of at most {values.MAX_EXACT_BITS} bits"
+        )
 
     def export(self, language: str) -> str:
         """Stand-alone source, in "python", "c" or "latex"."""

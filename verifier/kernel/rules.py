@@ -7,7 +7,7 @@ leaves in the place of the first goal that is open. docs/certificates.md lists t
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from derivify.claims import Claim
 from derivify.kernel import equations, formal, structure
@@ -37,6 +37,12 @@ class Theorem:
         if not claim.is_modelled:
             raise Obstacle("only a law of an oracle can be assumed")
         return cls(claim, None)
+
+    def sharing(self, premises: Mapping[str, Theorem]) -> Theorem:
+        """With these theorems in the place of its own copies of them."""
+        if any(premises[name].claim != own.claim for name, own in self.premises.items()):
+            raise Obstacle("a premise cannot give way to a theorem of another claim")
+        return replace(self, premises={name: premises[name] for name in self.premises})
 
     def with_premises(self) -> list[Theorem]:
         """All that it rests on, each after its own premises; and then itself."""

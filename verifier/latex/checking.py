@@ -1,5 +1,6 @@
 """Check a LaTeX document, and report it as one chain."""
 
+from itertools import pairwise
 from pathlib import Path
 
 from derivify.errors import InputError, Place
@@ -45,7 +46,10 @@ def check_document(
             found[position] = judgement
             if progress is not None:
                 progress(len(found), len(plans))
-    return [ChainReport(path.name, tuple(_report(q, found[n]) for n, q in enumerate(questions)))]
+    reports = [_report(question, found[n]) for n, question in enumerate(questions)]
+    for (before, report), question in zip(pairwise(reports), questions[1:], strict=True):
+        report.line.previous = before.line if question.continues else None
+    return [ChainReport(path.name, tuple(reports))]
 
 
 def _report(question: Question, judgement: Judgement) -> LineReport:
@@ -53,7 +57,12 @@ def _report(question: Question, judgement: Judgement) -> LineReport:
     statement, where = (str(claim), str(claim.domain)) if claim else (question.statement, "")
     reading = judgement.reading
     remarks = [*reading.remarks, *(f"with {own}" for own in reading.definitions)] if reading else []
-    if reading and claim and (reading.relation, claim.relation) == ("~", "="):
+    if (
+        reading
+        and claim
+        and (reading.relation, claim.relation) == ("~", "=")
+        and judgement.result.holds
+    ):
         remarks.append("as an exact equality")
     note = f"Read {'; '.join(remarks)}." if remarks else ""
     line = Line(question.label, statement, claim, question.place, note, source=question.source)

@@ -134,8 +134,11 @@ class _Document:
         """The displays that go on to say what this one's symbols are."""
         for later in range(position + 1, min(position + 1 + _LOOK_AHEAD, len(self._displays))):
             words = self._displays[later].before.text.lower().replace(",", " ").split()
-            if not 0 < len(words) < 16 or words[0] not in (
-                ("where", "with", "here") if later == position + 1 else ("and", "with")
+            if (
+                not 0 < len(words) < 16
+                or "." in "".join(words).replace("i.e.", "")
+                or words[0]
+                not in (("where", "with", "here") if later == position + 1 else ("and", "with"))
             ):
                 return
             yield later
@@ -192,7 +195,7 @@ class _Document:
             assert side.relation is not None
             label, sign = _label(chain, index), side.relation.text
             source = written([*before.tokens, side.relation, *side.tokens]).replace("%text:", "")
-            question = Question(label, side.relation.place, source, Verdict.UNREAD, "")
+            question = Question(label, side.relation.place, source, Verdict.UNREAD, "", index > 1)
             if (
                 not before.tokens and index == 1 and self._right_sides
             ):  # it goes on from the last display

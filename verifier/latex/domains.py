@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
 
 from flint import fmpq
 
-from derivify.claims import Domain, Kind
+from derivify.claims import Claim, Domain, Kind
+from derivify.errors import OutOfReach
+from derivify.kernel.goals import context_of
 from derivify.kernel.linear import Linear, linear_form
+from derivify.kernel.obstacles import Obstacle
+from derivify.kernel.structure import settle
 from derivify.terms import (
     ONE,
     ZERO,
@@ -149,25 +154,18 @@ class Inferred:
             conditions += [c for c in natural if c.free.intersection(self.open_names)]
             conditions += _divisors(side)
         growing = self.stated.growing or self.hinted.growing
-        return Domain(kinds, _pruned(conditions), growing)
+        return Domain(kinds, tuple(dict.fromkeys(conditions)), growing)
 
 
-def _pruned(conditions: list[Term]) -> tuple[Term, ...]:
-    """Without those that a variable's greatest lower bound makes idle."""
-    lowest: dict[Term, tuple[fmpq, bool]] = {}
-    bounds = {}
-    for condition in conditions:
-        match condition:
-            case Call(">" | ">=" | "!=" as sign, (Variable() as x, Number(value))):
-                bounds[condition] = x, (value, sign != ">=")
-                if sign != "!=":
-                    lowest[x] = max(lowest.get(x, bounds[condition][1]), bounds[condition][1])
-    idle = {
-        condition
-        for condition, (x, bound) in bounds.items()
-        if x in lowest and (bound < lowest[x] or (bound == lowest[x] and condition.head == "!="))
-    }
-    return tuple(condition for condition in dict.fromkeys(conditions) if condition not in idle)
+def pruned(claim: Claim) -> Claim:
+    """The same claim, without the conditions that the others imply."""
+    domain = claim.domain
+    for condition in reversed(domain.conditions):
+        others = replace(domain, conditions=tuple(c for c in domain.conditions if c != condition))
+        with suppress(Obstacle, OutOfReach):
+            settle(context_of(others), unfold(condition))
+            domain = others
+    return replace(claim, domain=domain)
 
 
 def _outside(term: Term, bound: frozenset[str] = frozenset()) -> Iterator[Term]:
@@ -232,7 +230,7 @@ def _at_least(
             below = (form + above * fmpq(-1)) * fmpq(-1) + Linear({}, fmpq(margin))
             yield from [call(">=", above.term(), below.term())] if above.slopes else []
         elif form is None and (high - low).free and (high - low).free <= integers:
-            yield call(">=", high, low + margin if margin else low)
+            yield call(">=", high, margin if low == ZERO else low + margin if margin else low)
 
 
 def _divisors(side: Term) -> Iterator[Term]:

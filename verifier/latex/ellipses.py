@@ -36,6 +36,8 @@ def filled_in(parts: Sequence[Term | None], head: str, doubts: list[str]) -> lis
     before, after = known[:position], known[position:]
     k = fresh_name("k", frozenset().union(*(part.free for part in known)))
     for general in _patterns(before, after, k) if len(known) == len(parts) - 1 and before else ():
+        if k not in _tidied(general).free:  # of 1 + 1 + ... + 1, nothing tells the number
+            continue
         earlier = _confirmed(general, k, before, ZERO)
         for later, end in _endings(general, k, after) if earlier >= min(2, len(before)) else ():
             if earlier + later >= _LEAST_TERMS:
@@ -108,19 +110,18 @@ def _between(first: Term, second: Term, index: Variable) -> Iterator[Term]:
     """Terms that are `first` at -1 and `second` at 0, with numbers that step or double."""
     if first == second:
         yield second
-    elif (step := linear_form(unfold(second - first))) is not None and not step.slopes:
+        return
+    if (step := linear_form(unfold(second - first))) is not None and not step.slopes:
         yield second + index * step.constant
-        if isinstance(first, Number) and isinstance(second, Number) and first.value:
-            yield second * Number(second.value / first.value) ** index
+    if isinstance(first, Number) and isinstance(second, Number):
+        yield from [second * Number(second.value / first.value) ** index] if first.value else []
     elif first.map(lambda _: ZERO) == second.map(lambda _: ZERO):
-        choices = (
-            list(_between(a, b, index))
-            for a, b in zip(first.children, second.children, strict=True)
-        )
+        pairs = zip(first.children, second.children, strict=True)
+        choices = [list(islice(_between(a, b, index), _MOST_PATTERNS)) for a, b in pairs]
         for children in map(iter, islice(product(*choices), _MOST_PATTERNS)):
             yield second.map(lambda _, supply=children: next(supply))  # type: ignore[misc]
-    elif isinstance(second, Call) and second.head == "pow":
-        yield from _between(first**1, second, index) if first == second.args[0] else ()
+    elif isinstance(second, Call) and second.head == "pow" and first == second.args[0]:
+        yield from _between(first**1, second, index)
 
 
 def _last_indices(general: Term, k: str, last: Term) -> Iterator[Term]:

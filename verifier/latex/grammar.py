@@ -16,7 +16,7 @@ from derivify.latex import Unread
 from derivify.latex.layout import GAP, MAX_NESTING, TEXT
 from derivify.latex.statements import CLOSING, OPENING, is_relation, levels
 from derivify.latex.tokens import Cursor, Token, Tokens
-from derivify.typesetting import GREEK
+from derivify.markup import GREEK
 
 MAX_TOKENS = 5000
 

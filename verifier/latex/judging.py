@@ -55,7 +55,8 @@ def judged(question: Question, timeout: float) -> Plan[Judgement]:
                 unsettled = unsettled or Judgement(result, claim, reading)
                 break
             survey = Survey((), claim, result.counterexample)
-        surveys.insert(0 if reading is main else len(surveys), survey)
+        if reading is main or reading.remarks != main.remarks:
+            surveys.insert(0 if reading is main else len(surveys), survey)
     if question.force is Force.ASSUMED:
         return Judgement(Result(Verdict.DEFINITION, question.reason))
     if unsettled is not None:

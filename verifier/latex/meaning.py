@@ -75,7 +75,8 @@ class Interpreter:
     def product(self, product: Product, later: Later | None = None) -> Term:
         factors, parts = deque(product), list[Term | None]()
         while factors:
-            kind = factors[0].kind
+            inside = factors[0].parts[0].alone if factors[0].kind == "bracket" else None
+            kind = "dots" if inside is not None and inside.kind == "dots" else factors[0].kind
             if kind not in ("times", "slash", "mod", "dots", "at"):
                 parts.append(self.factor(factors, later if later is not None else Later()))
                 continue

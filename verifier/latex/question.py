@@ -9,7 +9,7 @@ from derivify.errors import Place
 from derivify.latex.definitions import Definition
 from derivify.latex.domains import Inferred
 from derivify.results import Verdict
-from derivify.terms import Term, Variable, unknowns
+from derivify.terms import Apply, Term, Variable, unknowns
 
 
 class Force(Enum):
@@ -55,10 +55,9 @@ class Reading:
 
     @property
     def may_be_an_identity(self) -> bool:
-        """Not if one side alone has some unknown function, or is a symbol that the other lacks."""
+        """Not if one side is a bare unknown, or has an unknown function that the other lacks."""
         left, right = self.inferred.sides
-        lone = isinstance(left, Variable) and left.name not in right.free
-        return unknowns(left) == unknowns(right) and not lone and left != right
+        return unknowns(left) == unknowns(right) and not isinstance(left, Variable | Apply)
 
 
 @dataclass(frozen=True)
@@ -70,6 +69,7 @@ class Question:
     source: str
     verdict: Verdict
     reason: str
+    continues: bool = False  # the chain of the question before it
     statement: str = ""
     readings: tuple[Reading, ...] = ()
     force: Force = Force.ASSUMED

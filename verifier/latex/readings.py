@@ -20,7 +20,7 @@ from derivify.latex.statements import EQUALITIES, RELATIONS
 from derivify.latex.symbols import Symbols
 from derivify.printing import show
 from derivify.results import Verdict
-from derivify.terms import Apply, Binder, Call, Term, Variable, call, substitute
+from derivify.terms import Apply, Binder, Call, Number, Term, Variable, call, substitute
 
 
 def question_of(
@@ -97,7 +97,7 @@ class _Builder:
         passing = [
             own
             for own in reversed(self._context.passing)
-            if own.key in (left - right).free and (own.left, own.right) != (left, right)
+            if own.key in (left - right).free and own.left != left
         ]
         choices = (
             self._known(Standing.FIRM, left, right),

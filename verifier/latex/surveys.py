@@ -12,17 +12,19 @@ from derivify.errors import InputError, OutOfReach
 from derivify.evaluation import values
 from derivify.evaluation.evaluator import Evaluator, Point
 from derivify.evaluation.failures import Imprecise, NoEnclosure, Unsupported
-from derivify.latex.domains import Inferred
+from derivify.latex.domains import Inferred, pruned
 from derivify.results import UNDEFINED, Counterexample
-from derivify.search.comparison import compare
+from derivify.search.comparison import Agreement, compare
 from derivify.search.counterexamples import LEAST_BITS
 from derivify.search.points import few
 from derivify.search.ranges import size
+from derivify.terms import ZERO
 from derivify.vocabulary import unfold
 
 _POINTS, _BITS, _WORK, _TOTAL_WORK = 5, 128, 12_000, 250_000
 _MOST_DOMAINS = 3
-_NO_NUMBER = (UNDEFINED, "oo", "-oo", "not evaluated")
+_NOT_EVALUATED = "not evaluated"
+_NO_NUMBER = (UNDEFINED, "oo", "-oo", _NOT_EVALUATED)
 
 
 @dataclass
@@ -33,6 +35,15 @@ class Tally:
     unknown: int = 0
     differing: list[Counterexample] = field(default_factory=list)
     undefined: list[Counterexample] = field(default_factory=list)
+
+    def agrees_by_chance(self, variables: int) -> bool:
+        """Two different functions meet at a point; or, with several variables, on a line."""
+        few_enough = 3 * self.agreed < len(self.differing)
+        return not self.agreed or (few_enough and (variables > 1 or self.agreed == 1))
+
+    @property
+    def is_clean(self) -> bool:
+        return not self.differing and not self.undefined
 
 
 @dataclass(frozen=True)
@@ -57,38 +68,23 @@ def has_values(witness: Counterexample) -> bool:
 def surveyed(inferred: Inferred, relation: str) -> Survey:
     surveyor = _Surveyor(inferred, relation)
     generic = [tally for _, tally in surveyor.tallies(inferred.generic())]
-    # With several variables, a few points may agree by chance.
-    several = len(inferred.names) > 1
-    fails = all(
-        t.agreed * 3 < len(t.differing) if several and t.agreed else not t.agreed for t in generic
-    )
-    if not fails or not any(t.differing or t.undefined for t in generic):
-        clean = (
-            claim
-            for claim, t in surveyor.tallies(inferred.candidates())
-            if not t.differing and not t.undefined and (t.agreed or fails)
-        )
+    never_agrees = all(tally.agrees_by_chance(len(inferred.names)) for tally in generic)
+    if not never_agrees or all(tally.is_clean for tally in generic):
+        tallies = surveyor.tallies(inferred.candidates())
+        clean = (pruned(claim) for claim, t in tallies if t.is_clean and (t.agreed or never_agrees))
         if holding := tuple(islice(clean, _MOST_DOMAINS)):
             return Survey(holding)
-    tried = [
-        *surveyor.tallies(inferred.ordinary()),
-        *surveyor.tallies(inferred.generic()),
-        *islice(surveyor.tallies(inferred.candidates()), 1),
-    ]
+    domains = (*inferred.ordinary(), *inferred.generic(), next(inferred.candidates()))
+    tried = list(surveyor.tallies(domains))
+    hopeless = never_agrees and all(
+        t.unknown <= len(t.differing) + len(t.undefined) for t in generic[:1]
+    )
     for claim, tally in tried:
         if tally.differing:
-            return Survey(
-                (),
-                claim,
-                tally.differing[0],
-                fails
-                and not any(t.unknown > len(t.differing) + len(t.undefined) for t in generic[:1]),
-            )
+            return Survey((), pruned(claim), tally.differing[0], hopeless)
     for claim, tally in tried:
         if tally.undefined:
-            return Survey(
-                (), claim, tally.undefined[0], fails and not any(t.unknown for t in generic)
-            )
+            return Survey((), pruned(claim), tally.undefined[0], hopeless)
     return Survey()
 
 
@@ -125,8 +121,19 @@ class _Surveyor:
         return tally
 
     def _at(self, claim: Claim, point: Point) -> Counterexample | bool:
+        outcome = self._compared(claim, point)
+        if outcome is None:  # the left side may have left no time to see that the right diverges
+            outcome = self._compared(replace(claim, left=ZERO), point)
+            divergent = isinstance(outcome, Counterexample) and "diverges" in outcome.reason
+            return (
+                isinstance(outcome, Counterexample)
+                and divergent
+                and replace(outcome, left=_NOT_EVALUATED)
+            )
+        return outcome if isinstance(outcome, Counterexample) else outcome.bits >= LEAST_BITS
+
+    def _compared(self, claim: Claim, point: Point) -> Agreement | Counterexample | None:
         self._evaluator.allowance = min(self._evaluator.work + _WORK, _TOTAL_WORK)
         with suppress(Imprecise, NoEnclosure, Unsupported, OutOfReach), values.precision(_BITS):
-            outcome = compare(claim, self._evaluator, point)
-            return outcome if isinstance(outcome, Counterexample) else outcome.bits >= LEAST_BITS
-        return False
+            return compare(claim, self._evaluator, point)
+        return None

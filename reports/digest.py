@@ -1,0 +1,163 @@
+"""What a run comes to: where each error enters, what inherits it, and which results survive."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from derivify.claims import Claim
+from derivify.results import Counterexample, Result, Verdict
+from derivify.steps import ChainReport, Line, LineReport
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What was checked. `notation` explains symbols, as pairs of LaTeX and words."""
+
+    title: str
+    authors: str = ""
+    preface: str = ""
+    notation: Sequence[tuple[str, str]] = ()
+
+
+@dataclass(frozen=True)
+class Mend:
+    """An author's correction or a repair that was found, with its own verdict."""
+
+    claim: Claim
+    result: Result
+    why: str
+
+
+@dataclass(eq=False)
+class Entry:
+    """A step, as a report speaks of it."""
+
+    report: LineReport
+    anchor: str
+    cited: list[Entry] = field(default_factory=list)
+    given: list[Entry] = field(default_factory=list)
+
+    @property
+    def line(self) -> Line:
+        return self.report.line
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.report.printed.result.verdict
+
+    @property
+    def name(self) -> str:
+        place = self.line.place
+        return f"({self.line.label})" if self.line.label else f"line {place and place.line}"
+
+    @property
+    def mend(self) -> Mend | None:
+        corrected, repair = self.report.corrected, self.report.printed.result.repair
+        if corrected is not None and corrected.claim is not None:
+            return Mend(corrected.claim, corrected.result, self.line.why)
+        return repair and Mend(repair._mended, repair.result, f"It {repair}.")
+
+    @property
+    def inherits(self) -> bool:
+        """Whether it is refuted only because it follows from a step that is."""
+        after_error = any(own.verdict is Verdict.REFUTED for own in self.cited)
+        return self.verdict is Verdict.REFUTED and bool(self.report.printed.follows) and after_error
+
+    @cached_property
+    def errors_before(self) -> list[Entry]:
+        """The steps that it rests on, at which an error enters."""
+        seen, pending = dict[Entry, None](), list(self.cited)
+        while pending:
+            if (own := pending.pop()) not in seen:
+                seen[own] = None
+                pending += own.cited
+        return in_order(own for own in seen if own.verdict is Verdict.REFUTED and not own.inherits)
+
+    @property
+    def fate(self) -> str:
+        """Whether it survives."""
+        mend = self.mend
+        if self.verdict is Verdict.REFUTED and mend is not None and mend.result.holds:
+            return f"is false as written; corrected, it is {mend.result.verdict}"
+        if self.verdict is Verdict.REFUTED:
+            return "is false as written, and no correction is known to hold"
+        if self.report.printed.result.holds:
+            return f"holds as written ({self.verdict})"
+        return "is an assumption" if self.verdict is Verdict.DEFINITION else f"is {self.verdict}"
+
+
+class Digest:
+    def __init__(self, reports: Sequence[ChainReport]) -> None:
+        lines = [report for chain in reports for report in chain.lines]
+        by_line = {own.line: Entry(own, f"step-{n}") for n, own in enumerate(lines, start=1)}
+        for line, entry in by_line.items():
+            entry.cited = [by_line[own] for own in line.cited if own in by_line]
+            entry.given = [by_line[own] for own in line.given if own in by_line]
+        self.entries = list(by_line.values())
+        self.chains = [(c.title, [by_line[own.line] for own in c.lines]) for c in reports]
+        self.counts = Counter(entry.verdict for entry in self.entries)
+        refuted = self._of(Verdict.REFUTED)
+        self.entering = [entry for entry in refuted if not entry.inherits]
+        self.inheriting = [entry for entry in refuted if entry.inherits]
+        self.unsettled = self._of(Verdict.UNDECIDED, Verdict.UNREAD)
+        holding = self._of(Verdict.PROVED, Verdict.CHECKED)
+        self.unsupported = [entry for entry in holding if entry.report.printed.follows is False]
+
+    def _of(self, *verdicts: Verdict) -> list[Entry]:
+        return in_order(entry for entry in self.entries if entry.verdict in verdicts)
+
+    @property
+    def results(self) -> list[tuple[str, Entry]]:
+        """The steps that the author has named as results; or else the last claim of each chain."""
+        named = [(e.line.conclusion, e) for e in self.entries if e.line.conclusion]
+        claims = [
+            (t, [e for e in own if e.line.claim and not e.line.source]) for t, own in self.chains
+        ]
+        return named or [(title, own[-1]) for title, own in claims if own]
+
+    @property
+    def headline(self) -> str:
+        wrong, total = len(self.entering) + len(self.inheriting), len(self.entries)
+        text = f"{wrong or 'None'} of {counted(total, 'step')} {'is' if wrong < 2 else 'are'} false as written."
+        if self.inheriting:
+            text += f" An error enters at {len(self.entering)}, and is only inherited by {len(self.inheriting)}."
+        mended = sum(bool(e.mend and e.mend.result.holds) for e in self.entries)
+        if mended:
+            text += f" A correction that holds is given for {'each' if mended == wrong > 1 else mended}."
+        if self.unsettled:
+            text += f" {counted(len(self.unsettled), 'step')} could not be read or decided."
+        return text
+
+
+def in_order(entries: Iterator[Entry]) -> list[Entry]:
+    """By equation number, where most have one."""
+    listed = list(entries)
+    if any(entry.line.source for entry in listed):
+        return sorted(listed, key=lambda entry: int(entry.anchor.partition("-")[2]))
+
+    def number(entry: Entry) -> float:
+        found = re.match(r"[0-9]{1,9}", entry.line.label)
+        return int(found[0]) if found else float("inf")
+
+    return sorted(listed, key=number)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def witness_sentence(witness: Counterexample) -> str:
+    """An enclosure is given by its midpoint, all of whose digits but the last are right."""
+
+    def value(text: str) -> str:
+        plain = re.sub(r"\[(\S+) \+/- \S+\]", r"\1", text)
+        return text if plain == text else f"about {plain}"
+
+    point = ", ".join(f"{name} = {number}" for name, number in witness.at.items())
+    sides = f"left side is {value(witness.left)} and the right side is {value(witness.right)}"
+    reason = f" ({witness.reason})" if witness.reason else ""
+    return f"{f'At {point}, the' if point else 'The'} {sides}{reason}."

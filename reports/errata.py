@@ -1,0 +1,129 @@
+"""The errata, as a note to the authors: once as blocks, and from those in Markdown and in LaTeX."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from derivify.claims import Claim
+from derivify.markup import latex_text, markdown_text
+from derivify.reports.digest import Digest, Entry, Subject, witness_sentence
+from derivify.typesetting import typeset_claim, typeset_definitions, typeset_domain
+
+_METHOD = (
+    "Each line below was tested by derivify, in exact rational arithmetic or with rigorous error"
+    ' bounds. A correction is "proved" if a checked proof covers its whole domain, and "checked" if'
+    " it agreed at every point that was tried. Where we have misread the notation or the intent,"
+    " we would be glad to be put right."
+)
+_PREAMBLE = r"""\documentclass[11pt]{article}
+\usepackage[T1]{fontenc}
+\usepackage[margin=25mm]{geometry}
+\usepackage{amsmath,amssymb,graphicx}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{0.5em}
+\raggedright
+% A display that shrinks to fit the line.
+\newsavebox{\formula}
+\newcommand{\fitted}[1]{\sbox{\formula}{$\displaystyle #1$}%
+  \[\ifdim\wd\formula>\linewidth\resizebox{\linewidth}{!}{\usebox{\formula}}\else\usebox{\formula}\fi\]}
+\begin{document}"""
+
+
+class Math(str):
+    """LaTeX that was typeset here. Any other string is text."""
+
+
+@dataclass(frozen=True)
+class Block:
+    """A heading of level 1, 2 or 3; or, at level 0, a paragraph. One Math alone is displayed."""
+
+    parts: Sequence[str]
+    level: int = 0
+
+    @property
+    def is_display(self) -> bool:
+        return len(self.parts) == 1 and isinstance(self.parts[0], Math)
+
+
+def errata_markdown(digest: Digest, subject: Subject) -> str:
+    def written(block: Block) -> str:
+        if block.is_display:
+            return f"```math\n{block.parts[0]}\n```"
+        parts = (f"$`{p}`$" if isinstance(p, Math) else markdown_text(p) for p in block.parts)
+        return ("#" * block.level + " " + _joined(parts)).strip()
+
+    return "\n\n".join(map(written, _blocks(digest, subject))) + "\n"
+
+
+def errata_latex(digest: Digest, subject: Subject) -> str:
+    def written(block: Block) -> str:
+        if block.is_display:
+            return rf"\fitted{{{block.parts[0]}}}"
+        text = _joined(f"${p}$" if isinstance(p, Math) else latex_text(p) for p in block.parts)
+        command = ("", "section", "subsection", "subsubsection")[block.level]
+        return f"\n\\{command}*{{{text}}}" if command else f"\n{text}"
+
+    return "\n".join([_PREAMBLE, *map(written, _blocks(digest, subject)), "", "\\end{document}\n"])
+
+
+def _joined(parts: Iterator[str]) -> str:
+    return "".join(part if part in ",." else f" {part}" for part in parts).strip()
+
+
+def _blocks(digest: Digest, subject: Subject) -> Iterator[Block]:
+    yield Block([f"Errata for {subject.title}"], 1)
+    for text in (
+        subject.authors and f"To {subject.authors}.",
+        subject.preface,
+        digest.headline,
+        _METHOD,
+    ):
+        yield from [Block([text])] if text else []
+    if results := digest.results:
+        yield Block(["The main results"], 2)
+        yield from (Block([f"{title}, {entry.name}, {entry.fate}."]) for title, entry in results)
+    if subject.notation:
+        yield Block(["Notation"], 2)
+        yield from (Block([Math(symbol), words]) for symbol, words in subject.notation)
+    for heading, entries in (
+        ("Where an error enters", digest.entering),
+        ("Lines that only inherit an error", digest.inheriting),
+        ("Lines that hold, but do not follow from those that they cite", digest.unsupported),
+    ):
+        yield from [Block([heading], 2)] if entries else []
+        for entry in entries:
+            yield from _erratum(entry)
+
+
+def _erratum(entry: Entry) -> Iterator[Block]:
+    line, printed, mend = entry.line, entry.report.printed, entry.mend
+    assert printed.claim is not None
+    place = f", line {line.place.line}" if line.source and line.label and line.place else ""
+    yield Block([f"{'Step' if line.label else 'At'} {entry.name}{place}"], 3)
+    yield from _stated("As written", printed.claim)
+    if definitions := typeset_definitions(printed.claim, *([mend.claim] if mend else [])):
+        yield Block(["Here"])
+        yield from (Block([Math(definition)]) for definition in definitions)
+    cited = ", ".join(dict.fromkeys(own.name for own in entry.cited))
+    witness = printed.result.counterexample
+    sentences = [
+        line.note,
+        witness_sentence(witness) if witness else f"It is {entry.verdict}.",
+        {True: f"It follows from {cited}.", False: f"It does not follow from {cited}.", None: ""}[
+            printed.follows
+        ],
+        mend.why if mend else "",
+    ]
+    yield Block([text for text in sentences if text])
+    if mend is not None:
+        yield from _stated(
+            f"We suggest this, which is {mend.result.verdict}"
+            if mend.result.holds
+            else f"This correction is {mend.result.verdict}",
+            mend.claim,
+        )
+
+
+def _stated(lead: str, claim: Claim) -> Iterator[Block]:
+    clauses = [part for clause in typeset_domain(claim.domain) for part in (Math(clause), ",")]
+    yield Block([f"{lead}, for", *clauses] if clauses else [f"{lead}:"])
+    yield Block([Math(typeset_claim(claim))])

@@ -1,0 +1,89 @@
+"""The report as one HTML page, which needs no network and runs no script."""
+
+from base64 import b64encode
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import islice
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from latex2mathml.converter import convert
+from markupsafe import Markup, escape
+
+from derivify import typesetting
+from derivify.kernel.lemmas import LEMMAS
+from derivify.markup import printable
+from derivify.reports import graph
+from derivify.reports.digest import Digest, Subject, witness_sentence
+from derivify.reports.proofs import outline
+from derivify.results import Verdict
+from derivify.terms import Term
+
+MARKS = {
+    Verdict.PROVED: "\u2713",
+    Verdict.CHECKED: "\u2248",
+    Verdict.REFUTED: "\u2717",
+    Verdict.UNDECIDED: "?",
+    Verdict.UNREAD: "\u2026",
+    Verdict.DEFINITION: "\u2261",
+}
+_MOST_REMARKS = 80
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    caption: str
+    png: bytes
+
+
+def page(digest: Digest, subject: Subject, pictures: Sequence[Picture] = ()) -> str:
+    environment = Environment(
+        loader=PackageLoader("derivify.reports", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda v: printable(v) if type(v) is str else v,
+    )
+    environment.filters |= {
+        "math": _mathml,
+        "words": _words,
+        "base64": lambda data: b64encode(data).decode(),
+        "claim": typesetting.typeset_claim,
+        "domain": typesetting.typeset_domain,
+        "term": typesetting.typeset,
+        "witness": witness_sentence,
+        "graph": graph.graph_of,
+        "outline": lambda certificate: list(islice(outline(certificate), _MOST_REMARKS + 1)),
+    }
+    return environment.get_template("page.html").render(
+        digest=digest,
+        subject=subject,
+        pictures=pictures,
+        definitions=typesetting.typeset_definitions,
+        marks=MARKS,
+        lemmas=LEMMAS,
+        node_height=graph.HEIGHT,
+        most_remarks=_MOST_REMARKS,
+    )
+
+
+@cache
+def _mathml(latex: str, display: str = "inline") -> Markup:
+    """Only for LaTeX that was typeset here, in which no character of a user's is markup."""
+    return Markup(
+        convert(latex, display=display).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
+    )
+
+
+def _words(parts: Iterable[str | Term]) -> Markup:
+    text = Markup()
+    for part in parts:
+        if isinstance(part, Term):
+            text += Markup(' <span class="formula">{}</span>').format(
+                _mathml(typesetting.typeset(part))
+            )
+        else:
+            text += escape(" " * (part[:1] not in ",.:") + printable(part))
+    return text
