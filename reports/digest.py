@@ -124,7 +124,7 @@ class Digest:
         wrong, total = len(self.entering) + len(self.inheriting), len(self.entries)
         text = f"{wrong or 'None'} of {counted(total, 'step')} {'is' if wrong < 2 else 'are'} false as written."
         if self.inheriting:
-            text += f" An error enters at {len(self.entering)}, and is only inherited by {len(self.inheriting)}."
+            text += f" Errors enter at {len(self.entering)} of them; the others only inherit one."
         mended = sum(bool(e.mend and e.mend.result.holds) for e in self.entries)
         if mended:
             text += f" A correction that holds is given for {'each' if mended == wrong > 1 else mended}."
@@ -154,7 +154,7 @@ def witness_sentence(witness: Counterexample) -> str:
     """An enclosure is given by its midpoint, all of whose digits but the last are right."""
 
     def value(text: str) -> str:
-        plain = re.sub(r"\[(\S+) \+/- \S+\]", r"\1", text)
+        plain = re.sub(r"\[(?:(\S+) )?\+/- \S+\]", lambda found: found[1] or "0", text)
         return text if plain == text else f"about {plain}"
 
     point = ", ".join(f"{name} = {number}" for name, number in witness.at.items())

@@ -10,12 +10,13 @@ from derivify.typesetting import typeset_claim, typeset_definitions, typeset_dom
 
 _METHOD = (
     "Each line below was tested by derivify, in exact rational arithmetic or with rigorous error"
-    ' bounds. A correction is "proved" if a checked proof covers its whole domain, and "checked" if'
+    " bounds. A correction is called proved if a verified proof covers its domain, and checked if"
     " it agreed at every point that was tried. Where we have misread the notation or the intent,"
     " we would be glad to be put right."
 )
 _PREAMBLE = r"""\documentclass[11pt]{article}
 \usepackage[T1]{fontenc}
+\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
 \usepackage[margin=25mm]{geometry}
 \usepackage{amsmath,amssymb,graphicx}
 \setlength{\parindent}{0pt}

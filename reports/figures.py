@@ -132,9 +132,11 @@ def _absorption(rate: Axes, survival: Axes) -> None:
         rate.plot(N * dt, lattice.absorption(N) / dt, **style)
         survival.plot(N * dt, lattice.survival(N), **style)
         printed = np.array(_printed(renewal.eq60_with_57, some, H=20, P_A=reactivity / 10)) / dt
-        rate.plot(
-            some * dt, printed, label=None if position else "(60) with (57), as printed", **_PRINTED
-        )
+        crosses = _PRINTED | {
+            "color": style["color"],
+            "label": None if position else "(57), as printed",
+        }
+        rate.plot(some * dt, printed, **crosses)
     rate.set(xlabel="t (s)", ylabel="absorption per second")
     survival.set(xlabel="t (s)", ylabel="survival")
 

@@ -72,9 +72,8 @@ def page(digest: Digest, subject: Subject, pictures: Sequence[Picture] = ()) -> 
 @cache
 def _mathml(latex: str, display: str = "inline") -> Markup:
     """Only for LaTeX that was typeset here, in which no character of a user's is markup."""
-    return Markup(
-        convert(latex, display=display).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
-    )
+    mathml = convert(latex, display=display).replace("<mi>~</mi>", "<mo>&#x223C;</mo>")
+    return Markup(mathml.replace(' xmlns="http://www.w3.org/1998/Math/MathML"', ""))
 
 
 def _words(parts: Iterable[str | Term]) -> Markup:

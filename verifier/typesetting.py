@@ -4,7 +4,19 @@ import re
 
 from derivify.claims import Claim, Domain, Kind
 from derivify.markup import GREEK, greek_name
-from derivify.terms import HALF, ONE, ZERO, Apply, Binder, Call, Named, Number, Term, Variable
+from derivify.terms import (
+    HALF,
+    ONE,
+    ZERO,
+    Apply,
+    Binder,
+    Call,
+    Named,
+    Number,
+    Recurrence,
+    Term,
+    Variable,
+)
 
 _CONDITION, _SUM, _OPERATOR, _PRODUCT, _POWER, _ATOM = range(6)
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~": r"\sim", "=": "=", "<": "<", ">": ">"}
@@ -69,13 +81,15 @@ def typeset_domain(domain: Domain) -> list[str]:
 
 
 def typeset_definitions(*claims: Claim) -> list[str]:
-    """One formula for each defined symbol that stands in them. A function has its first use."""
-    parts = (part for claim in claims for side in (claim.left, claim.right) for part in side.walk())
-    names: dict[str, Named] = {}
-    for part in parts:
+    """One formula for each defined symbol or sequence in them. A function has its first use."""
+    sides = [side for claim in claims for side in (claim.left, claim.right)]
+    meanings: dict[str, tuple[Term, Term]] = {}
+    for part in (part for side in sides for part in side.walk()):
         if isinstance(part, Named):
-            names.setdefault(part.name, part)
-    return [f"{typeset(named)} = {typeset(named.body)}" for named in names.values()]
+            meanings.setdefault(part.name, (part, part.body))
+        elif isinstance(part, Apply) and isinstance(own := part.unknown, Recurrence):
+            meanings[own.name] = Apply(own, tuple(map(Variable, own.parameters))), own.rule
+    return [f"{typeset(name)} = {typeset(meaning)}" for name, meaning in meanings.values()]
 
 
 def typeset_name(name: str) -> str:
@@ -201,7 +215,7 @@ def _product(term: Term) -> tuple[str, int]:
                 below.append(Call("gamma", args))
             case factor:
                 above.append(factor)
-    trailing = [f for f in above if isinstance(f, Binder)] if below else []
+    trailing = [f for f in above if _is_tall(f)] if below else []
     if below:
         top, bottom = (
             _juxtaposed([f for f in above if f not in trailing], True),
@@ -212,8 +226,13 @@ def _product(term: Term) -> tuple[str, int]:
         )
     else:
         text = _juxtaposed(above, False)
-    loose = bool(trailing) or (not below and bool(above) and isinstance(above[-1], Binder))
+    loose = any(isinstance(last, Binder) for last in (trailing if below else above)[-1:])
     return "-" * negative + text, _SUM if negative else _OPERATOR if loose else _PRODUCT
+
+
+def _is_tall(factor: Term) -> bool:
+    """It stands after a fraction, and not in it."""
+    return isinstance(factor, Binder) or getattr(factor, "head", "") in ("binomial", "hyper")
 
 
 def _juxtaposed(factors: list[Term], enclosed: bool) -> str:

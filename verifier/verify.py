@@ -90,9 +90,7 @@ def verify(job: Job, clock: Clock) -> Plan[Outcome]:
         return seen
     if tried == Stopped():
         hopeless = modelled and not job.premises
-        tried = yield from clock.run(
-            partial(_attempted, job), HOPELESS_SECONDS if hopeless else inf
-        )
+        tried = yield from clock.run(partial(attempted, job), HOPELESS_SECONDS if hopeless else inf)
     attempt = clock.explained(tried, late="no proof was found in time")
     if attempt.theorem is not None or attempt.is_refuted:
         return attempt
@@ -131,14 +129,14 @@ def repaired(job: Job, outcome: Outcome, clock: Clock) -> Plan[Outcome]:
 
 def _first_try(job: Job) -> Outcome:
     seen = Outcome(glance(job.claim, job.arbitrary))
-    return seen if seen.is_refuted else _attempted(job)
+    return seen if seen.is_refuted else attempted(job)
 
 
 def _searched(job: Job, seconds: float) -> Outcome:
     return Outcome(search(job.claim, job.arbitrary, seconds))
 
 
-def _attempted(job: Job) -> Outcome:
+def attempted(job: Job) -> Outcome:
     try:
         theorem = check(job.claim, find_proof(job.claim, job.premises), job.premises)
     except (Obstacle, GaveUp) as failure:

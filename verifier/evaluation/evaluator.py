@@ -10,7 +10,7 @@ from functools import reduce
 from flint import acb, fmpq
 
 from derivify.errors import OutOfReach
-from derivify.evaluation import calculus, functions, limits, tails, values
+from derivify.evaluation import calculus, functions, limits, support, tails, values
 from derivify.evaluation.failures import Diverges, Imprecise, NoEnclosure, Undefined, Unsupported
 from derivify.evaluation.unknowns import Unknowns
 from derivify.evaluation.values import ONE, ZERO, Value
@@ -247,16 +247,19 @@ class Evaluator:
         first, last = (0 if infinite_sign(end) else self.integer(end, point) for end in term.args)
         if not below and not above:
             return reduce(combine, self.terms(term.body, index, first, last, point), empty)
-        infinite = tails.infinite_sum if is_sum else tails.infinite_product
+
+        def infinite(body: Term, first: int) -> Value:
+            if is_sum and (last := support.last_term(body, index, point)) is not None:
+                return reduce(combine, self.terms(body, index, first, last, point), empty)
+            method = tails.infinite_sum if is_sum else tails.infinite_product
+            return method(self, body, index, first, point)
+
         if not below:
-            return infinite(self, term.body, index, first, point)
+            return infinite(term.body, first)
         mirrored = substitute(term.body, {index: -Variable(index)})
         if not above:
-            return infinite(self, mirrored, index, -last, point)
+            return infinite(mirrored, -last)
         try:
-            return combine(
-                infinite(self, term.body, index, 0, point),
-                infinite(self, mirrored, index, 1, point),
-            )
+            return combine(infinite(term.body, 0), infinite(mirrored, 1))
         except Diverges as divergence:
             raise Undefined(str(divergence)) from None

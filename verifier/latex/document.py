@@ -26,6 +26,7 @@ from derivify.latex.readings import question_of
 from derivify.latex.statements import RELATIONS, Chain, Side, chains_of, split
 from derivify.latex.symbols import Symbols
 from derivify.latex.tokens import written
+from derivify.printing import show
 from derivify.results import Verdict
 from derivify.terms import Apply, Call, Term, Variable, call
 
@@ -172,14 +173,17 @@ class _Document:
         if not chain.is_relation:
             (side,) = chain.sides
             label, place = _label(chain, 0), side.tokens[0].place if side.tokens else display.place
-            skipped = declared.says("skip", label)
-            yield Question(
-                label,
-                place,
-                written(side.tokens),
-                Verdict.DEFINITION if skipped else Verdict.UNREAD,
-                "skipped" if skipped else str(Unread("it states no relation")),
-            )
+            read = _read(reader, side)
+            question = Question(label, place, written(side.tokens), Verdict.UNREAD, read.fault)
+            if declared.says("skip", label):
+                yield replace(question, verdict=Verdict.DEFINITION, reason="skipped")
+            elif read.fault:
+                yield question
+            else:
+                reason, statement = "an expression, with no relation", show(read.terms[""])
+                yield replace(
+                    question, verdict=Verdict.DEFINITION, reason=reason, statement=statement
+                )
             return
         stated, doubts = Domain(), [chain.doubt] * bool(chain.doubt)
         for tokens in chain.conditions:

@@ -17,6 +17,7 @@ from derivify.kernel.linear import Linear, linear_form
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.structure import settle
 from derivify.terms import (
+    INFINITY,
     ONE,
     ZERO,
     Apply,
@@ -31,6 +32,8 @@ from derivify.terms import (
 from derivify.vocabulary import unfold
 
 _INTEGER_LETTERS = frozenset("ijklmnMN") | {"ell"}
+_SERIES_LETTERS = "yqtzx"  # the likeliest last
+_KEPT_APART = 4  # variables; with more, points take long to find
 _SMALL = fmpq(1, 8)
 _REAL_RANGES = ((None, None), (0, None), (-1, 1), (0, 1), (0, _SMALL), (1, None), (None, 0))
 _GENERIC_REAL_RANGES = ((0, _SMALL), (2, None), (-_SMALL, 0))
@@ -43,6 +46,23 @@ class Inferred:
     sides: tuple[Term, Term]
     stated: Domain
     hinted: Domain
+    formal: str | None = None
+
+    @property
+    def series_variable(self) -> str | None:
+        """A variable of open range, in whose powers some infinite sum or product runs."""
+        bases = {
+            name
+            for whole in (self.sides[0] - self.sides[1]).walk()
+            if isinstance(whole, Binder)
+            and whole.head in ("Sum", "Product")
+            and whole.args[1] == INFINITY
+            for part in whole.body.walk()
+            if isinstance(part, Call) and part.head == "pow" and whole.variable in part.args[1].free
+            for name in part.args[0].free
+        }
+        names = bases.intersection(self.open_names) - {*self._integers(False), *self.stated.kinds}
+        return min(names, key=lambda name: (-_SERIES_LETTERS.find(name), name), default=None)
 
     @cached_property
     def names(self) -> list[str]:
@@ -86,11 +106,9 @@ class Inferred:
 
     def generic(self) -> Iterator[Domain]:
         """Domains far from every edge. A true line holds on much of one of them."""
-        apart = Domain(
-            conditions=tuple(
-                call("!=", Variable(a), Variable(b)) for a, b in combinations(self.open_names, 2)
-            )
-        )
+        names = [name for name in self.open_names if name != self.formal][:_KEPT_APART]
+        pairs = combinations(map(Variable, names), 2)
+        apart = Domain(conditions=tuple(call("!=", *pair) for pair in pairs))
         for hints in (True, False):
             for low, high in _GENERIC_REAL_RANGES:
                 yield self._domain(hints, 4, 1, low, high, {}) & apart
@@ -132,6 +150,7 @@ class Inferred:
         """With a `margin`, each binomial, factorial and sum is that far inside its ordinary range."""
         kinds = self._kinds(hints)
         kinds |= {name: kind for name, kind in narrower.items() if kinds[name].contains(kind)}
+        kinds |= {self.formal: Kind.FORMAL} if self.formal else {}
         conditions = [
             c
             for c in (*self.stated.conditions, *(self.hinted.conditions if hints else ()))
@@ -154,7 +173,9 @@ class Inferred:
             conditions += [c for c in natural if c.free.intersection(self.open_names)]
             conditions += _divisors(side)
         growing = self.stated.growing or self.hinted.growing
-        return Domain(kinds, tuple(dict.fromkeys(conditions)), growing)
+        return Domain(
+            kinds, tuple(c for c in dict.fromkeys(conditions) if self.formal not in c.free), growing
+        )
 
 
 def pruned(claim: Claim) -> Claim:

@@ -6,14 +6,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import lark
 from lark.lexer import Lexer
 
 from derivify.latex import Unread
-from derivify.latex.layout import GAP, MAX_NESTING, TEXT
+from derivify.latex.layout import GAP, MAX_NESTING, STIRLING, TEXT
 from derivify.latex.statements import CLOSING, OPENING, is_relation, levels
 from derivify.latex.tokens import Cursor, Token, Tokens
 from derivify.markup import GREEK
@@ -191,6 +191,11 @@ def _parser() -> lark.Lark:
 
 def parsed(tokens: Tokens) -> List:
     """Of tokens from which the layout is gone."""
+    return _parsed(tuple(tokens))
+
+
+@lru_cache(maxsize=512)
+def _parsed(tokens: Tokens) -> List:
     if not tokens:
         raise Unread("a side is empty")
     if len(tokens) > MAX_TOKENS or max(level for _, level in levels(tokens)) > MAX_NESTING:
@@ -286,7 +291,7 @@ def _simple(token: Token) -> tuple[str, object]:
         ("MARK", ("!", "'")),
         ("OPEN", _PARTNERS),
         ("CLOSE", _PARTNERS.values()),
-        ("PAIR", (r"\frac", r"\binom")),
+        ("PAIR", (r"\frac", r"\binom", *STIRLING)),
         ("_BEGIN", ("{",)),
         ("_END", ("}",)),
     ):

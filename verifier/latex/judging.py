@@ -17,11 +17,11 @@ from derivify.latex.ties import holds_under_ties
 from derivify.results import Counterexample, Result, Verdict
 from derivify.scheduling import Plan
 from derivify.terms import Binder, Call, Variable, infinite_sign, unknowns
-from derivify.verify import Clock, Job, Outcome, repaired, verify
+from derivify.verify import Clock, Job, Outcome, attempted, repaired, verify
 from derivify.vocabulary import unfold
 from derivify.workers import Stopped
 
-_SHARE = 1 / 10  # of the timeout, for each domain that is tried; a document has many lines
+_SHARE = 1 / 15  # of the timeout, for each domain that is tried; a document has many lines
 
 
 @dataclass(frozen=True)
@@ -41,11 +41,20 @@ def judged(question: Question, timeout: float) -> Plan[Judgement]:
     unsettled: Judgement | None = None
     # What holds without a definition says more than what holds with it.
     for reading in sorted(question.readings, key=lambda own: own.is_plain, reverse=True):
-        survey = yield from clock.run(partial(_surveyed, reading), 2 * timeout * _SHARE)
+        survey = yield from clock.run(partial(_surveyed, reading), 3 * timeout * _SHARE)
         if isinstance(survey, Stopped):
             late = clock.explained(survey, "it could not be evaluated in time").result
             unsettled = unsettled or Judgement(late)
             continue
+        if survey.untested is not None:  # it may yet have a proof
+            tried = yield from clock.run(
+                partial(attempted, Job(survey.untested)), timeout * _SHARE / 2
+            )
+            if isinstance(tried, Outcome) and tried.result.holds:
+                return Judgement(tried.result, survey.untested, reading)
+            if reading is main or reading.remarks != main.remarks:
+                untested = Result(Verdict.UNDECIDED, survey.reason or "it could not be evaluated")
+                unsettled = unsettled or Judgement(untested, survey.untested, reading)
         for claim in survey.holding:
             allowed = Clock(min(clock.left, timeout * _SHARE))
             result = (yield from verify(Job(claim, arbitrary=True), allowed)).result

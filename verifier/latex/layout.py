@@ -9,6 +9,14 @@ from derivify.latex.tokens import Cursor, Token, Tokens, written
 GAP = r"\quad"
 TEXT = "%text:"  # before the words of a \text
 MAX_NESTING = 40
+STIRLING = (r"\stirling_cycles", r"\stirling_subsets")
+_STACKS = {"(": r"\binom", "[": STIRLING[0], r"\{": STIRLING[1]}  # by the opening fence
+_INFIXES = {
+    r"\over": r"\frac",
+    r"\choose": r"\binom",
+    r"\brack": STIRLING[0],
+    r"\brace": STIRLING[1],
+}
 
 _NOTHING = {
     *r"\! \, \: \; \> \displaystyle \textstyle \scriptstyle \limits \nolimits \allowbreak \relax".split(),
@@ -66,8 +74,8 @@ def visible(tokens: Tokens, nesting: int = 0) -> list[Token]:
         token = cursor.take()
         text = _SYNONYMS.get(token.text, token.text)
         token = token._replace(text=text)
-        if text in (r"\over", r"\choose"):
-            head = token._replace(text=r"\frac" if text == r"\over" else r"\binom")
+        if text in _INFIXES:
+            head = token._replace(text=_INFIXES[text])
             return [
                 head,
                 token._replace(text="{"),
@@ -83,6 +91,10 @@ def visible(tokens: Tokens, nesting: int = 0) -> list[Token]:
             found += [
                 t._replace(text=side if t.text == "|" else t.text) for t in fence if t.text != "."
             ]
+        elif text == r"\genfrac":
+            fence, _, _, _, above, below = (cursor.argument() for _ in range(6))
+            head = token._replace(text=_STACKS.get(written(fence), text))
+            found += [head, *group(token, above), *group(token, below)]
         elif text in _WITH_LOST_ARGUMENT:
             cursor.accept("*"), cursor.optional(), cursor.argument()
         elif text in (r"\underbrace", r"\overbrace"):

@@ -142,6 +142,8 @@ class Interpreter:
                 self.doubts += ["an odd root is read as the principal one"] * (
                     factor.kind == "sqrt" and first != as_term(2)
                 )
+            case "stirling_cycles" | "stirling_subsets":
+                term = self.symbols.apply(factor.kind, *map(self.one, factor.parts))
             case _:
                 raise Unread(f"{factor.text or factor.kind} is out of place")
         return self._finished(term, factor)
@@ -167,8 +169,11 @@ class Interpreter:
 
     def _bracket(self, factor: Factor) -> Term:
         (inside,), count = factor.parts, factor.script("_")
-        if inside.separators or (factor.text == r"\{" and len(inside.items[0]) == 1):
+        braced = factor.text == r"\{" and len(inside.items[0]) == 1
+        built = any(f.kind in ("operator", "frac", "function", "bracket") for f in inside.product)
+        if inside.separators or (braced and (count is not None or not built)):
             raise Unread("a set, a list or an interval is not a number")
+        self.doubts += ["braces may mean a set, or a fractional part"] * braced
         term = self.one(inside)
         if factor.text in _BRACKETS:
             term = call(_BRACKETS[factor.text], term)

@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING
 
 from derivify.latex import Unread
 from derivify.latex.grammar import Factor, List, Product
+from derivify.latex.symbols import is_argument_list
 from derivify.terms import (
     INFINITY,
     ONE,
+    TRUE,
     ZERO,
     Binder,
     Term,
@@ -92,32 +94,42 @@ def _operand(
 
 
 def _series(reader: Interpreter, operator: Factor, factors: deque[Factor], later: Later) -> Term:
-    ranges, head = _ranges(reader, operator), "Sum" if operator.text == r"\sum" else "Product"
-    names, outside = [name for name, _, _ in ranges], list[Factor]()
-    while (
-        head == "Product"
-        and _mentions(tuple(factors)[:-1], names)
-        and not _mentions((factors[-1],), names)
-    ):
-        outside.insert(0, factors.pop())
-    if head == "Product" and (
-        start := next(
-            (
-                n
-                for n, f in enumerate(factors)
-                if f.text == r"\prod" and not _mentions(tuple(factors)[n:], names)
-            ),
-            0,
-        )
-    ):
-        outside[:0] = reversed([factors.pop() for _ in range(len(factors) - start)])
-    elif outside:
-        reader.doubts.append("factors without the index are read as outside the product")
-    term = _operand(reader, factors, later if head == "Sum" and not outside else deque(), names)
+    head, below = "Sum" if operator.text == r"\sum" else "Product", operator.script("_")
+    divisor = (
+        _variable(reader, List(below.items[:1])) if below and below.separators == ("|",) else None
+    )
+    if below is not None and divisor not in (None, "p") and not operator.script("^"):  # p is prime
+        ranges = [(str(divisor), ONE, reader.sum(below.items[1]))]
+    else:
+        ranges, divisor = _ranges(reader, operator), None
+    names = [name for name, _, _ in ranges]
+    outside = _beyond_product(reader, factors, names) if head == "Product" else []
+    term = _operand(reader, factors, later if head == "Sum" else deque(), names)
     factors.extend(outside)
+    if divisor is not None:
+        divides = call("=", call("Mod", ranges[0][2], Variable(divisor)), 0)
+        term = call("Piecewise", term, divides, int(head == "Product"), TRUE)
     for name, first, last in reversed(ranges):
         term = Binder(head, name, term, (first, last))
     return term
+
+
+def _beyond_product(reader: Interpreter, factors: deque[Factor], names: list[str]) -> list[Factor]:
+    """Takes away the factors that come after the last one with the index."""
+    row = tuple(factors)
+    if not _mentions(row, names):
+        return []
+    end = next(n for n in range(1, len(row) + 1) if not _mentions(row[n:], names))
+    while end < len(row) and _are_joined(row[end - 1], row[end]):
+        end += 1
+    if row[end:] and not any(factor.text == r"\prod" for factor in row[end : end + 2]):
+        reader.doubts.append("factors without the index are read as outside the product")
+    return [factors.pop() for _ in row[end:]][::-1]
+
+
+def _are_joined(first: Factor, second: Factor) -> bool:
+    called = first.kind == "letter" and is_argument_list(second)
+    return called or second.kind == "slash" or first.kind in ("slash", "function", "operator")
 
 
 def _ranges(reader: Interpreter, operator: Factor) -> list[Range]:
@@ -126,7 +138,12 @@ def _ranges(reader: Interpreter, operator: Factor) -> list[Range]:
         names = [_variable(reader, List((item,))) for item in below.items]
         signs, last = below.separators, None if above is None else reader.one(above)
         indices = [name for name in names[:-1] if name]
-        if not signs and names[0] and last is None:
+        if (
+            not signs
+            and names[0] in tuple("ijklmnrs")
+            and last is None
+            and operator.text == r"\sum"
+        ):
             reader.doubts.append("a sum with no limits is read as over all integers")
             return [(names[0], -INFINITY, INFINITY)]
         if set(signs[:-1]) <= {","} and signs and len(indices) == len(signs):

@@ -14,15 +14,15 @@ from derivify.evaluation.evaluator import Evaluator, Point
 from derivify.evaluation.failures import Imprecise, NoEnclosure, Unsupported
 from derivify.latex.domains import Inferred, pruned
 from derivify.results import UNDEFINED, Counterexample
-from derivify.search.comparison import Agreement, compare
+from derivify.search.comparison import Agreement, compare, compare_series
 from derivify.search.counterexamples import LEAST_BITS
 from derivify.search.points import few
 from derivify.search.ranges import size
 from derivify.terms import ZERO
 from derivify.vocabulary import unfold
 
-_POINTS, _BITS, _WORK, _TOTAL_WORK = 5, 128, 12_000, 250_000
-_MOST_DOMAINS = 3
+_POINTS, _BITS, _WORK, _TOTAL_WORK = 5, 128, 10_000, 150_000
+_MOST_DOMAINS, _MOST_UNKNOWN, _COEFFICIENTS = 3, 2, 12
 _NOT_EVALUATED = "not evaluated"
 _NO_NUMBER = (UNDEFINED, "oo", "-oo", _NOT_EVALUATED)
 
@@ -49,12 +49,14 @@ class Tally:
 @dataclass(frozen=True)
 class Survey:
     """`holding` are claims that survived. Otherwise `failing` is refuted by `witness`, and is
-    `hopeless` if it fails wherever it was tried."""
+    `hopeless` if it fails wherever it was tried. Or `untested` had no value, for that `reason`."""
 
     holding: tuple[Claim, ...] = ()
     failing: Claim | None = None
     witness: Counterexample | None = None
     hopeless: bool = False
+    untested: Claim | None = None
+    reason: str = ""
 
 
 def has_values(witness: Counterexample) -> bool:
@@ -66,12 +68,27 @@ def has_values(witness: Counterexample) -> bool:
 
 
 def surveyed(inferred: Inferred, relation: str) -> Survey:
+    """A power series is first taken as a formal one, which is quick and asks for no convergence."""
+    formal = Survey()
+    if relation == "=" and (name := inferred.series_variable) is not None:
+        formal = _surveyed(replace(inferred, formal=name), relation)
+    if formal.holding:
+        return formal
+    analytic = _surveyed(inferred, relation)
+    blind = not analytic.holding and not (analytic.witness and has_values(analytic.witness))
+    return formal if blind and formal.witness and has_values(formal.witness) else analytic
+
+
+def _surveyed(inferred: Inferred, relation: str) -> Survey:
     surveyor = _Surveyor(inferred, relation)
     generic = [tally for _, tally in surveyor.tallies(inferred.generic())]
-    never_agrees = all(tally.agrees_by_chance(len(inferred.names)) for tally in generic)
-    if not never_agrees or all(tally.is_clean for tally in generic):
+    if generic and all(tally.is_clean and not tally.agreed for tally in generic):
+        untested = next((pruned(c) for c, _ in surveyor.tallies(inferred.ordinary())), None)
+        return Survey(untested=untested, reason=surveyor.failure)
+    never_agrees = bool(generic) and all(t.agrees_by_chance(len(inferred.names)) for t in generic)
+    if not never_agrees:
         tallies = surveyor.tallies(inferred.candidates())
-        clean = (pruned(claim) for claim, t in tallies if t.is_clean and (t.agreed or never_agrees))
+        clean = (pruned(claim) for claim, tally in tallies if tally.is_clean and tally.agreed)
         if holding := tuple(islice(clean, _MOST_DOMAINS)):
             return Survey(holding)
     domains = (*inferred.ordinary(), *inferred.generic(), next(inferred.candidates()))
@@ -92,6 +109,7 @@ class _Surveyor:
     def __init__(self, inferred: Inferred, relation: str) -> None:
         self._sides, self._relation = inferred.sides, relation
         self._evaluator = Evaluator(arbitrary=True)
+        self.failure = ""  # why the first point that had no value had none
         self._seen: dict[str, Counterexample | bool] = {}
 
     def tallies(self, domains: Iterable[Domain]) -> Iterator[tuple[Claim, Tally]]:
@@ -111,6 +129,8 @@ class _Surveyor:
     def _tally(self, claim: Claim, points: list[Point]) -> Tally:
         tally, core = Tally(), replace(claim, left=unfold(claim.left), right=unfold(claim.right))
         for point in points:
+            if tally.unknown == _MOST_UNKNOWN and tally.is_clean and not tally.agreed:
+                break
             key = str([(name, values.describe(value)) for name, value in point.items()])
             if key not in self._seen:
                 self._seen[key] = self._at(core, point)
@@ -122,6 +142,8 @@ class _Surveyor:
 
     def _at(self, claim: Claim, point: Point) -> Counterexample | bool:
         outcome = self._compared(claim, point)
+        if outcome is None and claim.domain.formal:
+            return False
         if outcome is None:  # the left side may have left no time to see that the right diverges
             outcome = self._compared(replace(claim, left=ZERO), point)
             divergent = isinstance(outcome, Counterexample) and "diverges" in outcome.reason
@@ -134,6 +156,11 @@ class _Surveyor:
 
     def _compared(self, claim: Claim, point: Point) -> Agreement | Counterexample | None:
         self._evaluator.allowance = min(self._evaluator.work + _WORK, _TOTAL_WORK)
-        with suppress(Imprecise, NoEnclosure, Unsupported, OutOfReach), values.precision(_BITS):
-            return compare(claim, self._evaluator, point)
-        return None
+        try:
+            with values.precision(_BITS):
+                if claim.domain.formal:
+                    return compare_series(claim, self._evaluator, point, _COEFFICIENTS)
+                return compare(claim, self._evaluator, point)
+        except (Imprecise, NoEnclosure, Unsupported, OutOfReach) as failure:
+            self.failure = self.failure or str(failure)
+            return None
