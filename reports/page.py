@@ -72,7 +72,7 @@ def page(digest: Digest, subject: Subject, pictures: Sequence[Picture] = ()) -> 
 @cache
 def _mathml(latex: str, display: str = "inline") -> Markup:
     """Only for LaTeX that was typeset here, in which no character of a user's is markup."""
-    mathml = convert(latex, display=display).replace("<mi>~</mi>", "<mo>&#x223C;</mo>")
+    mathml = convert(latex, display=display).replace("<mi>&#x0007E;</mi>", "<mo>&#x223C;</mo>")
     return Markup(mathml.replace(' xmlns="http://www.w3.org/1998/Math/MathML"', ""))
 
 

@@ -16,7 +16,7 @@ from derivify.latex.grammar import parsed
 from derivify.latex.layout import TEXT, visible
 from derivify.latex.meaning import Interpreter
 from derivify.latex.statements import split
-from derivify.latex.symbols import Symbols, Usage
+from derivify.latex.symbols import INDEX_LETTERS, Symbols, Usage
 from derivify.latex.tokens import Token, Tokens
 from derivify.terms import Binder, Term, unknowns
 
@@ -72,6 +72,7 @@ class Context:
         firm = (own for own in self.definitions.values() if own.standing >= Standing.FORMER)
         self.definitions = {own.key: replace(own, standing=Standing.FORMER) for own in firm}
         self.passing, self.values = [], {}
+        self.special -= INDEX_LETTERS
         if mark == SECTION:  # a Greek letter tends to keep its meaning
             self._hints, self.special = [], {name for name in self.special if len(name) > 1}
             self.ties = [

@@ -14,7 +14,7 @@ from derivify.evaluation.evaluator import Evaluator, Point
 from derivify.evaluation.failures import Imprecise, NoEnclosure, Unsupported
 from derivify.latex.domains import Inferred, pruned
 from derivify.results import UNDEFINED, Counterexample
-from derivify.search.comparison import Agreement, compare, compare_series
+from derivify.search.comparison import Agreement, compare, compare_series, stated
 from derivify.search.counterexamples import LEAST_BITS
 from derivify.search.points import few
 from derivify.search.ranges import size
@@ -162,5 +162,7 @@ class _Surveyor:
                     return compare_series(claim, self._evaluator, point, _COEFFICIENTS)
                 return compare(claim, self._evaluator, point)
         except (Imprecise, NoEnclosure, Unsupported, OutOfReach) as failure:
+            if "must be an integer" in str(failure):  # as n/2 is, on a narrower domain
+                return Counterexample(stated(point), UNDEFINED, UNDEFINED, str(failure))
             self.failure = self.failure or str(failure)
             return None
