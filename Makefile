@@ -8,7 +8,7 @@ audit: $(INSTALLED)
 	@$(VENV)/bin/derivify audit
 
 test: $(INSTALLED)
-	$(VENV)/bin/pytest -q
+	$(VENV)/bin/pytest -q --numprocesses 2 --dist loadfile
 
 # mypy finds the package-dir mapping only in a strict editable install: a tree of links,
 # laid anew here so that it holds every file.
@@ -28,7 +28,8 @@ reports: $(INSTALLED)
 	$(VENV)/bin/python -m derivify.reports.audit reports/paper
 
 benchmark: $(INSTALLED)
-	$(VENV)/bin/python benchmarks/audit.py
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check --editable ".[benchmark]"
+	set -e; for name in audit tables evaluators documents; do $(VENV)/bin/python benchmarks/$$name.py; done
 
 $(INSTALLED): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "derivify needs Python 3.11 or later: try make PYTHON=python3.11")'

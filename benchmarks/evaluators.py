@@ -42,7 +42,8 @@ def compare(job, ours, peer, peer_runs=3):
     gap = np.max(np.abs(ours() - peer()))
     own, theirs = best(ours, 9), best(peer, peer_runs)
     print(
-        f"{job:46}{own * 1e3:9.2f} ms{theirs * 1e3:11.1f} ms{theirs / own:8.1f}x  differ by {gap:.0e}"
+        f"{job:46}{own * 1e3:9.2f} ms{theirs * 1e3:11.1f} ms{theirs / own:8.1f}x  differ"
+        f" by {gap:.0e}"
     )
 
 
@@ -93,7 +94,8 @@ def main():
     )
     late, early = (best(lambda N=N: Lattice(400, 0.1).absorption(N), 300) for N in (10**12, 10**6))
     print(
-        f"{'one point, N = 1e12; N = 1e6':46}{late * 1e3:9.2f} ms{early * 1e3:11.2f} ms{early / late:8.2f}x"
+        f"{'one point, N = 1e12; N = 1e6':46}{late * 1e3:9.2f} ms{early * 1e3:11.2f}"
+        f" ms{early / late:8.2f}x"
     )
     N = np.linspace(1, 10**6, 200_000).astype(int)
     compare(

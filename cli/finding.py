@@ -24,6 +24,7 @@ def lines_labelled(labels: list[str], module: Path | None, timeout: float) -> li
     for label in labels:
         if label not in lines:
             raise InputError(
-                f"no step that claims something has the label {label!r}: there are {', '.join(lines)}"
+                f"no step that claims something has the label {label!r}:"
+                f" there are {', '.join(lines)}"
             )
     return [lines[label] for label in labels]

@@ -1,4 +1,7 @@
-"""Collect each step of a derivation as a test. It imports nothing of derivify's until one is met."""
+"""Collect each step of a derivation as a test.
+
+It imports nothing of derivify's until one is met.
+"""
 
 from __future__ import annotations
 

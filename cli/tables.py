@@ -44,7 +44,8 @@ def write_table(
             values = _of_walk(quantity, _range(steps), given)
         elif given:
             raise InputError(
-                f"--{next(iter(given))} is for {', '.join(QUANTITIES)}; a step such as {quantity!r} takes --set NAME=VALUE"
+                f"--{next(iter(given))} is for {', '.join(QUANTITIES)};"
+                f" a step such as {quantity!r} takes --set NAME=VALUE"
             )
         else:
             given = dict(map(_setting, source.settings))

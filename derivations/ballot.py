@@ -72,7 +72,9 @@ with Derivation("Stirling and the Pareto tail", where="integer n, N; n >= 1; N >
     tail.step(
         "pareto-tail", sqrt(1 / (pi * n)), "=", (scale / n) ** alpha,
         note="18 is the Pareto law's survival function, though the text calls it cumulative.",
-    ).correct((1 / pi / n) ** alpha, why="The scale is 1/pi in n, or 2/pi in N, and not 1/(2 pi).")  # fmt: skip
+    ).correct(
+        (1 / pi / n) ** alpha, why="The scale is 1/pi in n, or 2/pi in N, and not 1/(2 pi)."
+    )  # fmt: skip
     tail.step(
         "pareto-density", sqrt(1 / (4 * pi * n**3)), "=", alpha * scale**alpha / n ** (alpha + 1)
     ).correct(alpha * (1 / pi) ** alpha / n ** (alpha + 1), why="The scale is 1/pi here too.")

@@ -55,7 +55,9 @@ with Derivation("Theorem 2: Chebyshev to 3F2", where="integer x, N; x >= 1; N >=
     chebyshev.step(
         44, ceiling((N + xi1) / 2), "=", printed,
         note="Delta must be the n of 12 for the term of the corrected 76 with the fewest steps.",
-    ).correct(mended, why="For odd x' and odd N it falls short by 1/2, so it must be rounded up.")  # fmt: skip
+    ).correct(
+        mended, why="For odd x' and odd N it falls short by 1/2, so it must be rounded up."
+    )  # fmt: skip
     Delta = chebyshev.define(44, "Delta", printed)
     Delta_c = chebyshev.define(44, "Delta_c", mended, note="Delta, corrected.")
 

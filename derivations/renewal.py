@@ -3,6 +3,8 @@
 The lattice has 2H nodes. A walk "from 0" starts half on each of the two middle ones.
 """
 
+from functools import partial
+
 from sympy import Derivative, Integral, Piecewise, Sum, exp, oo, pi, sqrt, symbols
 
 from derivify import Derivation, named, z_transform
@@ -30,7 +32,8 @@ with Derivation("Renewal and its z-transform", where=LATTICE) as renewal:
         "=",
         R_2(H, N) + Sum(R_2(H, i) * R_2(H, N - 1 - i), (i, 1, N - 1)),
         given=renewing,
-        note="R_2 is that of the lattice, whose walls are 2H + 1 apart; 35 and 49 only come near it.",
+        note="R_2 is that of the lattice, whose walls are 2H + 1 apart;"
+        " 35 and 49 only come near it.",
     ).correct(
         R_2(H, N) + Sum(R_h(H, 0, i) * R_2(H, N - i), (i, 1, N - 1)),
         why="The sum must run over every earlier incidence, R_h[i], and be followed by R_2[N - i].",
@@ -65,13 +68,14 @@ with Derivation("Renewal and its z-transform", where=LATTICE) as renewal:
         note="51, iterated from R_h[1] = R_2[1].",
     ).correct(mended(H, N), why="With the extra R_h[N], the iterates grow without bound.")
 
-    R_2t, R_ht = (lambda t: next_incidence_rate(H, t)), (lambda t: incidence_rate(H, t))
+    R_2t, R_ht = partial(next_incidence_rate, H), partial(incidence_rate, H)
     renewal.step(
         52, Derivative(R_ht(t), t), "=", R_2t(t) + Integral(R_ht(t) * R_2t(tau - t), (tau, 0, t)),
         where="real t; t >= 0", note="Held to the same lattice, with steps at random times.",
     ).correct(
         left=R_ht(t), right=R_2t(t) + Integral(R_ht(tau) * R_2t(t - tau), (tau, 0, t)),
-        why="The derivative is the difference of 51, and the integrand should be R_h(tau) R_2(t - tau).",
+        why="The derivative is the difference of 51,"
+        " and the integrand should be R_h(tau) R_2(t - tau).",
     )  # fmt: skip
 
     Z_2 = renewal.define(53, "Z_2", z_transform(R_2(H, N), N, z, first=1))
@@ -83,7 +87,8 @@ with Derivation("Renewal and its z-transform", where=LATTICE) as renewal:
     at_once = renewal.step("at-once", R_h(H, 0, 1), "=", R_2(H, 1), given=renewing)
     eq53 = renewal.step(
         53, *transformed(Z_h, R_h(H, 0, 1)),
-        uses=eq51, given=at_once, follows_if=transformed(z_transform(iterated(H, N), N, z, first=1), R_2(H, 1)),
+        uses=eq51, given=at_once,
+        follows_if=transformed(z_transform(iterated(H, N), N, z, first=1), R_2(H, 1)),
     ).correct(
         left=Z_h, right=Z_2 + Z_h * Z_2,
         why="It inherits the difference in 51, and shifts only one term of three by z.",
@@ -127,7 +132,8 @@ with Derivation("Absorption", where=LATTICE) as absorption:
     ).correct(left=R_h(H, P_A, N + 1), why="It repeats the difference in 51.")  # fmt: skip
     absorbing = absorption.step(
         "54-absorbing", z_transform(R_h(H, P_A, N), N, z, first=1), "=",
-        renewed_transform(Z_2, P_A), given=renewing, note="The corrected 58, solved: Z_2/(1 - (1 - P_A) Z_2).",
+        renewed_transform(Z_2, P_A), given=renewing,
+        note="The corrected 58, solved: Z_2/(1 - (1 - P_A) Z_2).",
     )  # fmt: skip
     eq60 = absorption.step(
         60, R_A(H, P_A, N), "=", P_A * R(H, P_A, N), note="With the true rate of incidence for R."

@@ -120,7 +120,8 @@ with Derivation("The theta derivative", where="real H, N; H >= 1; N > 0") as rat
         35, "=", (-jtheta(4, 0, q) + 4 * H**2 / N * series) / sqrt(2 * pi * N**3)
     ).correct(
         (jtheta(4, 0, q) - 8 * H**2 / N * series) / sqrt(2 * pi * N**3),
-        why="The sum has the wrong sign of 34 and lacks the factor 2 of 30; theta has lost its sign.",
+        why="The sum has the wrong sign of 34 and lacks the factor 2 of 30;"
+        " theta has lost its sign.",
     )
 
     in_q = Derivative(jtheta(4, 0, nome), nome)

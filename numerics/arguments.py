@@ -22,12 +22,13 @@ def number(
     value = value.item() if isinstance(value, np.ndarray) and not value.ndim else value
     if isinstance(value, bool) or not isinstance(value, Real | Decimal) or value != value:
         raise ValueError(f"{name} must be a number, not {value!r:.40}")
-    if not low <= value <= high:
+    given: Any = value  # a Real and a Decimal compare with floats, though their types do not say so
+    if not low <= given <= high:
         bounds = f"at least {low:g}" if high == inf else f"between {low:.16g} and {high:.16g}"
         raise ValueError(f"{name} must be {bounds}, not {value!s:.40}")
-    if abs(value) > 1e300 and finite:
+    if abs(given) > 1e300 and finite:
         raise ValueError(f"{name} must be finite")
-    return float(min(value, 1e300) if abs(value) != inf else value)
+    return float(min(given, 1e300) if abs(given) != inf else given)
 
 
 def positive(name: str, value: Any) -> float:
@@ -89,7 +90,10 @@ def mapped(function: Callable[..., Array], *arrays: Array, chunk: int = CHUNK) -
 def where(
     condition: Array, function: Callable[..., Array], *arrays: Array, otherwise: Array = 0.0
 ) -> Array:
-    """The function of those entries at which the condition holds. It is not called on the others."""
+    """The function of those entries at which the condition holds.
+
+    It is not called on the others.
+    """
     if condition.all():
         return function(*arrays)
     result = np.full(condition.shape, otherwise, dtype=float)

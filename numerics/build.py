@@ -23,7 +23,7 @@ from derivify.steps import Chain, Line
 from derivify.terms import Named, substitute
 from derivify.vocabulary import unfold
 
-_HEADING = '''"""Compiled from verified steps by `make formulas`. Do not edit: change derivations/ instead."""
+_HEADING = '''"""Compiled from verified steps by `make formulas`. Do not edit."""
 
 # ruff: noqa: E501, E741
 # fmt: off

@@ -117,7 +117,7 @@ class Channel(Clearing):
         return inf if self._is_closed else float(formulas.mean_time(*self._geometry) / self._clock)
 
     def lattice(self, dx: float, rule: str = "second-order") -> Lattice:
-        """The walk that approximates this channel, with a node at the centre of each cell of size dx.
+        """The walk that approximates this channel, with a node amid each cell of size dx.
 
         With h = reactivity*dx/diffusion, a wall absorbs with the chance h/(1 + h/2), or by the
         rule "paper" with the chance h. The lattice's `step_time` is dx**2/(2*diffusion).
@@ -127,7 +127,8 @@ class Channel(Clearing):
         cells = self.length / arguments.positive("dx", dx)
         if not 1 <= round(cells) <= MAX_NODES or abs(cells - round(cells)) > 1e-9 * cells:
             raise ValueError(
-                f"dx must cut the length into a whole number of cells, at most {MAX_NODES}, not {cells:.10g}"
+                f"dx must cut the length into a whole number of cells, at most {MAX_NODES},"
+                f" not {cells:.10g}"
             )
         dx = self.length / round(cells)
         left, right = (self._absorb(side.reactivity, dx, rule) for side in self._sides)
@@ -145,7 +146,8 @@ class Channel(Clearing):
         if chance > 1 + 1e-15:
             largest = (1 if rule == "paper" else 2) * self.diffusion / reactivity
             raise ValueError(
-                f"with dx = {dx:g}, the {rule} rule gives a probability of {chance:.4g}, which exceeds 1: dx must be at most {largest:g}"
+                f"with dx = {dx:g}, the {rule} rule gives a probability of {chance:.4g},"
+                f" which exceeds 1: dx must be at most {largest:g}"
             )
         return min(chance, 1.0)
 

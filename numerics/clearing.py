@@ -39,7 +39,7 @@ class Clearing(ABC):
 
         if not fraction or self.survival(_DECADES[0]) == 0:
             return 0.0
-        reached = np.flatnonzero(excess(_DECADES) >= 0) if fraction < 1 else []
+        reached: Array = np.flatnonzero(excess(_DECADES) >= 0) if fraction < 1 else []
         if not len(reached) or not reached[0]:
             return 0.0 if len(reached) else inf
         before, after = _DECADES[reached[0] - 1 : reached[0] + 1]

@@ -66,7 +66,7 @@ class _Block:
 
 
 class Coefficients:
-    """Of exp(-distance*theta) * rest(theta), which has powers of z of the parity of `distance` only.
+    """Of exp(-distance*theta) * rest(theta), whose powers of z have the parity of `distance`.
 
     `angle` is the arccos of the largest eigenvalue.
     """
@@ -107,7 +107,7 @@ class Coefficients:
             table[low - first : high - first : 2] += block.run(low, (high - low) // 2)
 
     def add_at(self, values: Array, N: Array) -> None:
-        indices = np.searchsorted(self._edges, N, "right") - 1
+        indices: Array = np.searchsorted(self._edges, N, "right") - 1
         indices[((N - self._distance) % 2 == 1) | (indices == len(self._centres))] = -1
         filled = np.unique(indices[indices >= 0]).tolist()
         for index, block in zip(filled, self._built(filled), strict=True):

@@ -1,4 +1,4 @@
-"""Compiled from verified steps by `make formulas`. Do not edit: change derivations/ instead."""
+"""Compiled from verified steps by `make formulas`. Do not edit."""
 
 # ruff: noqa: E501, E741
 # fmt: off

@@ -46,7 +46,8 @@ class Modes:
         biots = sum(wall.p / wall.q if wall.q else inf for wall in (left, right))
 
         def change(mu: Array, turns: Array, *walls: Array) -> Array:
-            return (formulas.robin_gap(*walls, mu) - turns) / formulas.robin_slope(*walls, mu)
+            at = (*walls, mu)
+            return (formulas.robin_gap(*at) - turns) / formulas.robin_slope(*at)
 
         rough, walls = turns.astype(float), np.array([*left, *right])  # q may be 0
         mu = rough + np.arctan(biots / (rough + min(np.sqrt(biots), 1)))

@@ -1,4 +1,7 @@
-"""The shipped paper's report. Run as a module, it writes what reports/paper keeps: `make reports`."""
+"""The shipped paper's report.
+
+Run as a module, it writes what reports/paper keeps: `make reports`.
+"""
 
 import sys
 from collections.abc import Sequence

@@ -59,7 +59,7 @@ class Entry:
         corrected, repair = self.report.corrected, self.report.printed.result.repair
         if corrected is not None and corrected.claim is not None:
             return Mend(corrected.claim, corrected.result, self.line.why)
-        return repair and Mend(repair._mended, repair.result, f"It {repair}.")
+        return None if repair is None else Mend(repair._mended, repair.result, f"It {repair}.")
 
     @property
     def inherits(self) -> bool:
@@ -104,7 +104,7 @@ class Digest:
         self.entering = [entry for entry in refuted if not entry.inherits]
         self.inheriting = [entry for entry in refuted if entry.inherits]
         self.unsettled = self._of(Verdict.UNDECIDED, Verdict.UNREAD)
-        holding = self._of(Verdict.PROVED, Verdict.CHECKED)
+        holding = in_order(entry for entry in self.entries if entry.report.printed.result.holds)
         self.unsupported = [entry for entry in holding if entry.report.printed.follows is False]
 
     def _of(self, *verdicts: Verdict) -> list[Entry]:
@@ -122,12 +122,14 @@ class Digest:
     @property
     def headline(self) -> str:
         wrong, total = len(self.entering) + len(self.inheriting), len(self.entries)
-        text = f"{wrong or 'None'} of {counted(total, 'step')} {'is' if wrong < 2 else 'are'} false as written."
+        verb = "is" if wrong < 2 else "are"
+        text = f"{wrong or 'None'} of {counted(total, 'step')} {verb} false as written."
         if self.inheriting:
             text += f" Errors enter at {len(self.entering)} of them; the others only inherit one."
         mended = sum(bool(e.mend and e.mend.result.holds) for e in self.entries)
         if mended:
-            text += f" A correction that holds is given for {'each' if mended == wrong > 1 else mended}."
+            which = "each" if mended == wrong > 1 else "it" if wrong == 1 else mended
+            text += f" A correction that holds is given for {which}."
         if self.unsettled:
             text += f" {counted(len(self.unsettled), 'step')} could not be read or decided."
         return text

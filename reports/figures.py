@@ -126,13 +126,13 @@ def _absorption(rate: Axes, survival: Axes) -> None:
     for position, reactivity in enumerate((fmpq(1, 10), fmpq(2), fmpq(10))):
         lattice = Channel(4, 1, float(reactivity)).lattice(0.1, "paper")
         dt, seen = lattice.step_time, simulate(lattice, N[-1], walkers=_WALKERS)
-        style = {"color": _COLOURS[position], "label": f"λ = {float(reactivity):g}"}
+        style: dict[str, Any] = {"color": _COLOURS[position], "label": f"λ = {float(reactivity):g}"}
         _band(rate, seen.absorption, N, dt, 1 / dt, first=not position)
         _band(survival, seen.survival, N, dt, first=not position)
         rate.plot(N * dt, lattice.absorption(N) / dt, **style)
         survival.plot(N * dt, lattice.survival(N), **style)
         printed = np.array(_printed(renewal.eq60_with_57, some, H=20, P_A=reactivity / 10)) / dt
-        crosses = _PRINTED | {
+        crosses: dict[str, Any] = _PRINTED | {
             "color": style["color"],
             "label": None if position else "(57), as printed",
         }
@@ -164,7 +164,8 @@ _FIGURES = (
     (
         "hitting",
         _hitting,
-        "The hitting law with one wall, against Stirling's form. The printed (15) is too large for small N.",
+        "The hitting law with one wall, against Stirling's form."
+        " The printed (15) is too large for small N.",
     ),
     (
         "theta",
@@ -174,22 +175,26 @@ _FIGURES = (
     (
         "starts",
         _starts,
-        "Survival from several starts, by the corrected (38). As printed, it fails for odd x' and odd N.",
+        "Survival from several starts, by the corrected (38). As printed,"
+        " it fails for odd x' and odd N.",
     ),
     (
         "two-walls",
         _two_walls,
-        "Survival between two walls, from x' = 1. The printed (45) is off by 1 on whole ranges of N.",
+        "Survival between two walls, from x' = 1."
+        " The printed (45) is off by 1 on whole ranges of N.",
     ),
     (
         "incidence",
         _incidence,
-        "The rate of incidence on reflecting walls, for Δx = 0.1 m. The printed (57) lacks the first incidence, even with the true R_h.",
+        "The rate of incidence on reflecting walls, for Δx = 0.1 m."
+        " The printed (57) lacks the first incidence, even with the true R_h.",
     ),
     (
         "absorption",
         _absorption,
-        "Absorption and survival for three values of λ (m/s), with Δx = 0.1 m. The crosses take the true R_h.",
+        "Absorption and survival for three values of λ (m/s), with Δx = 0.1 m."
+        " The crosses take the true R_h.",
     ),
     (
         "spacing",

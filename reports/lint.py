@@ -26,7 +26,8 @@ def _rows(report: LineReport) -> list[Text]:
         point = ", ".join(f"{name} = {value}" for name, value in witness.at.items())
         head.append(
             printable(
-                f"{f' at {point}' * bool(point)}: {shortened(witness.left)} against {shortened(witness.right)}"
+                f"{f' at {point}' * bool(point)}:"
+                f" {shortened(witness.left)} against {shortened(witness.right)}"
             )
         )
     details = [

@@ -8,7 +8,7 @@ from derivify.kernel.encoding import Reader
 from derivify.kernel.goals import HYPOTHESIS, Goal, Proof
 from derivify.kernel.normal_form import Normaliser
 from derivify.kernel.rules import Theorem, Usage, apply, first_goal
-from derivify.terms import ONE, ZERO, Term, Variable, call, substitute
+from derivify.terms import ONE, ZERO, Term, Variable, call
 
 Words = tuple[str | Term, ...]
 
@@ -21,7 +21,10 @@ class Remark:
 
 @dataclass(frozen=True)
 class _Open:
-    """A goal, and the words that introduce it. A routine one is not spoken of if algebra closes it."""
+    """A goal, and the words that introduce it.
+
+    A routine one is not spoken of if algebra closes it.
+    """
 
     goal: Goal
     depth: int
@@ -50,7 +53,7 @@ def outline(certificate: Mapping[str, Any]) -> Iterator[Remark]:
             yield Remark(at.depth, at.lead)
         depth, goals = at.depth + bool(at.lead), apply(at.goal, step, Usage())
         yield from (Remark(depth, words) for words in _said(step))
-        pending += reversed(list(_opened(step, at.goal, goals, depth)))
+        pending += reversed(list(_opened(step, replace(at, depth=depth, lead=()), goals)))
 
 
 def _said(step: Proof) -> Iterator[Words]:
@@ -67,7 +70,8 @@ def _said(step: Proof) -> Iterator[Words]:
             )
         case "generic":
             yield (
-                f"By continuity, it is enough to take generic values of {', '.join(step['variables'])}.",
+                "By continuity,"
+                f" it is enough to take generic values of {', '.join(step['variables'])}.",
             )
         case "scale":
             x = Variable(step["variable"])
@@ -113,7 +117,7 @@ def _telescoping(step: Proof) -> Iterator[Words]:
         yield "In", combination, "the terms cancel one by one, but for any at the ends."
         return
     yield (
-        "The recurrence:" if len(sums) > 1 else "The sum",
+        "The combination" if len(sums) > 1 else "The sum",
         combination,
         "telescopes, over",
         call("And", call("<=", first, k), call("<=", k, last)),
@@ -122,33 +126,29 @@ def _telescoping(step: Proof) -> Iterator[Words]:
     yield (
         f"Its certificate is G({k.name}) =",
         step["antidifference"],
-        ". What remains is G at the two ends, and any terms outside that range.",
+        ". So the whole is G at the two ends, with any terms outside that range.",
     )
+    if len(sums) > 1:
+        yield ("This is a recurrence between the sums.",)
 
 
-def _opened(step: Proof, goal: Goal, goals: list[Goal], depth: int) -> Iterator[_Open]:
+def _opened(step: Proof, parent: _Open, goals: list[Goal]) -> Iterator[_Open]:
+    depth = parent.depth
     match step["rule"]:
         case "sign":
-            inductive = (
-                HYPOTHESIS in goal.facts and step["of"].free == goal.facts[HYPOTHESIS].measure.free
-            )  # type: ignore[union-attr]
             for own, sign in zip(goals, "<=>", strict=True):
-                word = "Initial value, at" if inductive and sign == "=" else "Where"
-                yield _Open(own, depth, (word, call(sign, step["of"], 0), ":"))
+                initial = sign == "=" and HYPOTHESIS in parent.goal.facts
+                word = "Initial values, where" if initial else "Where"
+                yield _Open(own, depth, (word, call(sign, step["of"], 0), ":"), parent.routine)
         case "residues":
             n, modulus = Variable(step["variable"]), step["modulus"]
             for residue, own in enumerate(goals):
-                value = substitute(n, {n.name: n * modulus + residue if residue else n * modulus})
-                yield _Open(own, depth, ("With", value, "for", n, ":"))
+                value = n * modulus + residue if residue else n * modulus
+                yield _Open(own, depth, ("With", value, "for", n, ":"), parent.routine)
+        case "telescope" if step["antidifference"] != ZERO:
+            yield _Open(goals[0], depth, ("Each term is a difference of G:",))
+            yield replace(parent, goal=goals[1])
         case rule:
-            side = _Open(goal, depth, ("That needs the following:",), routine=True)
-            if rule == "telescope":
-                side = _Open(
-                    goal,
-                    depth,
-                    ("Each term is a difference of G:",),
-                    step["antidifference"] == ZERO,
-                )
-            yield from (replace(side, goal=own) for own in goals[:-1])
-            limit = ("Their ratio tends to 1:",) if rule == "eventually" else ()
-            yield _Open(goals[-1], depth, limit)
+            yield from (_Open(own, depth + 1, routine=True) for own in goals[:-1])
+            lead = ("Their ratio tends to 1:",) if rule == "eventually" else ()
+            yield replace(parent, goal=goals[-1], lead=lead)

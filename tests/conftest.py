@@ -62,7 +62,12 @@ def audit_folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def audit(cli, audit_folder):
-    done = cli("audit", "--json", "--out", audit_folder, "--timeout", 120)
+def audit_report(cli, audit_folder):
+    done = cli("audit", "--out", audit_folder, "--timeout", 120)
     assert (done.returncode, done.stderr) == (0, "")
-    return json.loads(done.stdout)["steps"]
+    return done.stdout
+
+
+@pytest.fixture(scope="session")
+def audit(audit_report, audit_folder):
+    return json.loads((audit_folder / "results.json").read_text())["steps"]

@@ -1,5 +1,7 @@
+import re
 from fractions import Fraction
 from math import pi
+from pathlib import Path
 
 import pytest
 from flint import fmpq
@@ -7,8 +9,10 @@ from flint import fmpq
 from derivify.derivations import ballot, chebyshev, renewal, theta, two_walls
 from derivify.evaluation import values
 from derivify.evaluation.evaluator import Evaluator
+from derivify.reports.audit import kept_tables
 from derivify.vocabulary import unfold
 
+KEPT = Path(__file__).parent.parent / "reports" / "paper"
 WRONG = [1, 14, 15, 21, 22, 32, 34, 35, 38, 39, 44, 45, 50, 51, 52, 53, 54, 55, 57, 58, 63, 64, 65]
 WRONG += [76, 77, 78, 80, 81]
 TO_PROVE = [7, 8, *range(10, 16), 18, 20, 26, 27, 28, *range(33, 39), 45, 53, 54, *range(76, 82)]
@@ -93,6 +97,43 @@ def test_the_smallest_counterexample_is_reported(audit):
 
 def test_every_certificate_of_the_audit_rechecks(audit, audit_folder, cli):
     proved = [f for s in audit for f in (s, s["correction"]) if f and f["verdict"] == "proved"]
-    done = cli("recheck", audit_folder / "results.json")
+    done = cli("recheck", audit_folder / "certificates.json")
     assert done.returncode == 0
     assert done.stdout.endswith(f"{len(proved)} certificates: {len(proved)} valid.\n")
+
+
+def test_a_certificate_lists_each_law_once(audit):
+    for step in claims(audit, 38):
+        laws = step["correction"]["certificate"]["assumptions"]
+        assert len(laws) == len(set(laws)) == 3
+
+
+@pytest.mark.parametrize("name", ["errata.md", "errata.tex"])
+def test_the_kept_errata_are_not_stale(audit, audit_folder, name):
+    assert (KEPT / name).read_text() == (audit_folder / name).read_text(), "run `make reports`"
+
+
+def test_the_kept_tables_are_not_stale_and_the_folder_is_small():
+    kept = {path.name: path.read_text() for path in KEPT.glob("*.csv")}
+    assert kept == kept_tables(), "run `make reports`"
+    assert sum(path.stat().st_size for path in KEPT.iterdir()) < 3_000_000
+
+
+def test_the_page_opens_on_the_answer(audit, audit_folder):
+    page = (audit_folder / "index.html").read_text()
+    answer = re.sub("<[^>]*>", "", page.partition("<body>")[2].partition("Every step")[0])
+    assert "Theorem 1, (37), holds as written (proved)" in answer
+    assert "Theorem 2, (38), is false as written; corrected, it is proved" in answer
+    assert re.search(r"False only by inheritance:.*\(54\).*\(78\)", answer)
+    assert re.search(r"not a consequence of what they cite: \(26\)", answer)
+    assert page.count("<article") == len(audit)
+    assert page.count("<figure>") == len(list(KEPT.glob("*.png"))) == 7
+    assert re.findall(r'(?:src|href)="(?!#|data:)', page) == []
+
+
+def test_the_readme_quotes_the_audit_as_it_is(audit_report):
+    excerpt = re.search(
+        r"```text\n(Ballot.*?)```", (KEPT.parent.parent / "README.md").read_text(), re.S
+    )
+    for part in excerpt[1].split("...\n\n"):
+        assert part.removesuffix("\n  ") in audit_report

@@ -58,7 +58,8 @@ def is_proved(claim):
         ("Limit(Abs(x)/x, x, 0, '+-') = 1", ""),
         ("0**n = 0", N),
         (
-            "0/gamma(Abs(x) + x) + (1/(1 + sqrt(2)) - sqrt(2) + 1)/gamma(Abs(x) + x + 1) + Abs(x) = x",
+            "0/gamma(Abs(x) + x) + (1/(1 + sqrt(2)) - sqrt(2) + 1)/gamma(Abs(x) + x + 1)"
+            " + Abs(x) = x",
             "real x",
         ),
         (
@@ -179,13 +180,15 @@ def test_random_sums_that_are_proved_agree_far_out(top, pole, ratio, ends, slip)
 
 
 def test_random_convolutions_are_proved_just_where_they_hold():
-    """The sum of C(n + a, k) C(n + b, k + c) is C(2n + a + b, n + a + c), unless a top is negative."""
+    """The sum of C(n + a, k) C(n + b, k + c) is C(2n + a + b, n + a + c), unless a top is
+    negative."""
     outcomes = set()
 
     @settings(max_examples=25)
     @given(small, small, small, st.integers(0, 2), st.integers(-1, 1))
     def run(a, b, c, start, beyond):
-        left = f"Sum(binomial(n + ({a}), k)*binomial(n + ({b}), k + ({c})), (k, 0, n + ({a + beyond})))"
+        term = f"binomial(n + ({a}), k)*binomial(n + ({b}), k + ({c}))"
+        left = f"Sum({term}, (k, 0, n + ({a + beyond})))"
         proved = is_proved(
             read_claim(
                 f"{left} = binomial(2*n + ({a + b}), n + ({a + c}))", f"integer n; n >= {start}"
@@ -213,6 +216,24 @@ def test_zero_stays_zero():
 
 def nodes(path):
     return list(ast.walk(ast.parse(path.read_text())))
+
+
+@pytest.mark.parametrize(
+    ("claim", "verdicts"),
+    [
+        ("Sum(binomial(n,k)*binomial(n,k-1), (k,-oo,oo)) = binomial(2*n,n-1)", "proved checked"),
+        ("Sum(binomial(n+k,2*k)*(-4)**k, (k,0,oo)) = (-1)**n*(2*n+1)", "proved checked"),
+        ("Sum(binomial(k-3,k)*2**k, (k,0,oo)) = 1", "proved checked"),
+        (
+            "Sum(binomial(n,k)/(k+2), (k,-oo,oo)) = (n*2**(n+1)+1)/((n+1)*(n+2))",
+            "refuted undecided",
+        ),
+        ("Sum(binomial(-n-1,k)/2**k, (k,0,oo)) = 1", "refuted undecided"),
+        ("Sum(binomial(k-3,k+1), (k,0,oo)) = -3", "refuted"),
+    ],
+)
+def test_a_sum_stops_only_where_its_terms_are_defined_and_zero(claim, verdicts):
+    assert derivify.prove(claim, "integer n; n >= 0").verdict in verdicts.split()
 
 
 def test_only_the_kernel_makes_a_proved_result():

@@ -206,7 +206,8 @@ def _growing_variable(domain: Domain, names: frozenset[str]) -> str:
             ] > 0:
                 continue
         raise InputError(
-            f"{growing} tends to oo, so a condition on it must be a linear lower bound, unlike {show(condition)}"
+            f"{growing} tends to oo, so a condition on it must be a linear lower bound,"
+            f" unlike {show(condition)}"
         )
     return growing
 

@@ -91,8 +91,8 @@ class Derivation:
         """Claim that `left` stands in `relation` to `right`, wherever `where` holds as well.
 
         `uses` are the steps that this one cites. Where putting them in is not how it follows
-        from them, `follows_if` states the claim that it follows by. `given` are other steps and laws
-        that a proof may cite.
+        from them, `follows_if` states the claim that it follows by. `given` are other steps and
+        laws that a proof may cite.
         """
         with _reading() as place:
             scope = self._narrowed(self._domain, where, left, right)

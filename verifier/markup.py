@@ -7,6 +7,7 @@ GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
     "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 ).split()
+_ENTITIES = {"&": "&amp;", "<": "&lt;", "$": "&#36;"}
 _LATEX = {
     **{mark: "\\" + mark for mark in "#$%&_{}"},
     **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"},
@@ -25,8 +26,8 @@ def printable(text: str) -> str:
 
 
 def markdown_text(text: str) -> str:
-    text = printable(text).strip().replace("&", "&amp;").replace("<", "&lt;").replace("$", "&#36;")
-    text = re.sub(r"[\\`*_\[\]|#~@]|(?<=:)/|(?<=www)\.|^[-+=>]", r"\\\g<0>", text)
+    marks = r"[\\`*_\[\]|#~@&<$]|(?<=:)/|(?<=www)\.|^[-+=>]"
+    text = re.sub(marks, lambda m: _ENTITIES.get(m[0], "\\" + m[0]), printable(text).strip())
     return re.sub(r"^(\d+)([.)])(?= |$)", r"\1\\\2", text)
 
 

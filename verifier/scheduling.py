@@ -32,10 +32,10 @@ def carry_out(
 
     def advance(key: Key, outcome: object) -> Iterator[tuple[Key, T]]:
         nonlocal running
-        resume: Callable[[Any], Task] = plans[key].send
+        plan = plans[key]
         try:
             pool.start(
-                key, (plans[key].throw if isinstance(outcome, InputError) else resume)(outcome)
+                key, plan.throw(outcome) if isinstance(outcome, InputError) else plan.send(outcome)
             )
         except StopIteration as end:
             running -= 1

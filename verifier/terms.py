@@ -191,7 +191,7 @@ def as_term(value: Operand) -> Term:
     return value if isinstance(value, Term) else Number(fmpq(value))
 
 
-def call(head: str, *args: Operand) -> Call:
+def call(head: str, *args: Operand) -> Term:
     return Call(head, tuple(map(as_term, args)))
 
 

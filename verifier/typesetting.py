@@ -16,6 +16,7 @@ from derivify.terms import (
     Recurrence,
     Term,
     Variable,
+    as_term,
 )
 
 _CONDITION, _SUM, _OPERATOR, _PRODUCT, _POWER, _ATOM = range(6)
@@ -180,7 +181,8 @@ def _call(head: str, args: tuple[Term, ...]) -> tuple[str, int]:
             )
             name = f"{{}}_{{{len(upper.children)}}}F_{{{len(lower.children)}}}"
             return (
-                rf"{name}\left(\begin{{matrix}} {above} \\ {below} \end{{matrix}}; {typeset(z)}\right)",
+                rf"{name}\left(\begin{{matrix}} {above} \\ {below} \end{{matrix}};"
+                rf" {typeset(z)}\right)",
                 _ATOM,
             )
         case "Piecewise", _:
@@ -208,7 +210,7 @@ def _product(term: Term) -> tuple[str, int]:
             case Number(value):
                 negative ^= value < 0
                 above += [Number(abs(value) * value.q)] * (abs(value.p) != 1)
-                below += [Number(ONE.value * value.q)] * (value.q != 1)
+                below += [as_term(int(value.q))] * (value.q != 1)
             case Call("pow", (base, exponent)) if exponent == -ONE:
                 below.append(base)
             case Call("rgamma", args):

@@ -114,8 +114,10 @@ def verify_and_repair(job: Job, clock: Clock) -> Plan[Outcome]:
 def repaired(job: Job, outcome: Outcome, clock: Clock) -> Plan[Outcome]:
     """The outcome; and if it is a refutation, with the first repair that holds."""
     witness, position = outcome.result.counterexample, 0
+    if witness is None:
+        return outcome
     clock = Clock(min(clock.left, REPAIR_SECONDS))
-    for _ in range(REPAIRS_TRIED if witness is not None else 0):
+    for _ in range(REPAIRS_TRIED):
         slip = yield from clock.run(partial(next_slip, job.claim, witness, position))
         if slip is None or isinstance(slip, Stopped):
             break

@@ -51,7 +51,8 @@ with Derivation("The Robin series", where=WALLS + "; real mu, x, t; mu > 0") as 
     flux = modes.step("mode-flux", at(Derivative(X, x), 0), "=", mu * wall_share(p, q, mu))
     matched = modes.step(
         "mode-match", X, "=",
-        cos(gap) * mode(p_r, q_r, mu, 1 - x) + sin(gap) * Derivative(mode(p_r, q_r, mu, 1 - x), x) / mu,
+        cos(gap) * mode(p_r, q_r, mu, 1 - x)
+        + sin(gap) * Derivative(mode(p_r, q_r, mu, 1 - x), x) / mu,
         note="Where the gap is j pi, the modes of the two walls are one, but for the sign (-1)**j.",
     )  # fmt: skip
     slope = modes.step("mode-slope", Derivative(gap, mu), "=", robin_slope(p, q, p_r, q_r, mu))
@@ -75,7 +76,8 @@ def _wall_image(y: E, eta: E) -> E:
 
 @named
 def one_wall_density(y: E, y0: E, eta: E) -> E:
-    """sqrt(4t) times the density. y and y0 are distances from the wall over sqrt(4t); eta is h sqrt(t)."""
+    """sqrt(4t) times the density. y and y0 are distances from the wall over sqrt(4t); eta is h
+    sqrt(t)."""
     free = exp(-((y - y0) ** 2)) * (1 - exp(-4 * y * y0))
     return (free + 2 * exp(-((y + y0) ** 2)) * _wall_image(y + y0, eta)) / sqrt(pi)
 
@@ -191,7 +193,8 @@ with Derivation(
     wall_flux = transforms.step("flux", -at(Derivative(beyond, x), 1), "=", to_right)
     flux_echo = transforms.step(
         "flux-echo", to_right, "=",
-        p_r / (q_r * sigma + p_r) * exp(-sigma * b) + right_flux_echo(*walls, b, sigma) * exp(-sigma * (1 + a)),
+        p_r / (q_r * sigma + p_r) * exp(-sigma * b)
+        + right_flux_echo(*walls, b, sigma) * exp(-sigma * (1 + a)),
     )  # fmt: skip
     survival = transforms.step(
         "remaining", (1 - to_left - to_right) / sigma**2, "=", remaining(*walls, a, b, sigma)

@@ -127,7 +127,9 @@ with Derivation("From the channel to the lattice", where="real h; 0 < h <= 1") a
         note="A step lasts dx**2/2D, and n is of order 1/dx.",
     )  # fmt: skip
     overlap = limits.step(
-        "overlap", Sum(Piecewise((1 / Q_N, abs(floor(m / Q_N) - i) < 1), (0, True)), (m, j * Q_D, (j + 1) * Q_D - 1)),
+        "overlap",
+        Sum(Piecewise((1 / Q_N, abs(floor(m / Q_N) - i) < 1), (0, True)),
+            (m, j * Q_D, (j + 1) * Q_D - 1)),
         "=", Max(Min((i + 1) * Q_N, (j + 1) * Q_D) - Max(i * Q_N, j * Q_D), 0) / Q_N,
         where="integer i, j, Q_N, Q_D; i >= 0; j >= 0; Q_N >= 1; Q_D >= 1",
         note="The share of step i that the resampling of 63 gives to step j.",

@@ -42,7 +42,8 @@ def window(centre: Expression) -> Expression:
 with Derivation("The half line", where="integer x, N; x >= 1; N >= 0") as half_line:
     windowed = half_line.step("half-line-survival", P(x, N), "=", window(0), given=mirrored)
     hit_law = half_line.step(
-        "half-line-hit", hit(x, N), "=", Piecewise((first_hit(N, x), Eq(Mod(N - x, 2), 0)), (0, True)),
+        "half-line-hit", hit(x, N), "=",
+        Piecewise((first_hit(N, x), Eq(Mod(N - x, 2), 0)), (0, True)),
         where="N >= 1", given=[hitting, mirrored, at_start],
     )  # fmt: skip
     pair = half_line.step(

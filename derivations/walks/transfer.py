@@ -173,5 +173,5 @@ def lattice_mean_steps(nodes: int, absorb: Absorb, start: int | None = None) -> 
             else:
                 system[node, node] -= (1 - fmpq(wall.numerator, wall.denominator)) / 2
     means = system.solve(fmpq_mat(nodes, 1, [1] * nodes))
-    mean = sum(means[node, 0] for node in starting_nodes(nodes, start)) / 2
+    mean = sum((means[node, 0] for node in starting_nodes(nodes, start)), fmpq(0)) / 2
     return Fraction(int(mean.p), int(mean.q))

@@ -60,7 +60,8 @@ class _C(Writer):
                     self.within(Call("Piecewise", tuple(rest)), scope, ATOM) if rest else "NAN"
                 )
                 return (
-                    f"{self.within(condition, scope, ATOM)} ? {self.listed([value], scope)} : {otherwise}",
+                    f"{self.within(condition, scope, ATOM)} ? {self.listed([value], scope)}"
+                    f" : {otherwise}",
                     CONDITION,
                 )
             case Call("hyper", (upper, lower, z)):

@@ -38,7 +38,7 @@ def exported(steps: Sequence[Verified], language: str) -> str:
     if language == "latex":
         return "\n".join(map(_display, steps))
     writer = python_source if language == "python" else c_source
-    return writer.stand_alone(list(map(_function, steps)), _HEADING)
+    return str(writer.stand_alone(list(map(_function, steps)), _HEADING))
 
 
 def _function(step: Verified) -> Function:

@@ -55,7 +55,8 @@ def verified(line: Line, corrected: bool, timeout: float) -> Verified:
         )
     message = f"{name} is {result.verdict}: {result.counterexample or result.reason}"
     if not corrected and mended is not None and mended.result.holds:
-        message += f". Its correction holds; ask for it by corrected=True or --corrected: {line.correction}"
+        message += ". Its correction holds; ask for it by corrected=True or --corrected: "
+        message += str(line.correction)
     raise NotVerified(
         message + (f". It {result.repair}" if result.repair else ""),
         result.verdict is Verdict.REFUTED,
@@ -183,7 +184,8 @@ class Formula:
         return float(value.real) if value.imag.contains(0) else complex(value)
 
     def _enclosed(self, point: Point, bits: int, negligible: arb) -> acb:
-        """To so many bits, unless it is below `negligible`, and may be 0 or is wanted as a double."""
+        """To so many bits, unless it is below `negligible`, and may be 0 or is wanted as a
+        double."""
         with self._explaining(point):
             for precision in (max(bits, 64) * factor + 32 for factor in _PRECISION_FACTORS):
                 with suppress(Imprecise), values.precision(precision):

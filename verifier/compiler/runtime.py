@@ -55,7 +55,8 @@ def binomial(n: Array, k: Array) -> Array:
 
 
 def binomial_half(n: Array, d: Array) -> Array:
-    """binomial(n, (n + d)/2) / 2**n, by Loader's saddle-point form, which subtracts no large logs."""
+    """binomial(n, (n + d)/2) / 2**n, by Loader's saddle-point form, which subtracts no large
+    logs."""
     d = np.abs(d)
     more, fewer, u = (n + d) / 2, (n - d) / 2, d / n
     deviance = d * np.arctanh(u) + n / 2 * np.log1p(-u * u)
@@ -126,7 +127,9 @@ def jtheta(kind: Array, z: Array, q: Array) -> Array:
 
 def total(term: Callable[[Array], Array], first: Array, last: Array) -> Array:
     """An infinite sum stops once 16 terms in a row are negligible, which is no proof."""
-    value, size, quiet = 0.0, 0.0, 0
+    value: Array = 0.0
+    size: Array = 0.0
+    quiet: Array = 0
     for j in range(MAX_TERMS + 1):
         active = (first + j <= last) & (np.isfinite(last) | (quiet < 16))
         if not np.any(active):
@@ -139,7 +142,9 @@ def total(term: Callable[[Array], Array], first: Array, last: Array) -> Array:
 
 def product(factor: Callable[[Array], Array], first: Array, last: Array) -> Array:
     """The exponent is carried apart, so that no partial product overflows."""
-    mantissa, exponent, count = 1.0, 0, last - first + 1
+    mantissa: Array = 1.0
+    exponent: Array = 0
+    count = last - first + 1
     for j in range(int(np.max(np.where(count <= MAX_TERMS, count, 0), initial=0))):
         mantissa, shift = np.frexp(mantissa * np.where(j < count, factor(np.add(first, j)), 1))
         exponent = exponent + shift

@@ -12,7 +12,7 @@ from textwrap import wrap
 
 from derivify.errors import InputError
 from derivify.printing import show
-from derivify.terms import HALF, ONE, Binder, Call, Number, Term, Variable
+from derivify.terms import HALF, Binder, Call, Number, Term, Variable, as_term
 
 CONDITION, SUM, PRODUCT, POWER, ATOM = range(5)
 Code = tuple[str, int]  # an expression, and how tightly it binds
@@ -152,12 +152,12 @@ class Writer(ABC):
                 case Number(value) if not position:
                     sign, divisors = (
                         "-" * (value < 0),
-                        [Number(value.q * ONE.value)] * (value.q > 1),
+                        [as_term(int(value.q))] * (value.q > 1),
                     )
                     text = (
                         ""
                         if abs(value.p) == 1
-                        else self.within(Number(abs(value.p) * ONE.value), scope, ATOM)
+                        else self.within(as_term(abs(int(value.p))), scope, ATOM)
                     )
                 case Call("pow", (base, Number(n))) if n == -1:
                     divisors.append(base)

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import reduce
 
 from flint import fmpq
 
@@ -88,7 +87,7 @@ class Envelope:
     def range(self) -> Value:
         """A ball that holds every value."""
         ranges = (values.mul(c, scale.range(self.region.start)) for c, scale in self.parts)
-        return reduce(values.add, ranges, ZERO)
+        return values.total(ranges)
 
     def over(self, scale: Scale) -> Envelope:
         return self.region.of((c, own / scale) for c, own in self.parts)

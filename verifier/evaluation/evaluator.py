@@ -13,7 +13,7 @@ from derivify.errors import OutOfReach
 from derivify.evaluation import calculus, functions, limits, support, tails, values
 from derivify.evaluation.failures import Diverges, Imprecise, NoEnclosure, Undefined, Unsupported
 from derivify.evaluation.unknowns import Unknowns
-from derivify.evaluation.values import ONE, ZERO, Value
+from derivify.evaluation.values import ZERO, Value
 from derivify.printing import show
 from derivify.terms import (
     Apply,
@@ -106,7 +106,8 @@ class Evaluator:
             raise Imprecise(f"{show(term)} is not known to be an integer")
         if whole is None:
             raise Unsupported(
-                f"{show(term)} must be an integer, but is {values.describe(value, 6)}; write floor or ceiling"
+                f"{show(term)} must be an integer, but is {values.describe(value, 6)};"
+                " write floor or ceiling"
             )
         return whole
 
@@ -240,17 +241,17 @@ class Evaluator:
 
     def _series(self, term: Binder, point: Point) -> Value:
         is_sum, index = term.head == "Sum", term.variable
-        combine, empty = (values.add, ZERO) if is_sum else (values.mul, ONE)
+        combined = values.total if is_sum else values.product
         below, above = map(infinite_sign, term.args)
         if below > 0 or above < 0:
-            return empty
+            return combined([])
         first, last = (0 if infinite_sign(end) else self.integer(end, point) for end in term.args)
         if not below and not above:
-            return reduce(combine, self.terms(term.body, index, first, last, point), empty)
+            return combined(self.terms(term.body, index, first, last, point))
 
         def infinite(body: Term, first: int) -> Value:
             if is_sum and (last := support.last_term(body, index, point)) is not None:
-                return reduce(combine, self.terms(body, index, first, last, point), empty)
+                return combined(self.terms(body, index, first, last, point))
             method = tails.infinite_sum if is_sum else tails.infinite_product
             return method(self, body, index, first, point)
 
@@ -260,6 +261,6 @@ class Evaluator:
         if not above:
             return infinite(mirrored, -last)
         try:
-            return combine(infinite(term.body, 0), infinite(mirrored, 1))
+            return combined([infinite(term.body, 0), infinite(mirrored, 1)])
         except Diverges as divergence:
             raise Undefined(str(divergence)) from None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import reduce
 from operator import add, mul
@@ -20,7 +21,7 @@ from derivify.terms import Binder, Call, Term, Variable, substitute
 if TYPE_CHECKING:
     from derivify.evaluation.evaluator import Evaluator, Point
 
-_ELEMENTARY = {
+_ELEMENTARY: dict[str, Callable[[Envelope], Envelope]] = {
     "exp": elementary.exp,
     "log": elementary.log,
     "sin": elementary.sin,

@@ -55,7 +55,11 @@ class Series:
         if low.q != 1 or lead is None:
             raise NoEnclosure("a power of a series is no series with rational coefficients")
         length = self.known - self.low
-        unit = _apply(lambda s: (s.log() * exponent).exp(), self.body / self.body[0], length)
+        unit = _apply(
+            lambda s: (s.log() * fmpq_series([exponent], prec=length)).exp(),
+            self.body / self.body[0],
+            length,
+        )
         return Series.of(int(low), unit * lead, int(low) + length)
 
     def derivative(self) -> Series:

@@ -6,6 +6,7 @@ from functools import reduce
 from flint import acb, arb, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from derivify.errors import OutOfReach
+from derivify.evaluation import values
 from derivify.evaluation.failures import Diverges, Imprecise, NoEnclosure, Undefined, Unsupported
 from derivify.evaluation.values import (
     HALF,
@@ -84,7 +85,7 @@ def gamma(x: Value) -> Value:
         raise Undefined(f"gamma({describe(x)}) = factorial({describe(sub(x, ONE))}) is a pole")
     if isinstance(x, fmpq) and x.q <= 2 and abs(x) <= MAX_EXACT_INDEX:
         if x.q == 1:
-            return fmpq(fmpz.fac_ui(int(x) - 1))
+            return fmpq(fmpz.fac_ui(x.p - 1))
         return mul(PiMultiple(ONE, 1), rising(HALF, x - HALF))
     return finite(ball(x).gamma())
 
@@ -157,7 +158,7 @@ def harmonic(x: Value, order: Value) -> Value:
         return fmpq.harmonic(n)
     if n is not None and n <= MAX_DEGREE:
         terms = (power(fmpq(k), neg(order)) for k in range(1, n + 1))
-        return reduce(add, terms, ZERO)
+        return values.total(terms)
     if m == 1:
         return add(digamma(add(x, ONE)), acb(arb.const_euler()))
     return finite(ball(order).zeta() - ball(order).zeta(ball(x) + 1))
@@ -166,7 +167,7 @@ def harmonic(x: Value, order: Value) -> Value:
 def fibonacci(x: Value) -> Value:
     n = integer(x)
     if n is not None and abs(n) <= MAX_EXACT_INDEX:
-        return fmpq(fmpz.fib_ui(abs(n))) * (-1 if n < 0 and n % 2 == 0 else 1)
+        return fmpq(fmpz.fib_ui(fmpz(abs(n)))) * (-1 if n < 0 and n % 2 == 0 else 1)
     growth = ((1 + acb(5).sqrt()) / 2).pow(ball(x))
     return finite((growth - ball(x).cos_pi() / growth) / acb(5).sqrt())
 
@@ -194,7 +195,9 @@ def _hermite(n: int) -> fmpq_poly:
 
 
 def _laguerre(n: int) -> fmpq_poly:
-    return fmpq_poly([fmpq((-1) ** k * fmpz.bin_uiui(n, k), fmpz.fac_ui(k)) for k in range(n + 1)])
+    return fmpq_poly(
+        [fmpq((-1) ** k * fmpz.bin_uiui(n, k), fmpz.fac_ui(fmpz(k))) for k in range(n + 1)]
+    )
 
 
 def _chebyshev_u(n: int) -> fmpq_poly:
@@ -233,7 +236,7 @@ def hyper(upper: Sequence[Value], lower: Sequence[Value], z: Value) -> Value:
         total = term
         for k in map(fmpq, range(length - 1)):
             above = reduce(mul, (add(a, k) for a in upper), z)
-            below = reduce(mul, (add(b, k) for b in lower), k + 1)
+            below = values.product([k + 1, *(add(b, k) for b in lower)])
             term = mul(term, div(above, below))
             total = add(total, term)
         return total
@@ -246,7 +249,7 @@ def hyper(upper: Sequence[Value], lower: Sequence[Value], z: Value) -> Value:
     if len(upper) > len(lower) + 1:
         raise Unsupported("hyper has too many upper parameters for its series to converge")
     if len(upper) == len(lower) + 1 and rational(z) == 1:
-        excess = sub(reduce(add, lower, ZERO), reduce(add, upper, ZERO))
+        excess = sub(values.total(lower), values.total(upper))
         if sign(real_part(excess)) <= 0:
             raise Diverges("hyper diverges at 1")
     return finite(ball(z).hypgeom([ball(a) for a in upper], [ball(b) for b in lower]))
@@ -263,7 +266,8 @@ def jtheta(kind: Value, z: Value, q: Value) -> Value:
     turns = div(z, PI)
     if k <= 2 and integer(add(turns, fmpq(k - 1, 2))) is not None:
         return ZERO
-    value = finite(ball(turns).modular_theta(ball(log(q)) / (acb.pi() * 1j))[k - 1])
+    tau = ball(log(q)) / (acb.pi() * 1j)
+    value = finite(ball(turns).modular_theta(tau)[k - 1])  # type: ignore[call-arg]
     return acb(value.real) if is_real(z) and is_real(q) and ball(q).real > 0 else value
 
 

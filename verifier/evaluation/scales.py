@@ -38,7 +38,10 @@ class Scale:
 
     @cached_property
     def key(self) -> tuple[object, ...]:
-        """Equal keys mean equal scales. Two balls are the same number only if they are one object."""
+        """Equal keys mean equal scales.
+
+        Two balls are the same number only if they are one object.
+        """
         parts = (*self._exponents, self.ratio)
         return (*(id(p) if isinstance(p, acb) else str(p) for p in parts), self.logs)
 
@@ -119,7 +122,8 @@ class Scale:
         ) / log
 
     def decay(self, start: int) -> tuple[arb | None, arb | None]:
-        """Rates r, s > 0, where known, with size(k)/size(start) <= e**(-r(k-start)), (k/start)**-s."""
+        """Rates r, s > 0, where known, with size(k)/size(start) <= e**(-r(k-start)),
+        (k/start)**-s."""
         a, b = self._rates(start)
         exponential = -(a + b.max(0) / start)
         algebraic = -(a * start + b) if a <= 0 else arb(0)

@@ -10,7 +10,7 @@ from flint import fmpq
 
 from derivify.evaluation import values
 from derivify.kernel.linear import linear_form
-from derivify.terms import Call, Number, Term, substitute
+from derivify.terms import INFINITY, Call, Number, Term, substitute
 
 if TYPE_CHECKING:
     from derivify.evaluation.evaluator import Point
@@ -57,7 +57,8 @@ def _last_nonzero(factor: Term, index: str) -> float:
             if top is None or top[1] < 0 or (top[1] == 0 and top[0] < 0):
                 return negative
             whole_from = -top[0] // top[1] + 1 if top[1] else -inf  # the top is >= 0 from here on
-            exceeded = _last_at_least((top[0] - bottom[0], top[1] - bottom[1]), 0)
+            gap = top[0] - bottom[0], top[1] - bottom[1]
+            exceeded = whole_from if top[1] and gap[0] < 0 == gap[1] else _last_at_least(gap, 0)
             return min(negative, max(whole_from, exceeded))
     return inf
 
@@ -73,7 +74,7 @@ def _is_defined(term: Term, index: str) -> bool:
             return _is_defined(base, index)
         case Call("pow", (base, exponent)):
             return _is_nonzero_constant(base) and _is_defined(exponent, index)
-    return not term.children and term.free <= {index} and not getattr(term, "head", "") == "oo"
+    return not term.children and term.free <= {index} and term != INFINITY
 
 
 def _is_nonzero_constant(term: Term) -> bool:

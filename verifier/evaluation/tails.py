@@ -54,10 +54,10 @@ def refuse_divergent(envelope: Envelope, what: str) -> None:
     except NoEnclosure:
         return
     start, real = envelope.region.start, ball(coefficient).real
-    if scale.is_positive and not real.contains(0):
-        if (Scale(degree=-ONE) / scale).is_bounded(start):
-            towards = (1 if real > 0 else -1) if values.is_real(coefficient) else 0
-            raise Diverges(f"the {what} diverges", towards)
+    harmonic = Scale(degree=-ONE)
+    if scale.is_positive and not real.contains(0) and (harmonic / scale).is_bounded(start):
+        towards = (1 if real > 0 else -1) if values.is_real(coefficient) else 0
+        raise Diverges(f"the {what} diverges", towards)
     if envelope.region.integer and (UNIT / scale).is_bounded(start):
         raise Diverges(f"the {what} diverges: its terms do not tend to 0")
 
@@ -85,7 +85,7 @@ def _power_sum(scale: Scale, start: int) -> acb | None:
     if scale.is_plain(-1) and isinstance(scale.degree, fmpq) and s.real > 0:
         first, second = acb(start) / 2, acb(start + 1) / 2
         gap = second.digamma() - first.digamma() if s == 1 else s.zeta(first) - s.zeta(second)
-        return (-1) ** (start % 2) * acb(2) ** -s * gap
+        return acb(2) ** -s * (-gap if start % 2 else gap)
     return None
 
 

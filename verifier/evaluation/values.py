@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 from flint import acb, arb, ctx, fmpq, fmpz
@@ -91,6 +92,16 @@ def mul(a: Value, b: Value) -> Value:
         return ball(a) * ball(b)
     (p, i), (q, j) = _split_pi(a), _split_pi(b)
     return _pi_multiple(p * q, i + j)
+
+
+def total(parts: Iterable[Value]) -> Value:
+    start: Value = ZERO
+    return reduce(add, parts, start)
+
+
+def product(parts: Iterable[Value]) -> Value:
+    start: Value = ONE
+    return reduce(mul, parts, start)
 
 
 def neg(a: Value) -> Value:

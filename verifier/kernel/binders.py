@@ -1,4 +1,7 @@
-"""Sums, products and sequences given by a recurrence. Each is an atom, once it is shown to exist."""
+"""Sums, products and sequences given by a recurrence.
+
+Each is an atom, once it is shown to exist.
+"""
 
 from __future__ import annotations
 

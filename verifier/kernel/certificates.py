@@ -65,7 +65,10 @@ def _remark(theorem: Theorem) -> str:
 
 
 def replayed(certificate: Json) -> Theorem:
-    """The theorem that a certificate proves. Raises Obstacle, with the reason, if it proves none."""
+    """The theorem that a certificate proves.
+
+    Raises Obstacle, with the reason, if it proves none.
+    """
     try:
         if certificate["format"] != FORMAT:
             raise Obstacle(

@@ -65,7 +65,8 @@ class Writer:
     def _place(self, unknown: Oracle | Recurrence) -> int:
         if unknown not in self._places:
             self._places[unknown] = len(self.unknowns)
-            self.unknowns.append(entry := {"name": unknown.name})
+            entry: Json = {"name": unknown.name}
+            self.unknowns.append(entry)
             if isinstance(unknown, Recurrence):
                 *values, rule = map(self.term, unknown.rule.children[::2])
                 first, parameters = starts(unknown)[0], list(unknown.parameters)

@@ -152,9 +152,12 @@ class Exponentials:
     def _factor_log(self, factor: Factor, negative: bool, principal: bool) -> Ratio:
         base = Ratio(fmpq(-1 if negative else 1), {factor: 1})
         atom = self._algebra.as_atom(base)
-        if atom is not None and atom.head == "exp":
-            if not principal or self._algebra.signs(atom.args[0]) <= REAL:
-                return atom.args[0] / atom.args[1]
+        if (
+            atom is not None
+            and atom.head == "exp"
+            and (not principal or self._algebra.signs(atom.args[0]) <= REAL)
+        ):
+            return atom.args[0] / atom.args[1]
         return self._log_atom(base)
 
     def power(self, base: Ratio, exponent: Ratio) -> Ratio:

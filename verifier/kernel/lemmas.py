@@ -54,7 +54,8 @@ LEMMAS = {
         "Knopp, Theory and Application of Infinite Series, 184",
     ),
     "termwise-derivative": Lemma(
-        "a locally uniformly convergent series of analytic functions can be differentiated term by term",
+        "a locally uniformly convergent series of analytic functions can be differentiated"
+        " term by term",
         "Weierstrass; Ahlfors, Complex Analysis, 5.1.1",
     ),
     "fundamental-theorem": Lemma(
@@ -93,17 +94,20 @@ LEMMAS = {
         "real a, b, c; c > 0; c > a + b",
     ),
     "kummer-sum": Lemma(
-        "hyper([a, b], [a - b + 1], -1) = gamma(a - b + 1)*sqrt(pi)/(2**a*gamma(a/2 + 1/2)*gamma(a/2 - b + 1))",
+        "hyper([a, b], [a - b + 1], -1) ="
+        " gamma(a - b + 1)*sqrt(pi)/(2**a*gamma(a/2 + 1/2)*gamma(a/2 - b + 1))",
         "DLMF 15.4.26",
         "real a, b; b < 1; a - b + 1 > 0",
     ),
     "gauss-half-sum": Lemma(
-        "hyper([a, b], [(a + b + 1)/2], 1/2) = sqrt(pi)*gamma((a + b + 1)/2)/(gamma((a + 1)/2)*gamma((b + 1)/2))",
+        "hyper([a, b], [(a + b + 1)/2], 1/2) ="
+        " sqrt(pi)*gamma((a + b + 1)/2)/(gamma((a + 1)/2)*gamma((b + 1)/2))",
         "DLMF 15.4.28",
         "real a, b; a + b + 1 > 0",
     ),
     "bailey-sum": Lemma(
-        "hyper([a, 1 - a], [b], 1/2) = 2**(1 - b)*sqrt(pi)*gamma(b)/(gamma((a + b)/2)*gamma((b - a + 1)/2))",
+        "hyper([a, 1 - a], [b], 1/2) ="
+        " 2**(1 - b)*sqrt(pi)*gamma(b)/(gamma((a + b)/2)*gamma((b - a + 1)/2))",
         "DLMF 15.4.30",
         "real a, b; b > 0",
     ),

@@ -240,9 +240,9 @@ class Expander:
             size == LOG
             and rate.is_polynomial
             and all(self._algebra.atoms[a].signs <= REAL for a in rate.atoms)
+            and (bound := self._algebra.orders.least(rate.terms(), -1)) is not None
         ):
-            if (bound := self._algebra.orders.least(rate.terms(), -1)) is not None:
-                return Expansion({}, _times(top, (-bound.value, -_BEYOND * bound.strict)), growth)
+            return Expansion({}, _times(top, (-bound.value, -_BEYOND * bound.strict)), growth)
         raise Obstacle("two rates of growth cannot be compared")
 
     def converging(self, f: Expansion) -> tuple[Ratio, Expansion]:

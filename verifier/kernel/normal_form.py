@@ -189,7 +189,10 @@ class Normaliser:
         raise Obstacle("a condition is malformed")
 
     def summands(self, term: Term) -> list[Ratio]:
-        """Ratios that add up to the term. Sums of special functions are multiplied out, not added."""
+        """Ratios that add up to the term.
+
+        Sums of special functions are multiplied out, not added.
+        """
         if not isinstance(term, Call) or term.head not in ("add", "mul") or _is_polynomial(term):
             return [self.form(term)]
         parts = [self.summands(arg) for arg in term.args]
@@ -211,7 +214,8 @@ class Normaliser:
         return not any(unfactored_total(group)[1] for group in groups.values())
 
     def _piecewise(self, term: Call) -> Ratio:
-        """The case that applies; or an atom, if each case that may apply is defined where it does."""
+        """The case that applies; or an atom, if each case that may apply is defined where it
+        does."""
         context, signs = self.algebra.context, None
         for value, condition in zip(term.args[::2], term.args[1::2], strict=True):
             truth = self.holds(condition)

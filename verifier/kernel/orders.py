@@ -97,7 +97,7 @@ class Orders:
                         {-orientation, 0} if bound.value > 0 or bound.strict else {-orientation}
                     )
         if 0 in signs and factor.atoms <= self._whole:
-            # It has no integer zero if its content rules one out, or if it is irreducible in one atom.
+            # No integer is a zero if the content rules it out, or if it is irreducible in one atom.
             content = reduce(fmpq.gcd, (c for powers, c in terms.items() if powers), fmpq(0))
             if (terms.get((), fmpq(0)) / content).q != 1 or (degree > 1 and len(factor.atoms) == 1):
                 signs -= {0}
@@ -113,7 +113,7 @@ class Orders:
         """The signs that the terms allow, once each atom is measured from its lower bound."""
         moved, atoms = list(GENERATORS), {}
         for atom in factor.atoms:
-            alone = {((atom, 1),): fmpq(1)}
+            alone: dict[tuple[tuple[int, int], ...], fmpq] = {((atom, 1),): fmpq(1)}
             low, high = self.least(alone), self.least(alone, -1)
             atoms[atom] = self._atoms[atom]
             if low is not None and (low.value >= 0 or high is None):

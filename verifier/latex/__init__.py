@@ -1,6 +1,6 @@
 """Check a derivation from its LaTeX. TeX is never run.
 
-    tokens -> macros -> displays -> statements -> lexing -> grammar -> meaning -> questions -> judging
+    tokens -> macros -> displays -> statements -> grammar -> meaning -> readings -> judging
 
 docs/latex.md says how a line is read, and when it can be refuted.
 """

@@ -26,7 +26,7 @@ _LONGEST_INLINE = 200
 
 class Context:
     """`ties` are equations that may hold only for some values, such as p + q = 1. `special` are
-    the symbols that words have given a meaning to. `values` says what each unknown last equalled."""
+    the symbols that words have given a meaning to. `values` are the unknowns' latest values."""
 
     def __init__(self, symbols: Symbols) -> None:
         self.symbols = symbols

@@ -65,7 +65,10 @@ class Declarations:
                 yield self._definition(directive.argument)
 
     def _definition(self, text: str) -> Definition:
-        """Its left side is LaTeX or a plain name. Its right side is LaTeX, or in SymPy's notation."""
+        """Its left side is LaTeX or a plain name.
+
+        Its right side is LaTeX, or in SymPy's notation.
+        """
         name, sign, meaning = (part.strip() for part in text.replace(":=", "=").partition("="))
         if not sign:
             raise InputError("a definition reads `define NAME = MEANING`")

@@ -13,8 +13,9 @@ from derivify.latex.tokens import DIRECTIVE, decoded
 VERBS = ("where", "define", "function", "variable", "identity", "assume", "follows", "skip")
 _WITHOUT_ARGUMENT = ("identity", "assume", "skip")
 _KINDS = ("integer", "even", "odd", "real", "complex", "formal")
+_FIRST_WORD = "|".join((*VERBS, *_KINDS))
 _FORM = re.compile(
-    rf"(?:(?P<targets>[^=;]+?)\s*:\s*)??(?P<verb>{'|'.join((*VERBS, *_KINDS))})(?:\s+(?P<argument>.*))?"
+    rf"(?:(?P<targets>[^=;]+?)\s*:\s*)??(?P<verb>{_FIRST_WORD})(?:\s+(?P<argument>.*))?"
 )
 
 
@@ -60,7 +61,8 @@ class Index:
         found = _FORM.fullmatch(text)
         if found is None or (found["verb"] not in _WITHOUT_ARGUMENT and not found["argument"]):
             raise InputError(
-                f"cannot read the directive {text!r}: it is [TARGETS:] and one of {', '.join(VERBS)}",
+                f"cannot read the directive {text!r}:"
+                f" it is [TARGETS:] and one of {', '.join(VERBS)}",
                 place,
             )
         verb, argument, last = found["verb"], found["argument"] or "", len(self._displays) - 1

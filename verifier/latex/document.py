@@ -1,4 +1,5 @@
-"""From a document to its questions: one for each relation sign, with every reading that it allows."""
+"""From a document to its questions: one for each relation sign, with every reading that it
+allows."""
 
 from __future__ import annotations
 
@@ -283,7 +284,7 @@ def _without_equations(domain: Domain, context: Context) -> Domain:
             and condition.head == "="
             and Definition.is_one(*condition.args)
         ):
-            context.define(*condition.args, Standing.FIRM)
+            context.define(condition.args[0], condition.args[1], Standing.FIRM)
         elif any(isinstance(part, Apply) for part in condition.walk()):
             raise Unread("a condition speaks of an unknown function")
         else:

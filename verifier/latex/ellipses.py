@@ -126,11 +126,10 @@ def _between(first: Term, second: Term, index: Variable) -> Iterator[Term]:
 
 def _last_indices(general: Term, k: str, last: Term) -> Iterator[Term]:
     """Indices at which some linear part of the general term is a part of the last one."""
-    targets = dict.fromkeys(
-        filter(None, (linear_form(unfold(part)) and part for part in last.walk()))
-    )
-    for form in (linear_form(unfold(part)) for part in general.walk()):
-        for target in targets if form is not None and form[k] else ():
+    targets = dict.fromkeys(part for part in last.walk() if linear_form(unfold(part)) is not None)
+    forms = (linear_form(unfold(part)) for part in general.walk())
+    for form in (form for form in forms if form is not None and form[k]):
+        for target in targets:
             index = _tidy((target - substitute(form.term(), {k: ZERO})) * (1 / form[k]))
             if index.free or (isinstance(index, Number) and index.value.q == 1 and index.value > 0):
                 yield index

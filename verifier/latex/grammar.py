@@ -13,12 +13,10 @@ import lark
 from lark.lexer import Lexer
 
 from derivify.latex import Unread
-from derivify.latex.layout import GAP, MAX_NESTING, STIRLING, TEXT
+from derivify.latex.layout import GAP, MAX_NESTING, MAX_TOKENS, STIRLING, TEXT
 from derivify.latex.statements import CLOSING, OPENING, is_relation, levels
 from derivify.latex.tokens import Cursor, Token, Tokens
 from derivify.markup import GREEK
-
-MAX_TOKENS = 5000
 
 _GRAMMAR = r"""
 start: list
@@ -208,7 +206,7 @@ def _parsed(tokens: Tokens) -> List:
     elif sum((text in OPENING) - (text in CLOSING) for text in texts):
         raise Unread("its brackets do not match")
     try:
-        tree: List = _parser().parse(list(_terminals(_with_bars_paired(tokens))))  # type: ignore[arg-type, assignment]
+        tree: List = _parser().parse(list(_terminals(_with_bars_paired(tokens))))  # type: ignore[assignment]
     except lark.UnexpectedToken as error:
         value = error.token.value
         raise Unread(

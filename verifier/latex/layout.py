@@ -8,7 +8,7 @@ from derivify.latex.tokens import Cursor, Token, Tokens, written
 
 GAP = r"\quad"
 TEXT = "%text:"  # before the words of a \text
-MAX_NESTING = 40
+MAX_NESTING, MAX_TOKENS = 40, 5000
 STIRLING = (r"\stirling_cycles", r"\stirling_subsets")
 _STACKS = {"(": r"\binom", "[": STIRLING[0], r"\{": STIRLING[1]}  # by the opening fence
 _INFIXES = {
@@ -18,47 +18,52 @@ _INFIXES = {
     r"\brace": STIRLING[1],
 }
 
+
+def _commands(names: str) -> list[str]:
+    return ["\\" + name for name in names.split()]
+
+
 _NOTHING = {
-    *r"\! \, \: \; \> \displaystyle \textstyle \scriptstyle \limits \nolimits \allowbreak \relax".split(),
-    *r"\strut \mathstrut \thinspace \medspace \thickspace \enspace \negthinspace \protect \nobreak".split(),
-    *r"\mathop \mathrel \mathbin \mathord \mathopen \mathclose \ensuremath \boxed \displaybreak".split(),
-    *r"\smash \lefteqn \shoveleft \shoveright \mathclap \mathrlap \mathllap \qedhere \xspace \hfill".split(),
-    *r"\rm \it \cancel \bcancel \xcancel \MoveEqLeft \small \footnotesize \fbox \middle \/".split(),
     *("\\ ", "\\", "~", " "),
+    *_commands(
+        "! , : ; > / displaystyle textstyle scriptstyle limits nolimits allowbreak relax strut"
+        " mathstrut thinspace medspace thickspace enspace negthinspace protect nobreak mathop"
+        " mathrel mathbin mathord mathopen mathclose ensuremath boxed displaybreak smash lefteqn"
+        " shoveleft shoveright mathclap mathrlap mathllap qedhere xspace hfill rm it cancel bcancel"
+        " xcancel MoveEqLeft small footnotesize fbox middle"
+    ),
 }
 _SIZES = {
     f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")
 }
-_WITH_LOST_ARGUMENT = set(
-    r"\phantom \hphantom \vphantom \hspace \mspace \vspace \color \textcolor \colorbox \overset \underset \stackrel \footnote".split()
+_WITH_LOST_ARGUMENT = _commands(
+    "phantom hphantom vphantom hspace mspace vspace color textcolor colorbox overset underset"
+    " stackrel footnote"
 )
-_TEXTS = set(
-    r"\text \textrm \textnormal \textit \textbf \textup \texttt \textsf \mbox \hbox \mathtt \emph".split()
+_TEXTS = _commands(
+    "text textrm textnormal textit textbf textup texttt textsf mbox hbox mathtt emph"
 )
-_ARGUMENTS = {
-    **dict.fromkeys((r"\frac", r"\binom"), 2),
-    **dict.fromkeys(
-        r"^ _ \sqrt \pmod \operatorname \mathrm \mathit \mathcal \mathbb \mathbf \mathscr \mathsf".split(),
-        1,
-    ),
-    **dict.fromkeys(
-        r"\mathfrak \boldsymbol \hat \bar \tilde \vec \dot \ddot \overline \underline \substack".split(),
-        1,
-    ),
-}
+_WITH_ONE_ARGUMENT = _commands(
+    "sqrt pmod operatorname mathrm mathit mathcal mathbb mathbf mathscr mathsf mathfrak boldsymbol"
+    " hat bar tilde vec dot ddot overline underline substack"
+)
+_ARGUMENTS = {r"\frac": 2, r"\binom": 2, **dict.fromkeys(("^", "_", *_WITH_ONE_ARGUMENT), 1)}
 _SYNONYMS = {
     synonym: names[0]
     for line in r"""
         \frac \dfrac \tfrac \cfrac \nicefrac \sfrac; \binom \dbinom \tbinom; \quad \qquad
-        \le \leq \leqslant \leqq; \ge \geq \geqslant \geqq; \ne \neq; < \lt; > \gt; := \coloneqq \coloneq \triangleq
-        \approx \simeq \doteq \cong \thickapprox; \to \rightarrow \longrightarrow; \dots \ldots \cdots \dotsb \dotsc \dotsm
-        \implies \Rightarrow \Longrightarrow \iff \Leftrightarrow \Longleftrightarrow \therefore \Leftarrow \impliedby
-        \cdot \times; / \div; | \vert \mid; \{ \lbrace; \} \rbrace; [ \lbrack; ] \rbrack; ( \lparen; ) \rparen
-        \epsilon \varepsilon; \hat \widehat; \tilde \widetilde; \bar \overline; \boldsymbol \bm; \bmod \mod; \mathbb \Bbb
+        \le \leq \leqslant \leqq; \ge \geq \geqslant \geqq; \ne \neq; < \lt; > \gt
+        := \coloneqq \coloneq \triangleq; \approx \simeq \doteq \cong \thickapprox
+        \to \rightarrow \longrightarrow; \dots \ldots \cdots \dotsb \dotsc \dotsm
+        \implies \Rightarrow \Longrightarrow \iff \Leftrightarrow \Longleftrightarrow
+        \implies \therefore \Leftarrow \impliedby; \cdot \times; / \div; | \vert \mid
+        \{ \lbrace; \} \rbrace; [ \lbrack; ] \rbrack; ( \lparen; ) \rparen
+        \epsilon \varepsilon; \hat \widehat; \tilde \widetilde; \bar \overline
+        \boldsymbol \bm; \bmod \mod; \mathbb \Bbb
     """.replace("\n", ";").split(";")
     for names in [line.split()]
     for synonym in names[1:]
-}  # fmt: skip
+}
 _BARS = {r"\left": r"\lvert", r"\right": r"\rvert"}
 
 

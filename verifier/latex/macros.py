@@ -85,7 +85,8 @@ class _Expander:
         for text in macro.prefix:
             cursor.accept(text)
         if macro.default is not None:
-            arguments.append(macro.default if (given := cursor.optional()) is None else given)
+            default = [part._replace(place=token.place) for part in macro.default]
+            arguments.append(default if (given := cursor.optional()) is None else given)
         arguments += [
             cursor.until(*end) if end else cursor.argument() for end in macro.ends[len(arguments) :]
         ]
@@ -128,10 +129,12 @@ class _Expander:
                 written(cursor.argument()),
                 "\0".join(t.text for t in cursor.until("{") if t.text != " "),
             )
-            prefix, *ends = (tuple(filter(None, part.split("\0"))) for part in pattern.split("#"))
+            prefix, *delimiters = (
+                tuple(filter(None, part.split("\0"))) for part in pattern.split("#")
+            )
             body = cursor.until("}")
             if "@" not in name + pattern:
-                self._keep(name, _Macro(body, tuple(end[1:] for end in ends), prefix=prefix))
+                self._keep(name, _Macro(body, tuple(end[1:] for end in delimiters), prefix=prefix))
         elif command == r"\let":
             name, _, meaning = written(cursor.argument()), cursor.accept("="), cursor.argument()
             if written(meaning) not in (name, r"\relax", r"\undefined"):

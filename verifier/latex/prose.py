@@ -43,7 +43,8 @@ _KIND = r"(odd|even|integers?|real)"
 
 @dataclass(frozen=True)
 class Setting:
-    """The sentence that leads into a display, the one that goes on after it, and its own remarks."""
+    """The sentence that leads into a display, the one that goes on after it, and its own
+    remarks."""
 
     lead: str
     tail: str
@@ -67,7 +68,8 @@ class Setting:
     @property
     def supposes(self) -> bool:
         goes_on = re.match(
-            r"\s*(?:if|iff|when|only|has|holds (?:if|only|when)|is satisfied|whose|which has|for (?:some|which))\b",
+            r"\s*(?:if|iff|when|only|has|holds (?:if|only|when)|is satisfied|whose|which has|for"
+            r" (?:some|which))\b",
             self.tail,
         )
         return bool(
@@ -103,7 +105,8 @@ def sentences_of(text: str) -> Iterator[tuple[str, str]]:
 
 
 def inline_in(text: str, passage: Passage) -> Iterator[tuple[list[Token], bool]]:
-    """Each piece of mathematics, with the kind that the words give it; and whether it is defined."""
+    """Each piece of mathematics, with the kind that the words give it; and whether it is
+    defined."""
     for found in re.finditer(r"\$(\d+)\$", text):
         before, after = (
             text[max(found.start() - 60, 0) : found.start()],

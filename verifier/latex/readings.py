@@ -130,7 +130,7 @@ class _Builder:
     def _known(self, least: Standing, left: Term, right: Term) -> list[Definition]:
         """N = t/dt is put in only if t or dt is there too: otherwise N is as free as they are."""
         known = by_key(self._available(least))
-        functions = {key: own for key, own in known.items() if not isinstance(key, str)}
+        functions = by_key(own for own in known.values() if not isinstance(own.key, str))
         names = put_in(left - right, functions, []).free
 
         def reach(start: frozenset[str], barred: str = "") -> frozenset[str]:

@@ -6,8 +6,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from derivify.latex import Unread
 from derivify.latex.displays import Display, Row
-from derivify.latex.layout import GAP, TEXT, visible
+from derivify.latex.layout import GAP, MAX_TOKENS, TEXT, visible
 from derivify.latex.tokens import Token, Tokens
 
 EQUALITIES = ("=", ":=", r"\equiv")
@@ -22,7 +23,8 @@ RELATIONS = {
 }
 RELATIONS |= dict.fromkeys(EQUALITIES, "=")
 OTHER_RELATIONS = set(
-    r"\in \notin \to \subset \subseteq \supseteq \ll \gg \propto \mapsto \leftrightarrow \longleftrightarrow \asymp".split()
+    r"\in \notin \to \subset \subseteq \supseteq \ll \gg \propto \mapsto".split()
+    + r"\leftrightarrow \longleftrightarrow \asymp".split()
 )
 OPENING = {"(", "[", "{", r"\{", r"\lfloor", r"\lceil", r"\langle"}
 CLOSING = {")", "]", "}", r"\}", r"\rfloor", r"\rceil", r"\rangle"}
@@ -102,6 +104,8 @@ class _Builder:
 
     def add(self, row: Row) -> None:
         tokens = visible(row.tokens)
+        if len(tokens) > MAX_TOKENS:
+            raise Unread(f"a row is longer than {MAX_TOKENS} symbols")
         if any(token.text == r"\vdots" and not level for token, level in levels(tokens)):
             return
         pieces = [(why, piece) for why, piece in self._pieces(tokens) if _trimmed(piece) or why]
@@ -151,7 +155,7 @@ class _Builder:
                 (t for t, _ in tagged[position + 1 : position + 40] if t.text not in (GAP, "&")),
                 None,
             )
-            started = bool(_trimmed(piece))
+            started = any(own.text not in _PUNCTUATION for own in piece)
             dangling = started and (piece[-1].text in _OPERATORS or is_relation(piece[-1]))
             goes_on = upcoming is not None and (
                 upcoming.text in (*_OPERATORS, r"\pmod") or is_relation(upcoming)
@@ -262,7 +266,8 @@ def _has_relation(tokens: Tokens) -> bool:
 
 
 def _states_something(piece: Tokens) -> bool:
-    """Whether a piece beside a formula is an equation of its own, and not a condition such as k = 0."""
+    """Whether a piece beside a formula is an equation of its own, and not a condition such as k
+    = 0."""
     texts = [token.text for token, level in levels(piece) if not level]
     simple = len(piece) <= 4 and len(texts) > 1 and texts[1] == "=" and piece[-1].text.isdigit()
     return any(text in (*EQUALITIES, r"\sim", r"\approx") for text in texts) and not simple

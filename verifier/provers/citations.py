@@ -1,4 +1,5 @@
-"""Put in a cited equation where its left side stands in the goal, as in the next line of a chain."""
+"""Put in a cited equation where its left side stands in the goal, as in the next line of a
+chain."""
 
 from contextlib import suppress
 from functools import partial

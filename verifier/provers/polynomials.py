@@ -49,9 +49,9 @@ def dependence(
                 by_key.setdefault(key, {})[position] = entry
     rows, pivots, last = list(by_key.values()), {}, len(columns) - 1
     if not any(reduced(atom**64) != atom**64 for atom in _atoms(rows)):
-        rows = _needed(rows, last)
-    if rows is None:
-        return None
+        if (needed := _needed(rows, last)) is None:
+            return None
+        rows = needed
     rows = [_primitive(row) for row in rows]
 
     def cleared(row: _Row, pivot: _Row, position: int) -> _Row:
@@ -96,7 +96,8 @@ def _atoms(rows: list[_Row]) -> list[fmpq_mpoly]:
 
 
 def _needed(rows: list[_Row], last: int) -> list[_Row] | None:
-    """Solve the system at a random point: keep the unknowns that it uses, or find that it has no solution."""
+    """Solve the system at a random point: keep the unknowns that it uses, or find that it has
+    no solution."""
     if not rows:
         return rows
     numbers = [{j: entry(*_POINT) for j, entry in row.items()} for row in rows]

@@ -1,4 +1,5 @@
-"""Unknown functions: put in what the cited facts say of them, and prove closed forms by induction."""
+"""Unknown functions: put in what the cited facts say of them, and prove closed forms by
+induction."""
 
 from __future__ import annotations
 
@@ -7,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
+from typing import Any
 
 from derivify.kernel import equations
 from derivify.kernel.binders import starts
@@ -94,7 +96,8 @@ def rewrites(goal: Goal, normaliser: Normaliser, target: Apply) -> Iterator[Rewr
 def _matched(
     normaliser: Normaliser, fact: Fact, target: Apply
 ) -> tuple[dict[str, Term], list[Term]] | None:
-    """Values for the fact's variables that make its left side the target, if some equations hold."""
+    """Values for the fact's variables that make its left side the target, if some equations
+    hold."""
     if not isinstance(fact.left, Apply) or fact.left.unknown is not target.unknown:
         return None
     at: dict[str, Term] = {}
@@ -145,8 +148,12 @@ def _is_certain(normaliser: Normaliser, rewrite: Rewrite) -> bool:
 
 
 def _by_facts(attempt: Attempt, stuck: Stuck, closed: bool, certain: bool) -> Proof | None:
-    """Put in facts that are no recurrences. One that cites its own function in a sum serves once."""
-    goal, chosen = stuck.goal, []
+    """Put in facts that are no recurrences.
+
+    One that cites its own function in a sum serves once.
+    """
+    goal = stuck.goal
+    chosen: list[Any] = []
 
     def serves(rewrite: Rewrite) -> bool:
         if rewrite.earlier or (

@@ -12,6 +12,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 from flint import fmpq
 
@@ -53,7 +54,7 @@ def pieces(ratio: Ratio, moving: Callable[[int], bool]) -> list[Piece]:
     plain, common = ratio / Ratio(fmpq(1), special), Ratio(fmpq(1), special) / mixed
     if not mixed.powers:
         return [(plain, common)] if ratio.unit else []
-    groups = {}
+    groups: dict[Any, Any] = {}
     for powers, c in monomials(mixed.numerator()).items():
         key, term = tuple(pair for pair in powers if moving(pair[0])), RING.constant(c)
         for atom, power in powers:

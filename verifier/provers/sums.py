@@ -83,7 +83,10 @@ def _steps_are_defined(goal: Goal, group: Group) -> bool:
 
 
 def telescoping(attempt: Attempt, stuck: Stuck) -> Proof | None:
-    """Gosper's algorithm on all the sums together. Sums that agree term by term are the case G = 0."""
+    """Gosper's algorithm on all the sums together.
+
+    Sums that agree term by term are the case G = 0.
+    """
     if stuck.gap is None or not sums_in(stuck.normaliser, stuck.gap):
         return None
     left, right = stuck.goal.sides
@@ -120,7 +123,8 @@ def one_sum(attempt: Attempt, stuck: Stuck) -> Proof | None:
 
 
 def termwise(attempt: Attempt, stuck: Stuck) -> Proof | None:
-    """Where the terms agree for a reason that the normal form does not see, such as a cited fact."""
+    """Where the terms agree for a reason that the normal form does not see, such as a cited
+    fact."""
     entries = sums_in(stuck.normaliser, stuck.gap) if stuck.gap else []
     for groups in arrangements(stuck.normaliser, entries, reversible=True) if entries else ():
         goals = [

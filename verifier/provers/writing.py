@@ -33,7 +33,10 @@ def _power(term: Term, n: int) -> Term:
 
 
 def _absorbed(algebra: Algebra, ratio: Ratio) -> tuple[Ratio, list[Term]]:
-    """The gamma functions apart from the rest. (1/gamma(z))/z becomes 1/gamma(z + 1), with no pole."""
+    """The gamma functions apart from the rest.
+
+    (1/gamma(z))/z becomes 1/gamma(z + 1), with no pole.
+    """
     functions: list[Term] = []
     for factor, power in list(ratio.powers.items()):
         if factor.atom is None or algebra.atoms[factor.atom].head != "rgamma":

@@ -54,7 +54,10 @@ def sample(domain: Domain, terms: Sequence[Term]) -> list[Sample]:
 
 
 def few(domain: Domain, count: int, thorough: bool = True) -> list[Sample]:
-    """The simplest points, and as many scattered ones. Only if it is `thorough` must it find some."""
+    """The simplest points, and as many scattered ones.
+
+    Only if it is `thorough` must it find some.
+    """
     sampler = _Sampler(domain)
     points = [
         *islice(sampler.grid(_GRID_ATTEMPTS if thorough else 60 * count), count),
@@ -120,9 +123,8 @@ class _Sampler:
             fixed += angles(mentions) if whole.kind in (Kind.REAL, Kind.COMPLEX) else []
             for background in (simplest, scattered):
                 for value in fixed:
-                    yield from self._first(
-                        (name, *others), _with(background, name, lambda _, v=value: [v], 0)
-                    )  # type: ignore[misc]
+                    only = _with(background, name, lambda _, v=value: [v], 0)  # type: ignore[misc]
+                    yield from self._first((name, *others), only)
                 for index in range(6):  # edges that move with the other variables
                     yield from self._first(
                         (*others, name), _with(background, name, lambda r: r.edges, index)
@@ -156,7 +158,8 @@ class _Sampler:
         return remaining
 
     def _range(self, name: str, order: tuple[str, ...], point: Point) -> Range:
-        lower, upper = [], []
+        lower: list[Bound] = []
+        upper: list[Bound] = []
         for inequality in self._projected(frozenset(order[order.index(name) + 1 :])):
             if slope := inequality.slope(name):
                 rest = sum(

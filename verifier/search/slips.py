@@ -107,9 +107,8 @@ def _on_half(claim: Claim, point: dict[str, fmpq]) -> Iterator[tuple[Claim, str]
 def reworded(claim: Claim, witness: Counterexample) -> Iterator[tuple[Claim, str]]:
     for factor in _factors(witness) if not infinite_sign(claim.right) else ():
         done = _FACTORS.get(str(factor), f"multiplied by {factor}")
-        scaled = claim.right * factor.p if factor.q == 1 else claim.right * factor
         yield (
-            replace(claim, right=-claim.right if factor == -1 else scaled),
+            replace(claim, right=-claim.right if factor == -1 else claim.right * factor),
             f"the right side is {done}",
         )
     for name, side, other in (
@@ -125,6 +124,8 @@ def reworded(claim: Claim, witness: Counterexample) -> Iterator[tuple[Claim, str
 def _factors(witness: Counterexample) -> list[fmpq]:
     """The ratio of the sides at the counterexample, if it is a simple fraction; and the usual."""
     found = [fmpq(text) for text in _FACTORS]
+    if not witness.at:  # between two numbers, any ratio would be a repair
+        return found
     with suppress(ValueError, ArithmeticError):
         ratio = (_read(witness.left) / _read(witness.right)).limit_denominator(_LARGEST_FACTOR)
         if 0 < abs(ratio) <= _LARGEST_FACTOR and ratio != 1 and _exact(ratio) not in found:
