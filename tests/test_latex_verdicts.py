@@ -37,7 +37,13 @@ def check(tmp_path):
         (r"\[ \sum_{k=1}^n k = \frac{m(m+1)}{2} \] where $m = n$.", "proved"),
         (r"\[ \sum_{n \ge 0} n!\,x^n = 1 + x \sum_{n \ge 0} (n+1)!\,x^n \]", "proved"),
         (r"\[ \binom{2n}{n} \sim \frac{4^n}{\sqrt{\pi n}} \]", "proved"),
-        (r"\[ \pi \approx 3.14 \]", "proved"),
+        (r"\[ \pi \approx 3.14 \] \[ 0.5^{10} = 0.01 \]", "proved undecided"),
+        (r"\[ 2^{10} \equiv 1 \pmod{11} \] \[ 2^{10} \equiv 2 \pmod{11} \]", "proved refuted"),
+        (r"\[ \sin^2 x + \cos^2 x = 2 \]", "refuted"),
+        (r"\[ \int 2x\,dx = x^2 + C \] \[ \int \cos x\,dx = -\sin x + C \]", "proved refuted"),
+        (r"\[ \int_1^2 2x\,dx = \left[x^2\right]_1^2 = 3 \]", "proved proved"),
+        (r"For $a, b > 0$, \[ \sqrt{ab} \ge \frac{a + b}{2} \]", "undecided"),
+        (r"\begin{align} 2x &= 12 \\ x &= 5 \end{align}", "definition definition"),
     ],
 )
 def test_an_error_is_pinned_to_its_step(check, text, verdicts):
@@ -68,6 +74,20 @@ NO_ERRORS = [
     r"Since $p + q = 1$, \[ \sum_{k=0}^n \binom{n}{k} p^k q^{n-k} = (p + q)^n = 1 \]",
     r"\[ 2^{10} \equiv 1 \pmod{11} \]",
     r"This gives \[ 0 = 1, \] a contradiction.",
+    r"The curves meet where \[ y = x^2 = x + 2 \]",
+    r"We look for $b$ with \[ \int_0^b x\,dx = \int_b^1 x\,dx \]",
+    r"\[ \binom{n}{2} = \binom{n}{3} \]",
+    r"\[ u \times v = -v \times u \]",
+    r"\[ (1 + j)^2 = 1 + 2j + j^2 = 2j \]",
+    r"In $\mathbb{Z}_7$, \[ 3 \cdot 5 = 1 \]",
+    r"\[ \left(\frac{2}{7}\right) = 1 \]",
+    r"\[ (-8)^{2/3} = 4 \]",
+    r"\[ \frac{\sin^2 x}{2} + C = -\frac{\cos 2x}{4} + C \]",
+    r"\[ 2 + 3 = 5 \ \ \ 4 + 5 = 9 \hspace{2cm} (3) \]",
+    r"\[ 2^{10} = 1{,}024 \] \[ 2^{64} = 1.8 \times 10^{19} \]",
+    r"\[ \sum_{i=1}^n i + 1 = \frac{n(n + 3)}{2} \]",
+    r"Exercise 1. Let $n = 5$. Exercise 2. \[ n! = 720 \]",
+    r"Ignoring lower terms, \[ \sum_{k=1}^n k = \frac{n^2}{2} \]",
 ]
 
 
@@ -124,11 +144,9 @@ def test_what_is_read_agrees_with_the_transcription(shared, tmp_path, monkeypatc
     monkeypatch.setattr(Reading, "may_be_an_identity", True)  # or a definition keeps no reading
     side = tmp_path / "all.derivify"
     side.write_text((EXAMPLES / "koca_akan.derivify").read_text() + SPELT_OUT)
-    numbers = dict(N=7, x=4, H=2, L=3, i=3, a=5, z=2, n_l=5, n_r=2, f=fmpq(1, 3), nome=fmpq(1, 5))
-    numbers |= dict(
-        a1=1, a2=2, a3=3, b1=4, b2=5, a_1=1, a_2=2, a_3=3, b_1=4, b_2=5, n=4, q=fmpq(1, 5)
-    )
-    point = {name: fmpq(value) for name, value in numbers.items()}
+    numbers = "N=7 x=4 H=2 L=3 i=3 a=5 z=2 n=4 n_l=5 n_r=2 f=1/3 q=1/5 nome=1/5"
+    numbers += " a1=1 a2=2 a3=3 b1=4 b2=5 a_1=1 a_2=2 a_3=3 b_1=4 b_2=5"
+    point = {name: fmpq(value) for name, value in (own.split("=") for own in numbers.split())}
     transcribed = {
         line.label: line for chain in chains_of(paper.CHAINS) for line in chain.lines if line.claim
     }
@@ -144,7 +162,8 @@ def test_what_is_read_agrees_with_the_transcription(shared, tmp_path, monkeypatc
     assert compared == COMPARED
 
 
-COMPARED = "1 7 8 10 11 12 14 15 17 18 19 20 21 22 26 27 28 30 34 35 36 38 39 40 44 55 77 78 79 80 81".split()
+COMPARED = "1 7 8 10 11 12 14 15 17 18 19 20 21 22 26 27 28 30 34 35 36 38 39 40 44 55".split()
+COMPARED += "77 78 79 80 81".split()
 SPELT_OUT = r"""
 1-81: identity
 8-15: define n = ceiling(N/2)

@@ -126,7 +126,8 @@ def test_help_has_examples_and_imports_nothing_heavy():
     script = (
         "import sys\nfrom typer.testing import CliRunner\nfrom derivify.cli.commands import app\n"
         "for name in 'audit check prove recheck table curve export'.split():\n"
-        "    assert f'Example: derivify {name}' in CliRunner().invoke(app, [name, '--help']).output\n"
+        "    assert f'Example: derivify {name}' in CliRunner().invoke(app, [name,"
+        " '--help']).output\n"
         "print({'sympy', 'flint', 'numpy'} & sys.modules.keys())"
     )
     done = subprocess.run(

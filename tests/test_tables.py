@@ -46,7 +46,7 @@ def test_lattices_match_the_listed_paths(nodes, left, right, data):
 
 
 def test_a_table_is_refused_if_its_routes_differ(monkeypatch):
-    monkeypatch.setattr(closed_forms, "first_hits", lambda start, N: int(N == start))
+    monkeypatch.setattr(closed_forms, "first_hits", lambda start, N: int(start == N))
     with pytest.raises(NotVerified, match="differ at N = 3"):
         table("half-line-hit", range(9), start=1)
 

@@ -65,5 +65,9 @@ def _report(question: Question, judgement: Judgement) -> LineReport:
     ):
         remarks.append("as an exact equality")
     note = f"Read {'; '.join(remarks)}." if remarks else ""
-    line = Line(question.label, statement, claim, question.place, note, source=question.source)
+    if judgement.outside is not None:
+        note += f" It holds only under a condition: {judgement.outside}."
+    line = Line(
+        question.label, statement, claim, question.place, note.strip(), source=question.source
+    )
     return LineReport(line, Finding(statement, where, judgement.result, claim=claim))

@@ -17,8 +17,8 @@ from derivify.latex.layout import TEXT, visible
 from derivify.latex.meaning import Interpreter
 from derivify.latex.statements import split
 from derivify.latex.symbols import INDEX_LETTERS, Symbols, Usage
-from derivify.latex.tokens import Token, Tokens
-from derivify.terms import Binder, Term, unknowns
+from derivify.latex.tokens import Token, Tokens, written
+from derivify.terms import Binder, Number, Term, unknowns
 
 _REMEMBERED = 12
 _LONGEST_INLINE = 200
@@ -34,6 +34,7 @@ class Context:
         self.passing: list[Definition] = []
         self.ties: list[tuple[Term, Term]] = []
         self.special: set[str] = set()
+        self.other_arithmetic = False  # than that of numbers, as far as the text has hinted
         self.values: dict[Term, tuple[str, Term]] = {}
         self._hints: list[Domain] = []
 
@@ -55,6 +56,13 @@ class Context:
 
     def read(self, passage: Passage) -> None:
         self.passing = self.passing[-4:] if len(passage.text.split()) < 40 else []
+        for key, own in self.definitions.items():  # "let n = 5" is soon forgotten
+            if (
+                own.standing is Standing.FIRM
+                and isinstance(key, str)
+                and isinstance(own.right, Number)
+            ):
+                self.definitions[key] = replace(own, standing=Standing.FORMER)
         for position, (sentence, mark) in enumerate(prose.sentences_of(passage.text)):
             self.read_sentence(sentence, passage)
             if mark and not position:  # "for odd N" was said of the last display alone
@@ -64,9 +72,10 @@ class Context:
 
     def read_sentence(self, sentence: str, passage: Passage) -> None:
         """Inline mathematics that cannot be read says nothing."""
+        self.other_arithmetic |= prose.leaves_the_numbers(sentence, passage)
         for tokens, defined in prose.inline_in(sentence, passage):
             with suppress(Unread, InputError):
-                self._read_inline(tokens[:_LONGEST_INLINE], defined, prose.is_special(sentence))
+                self._read_inline(tokens[:_LONGEST_INLINE], defined, sentence)
 
     def _end_scope(self, mark: str) -> None:
         firm = (own for own in self.definitions.values() if own.standing >= Standing.FORMER)
@@ -74,14 +83,17 @@ class Context:
         self.passing, self.values = [], {}
         self.special -= INDEX_LETTERS
         if mark == SECTION:  # a Greek letter tends to keep its meaning
+            self.other_arithmetic = False
             self._hints, self.special = [], {name for name in self.special if len(name) > 1}
             self.ties = [
                 tie for tie in self.ties if all(len(name) > 1 for name in (tie[0] - tie[1]).free)
             ]
 
-    def _read_inline(self, tokens: Tokens, defined: bool, special: bool) -> None:
+    def _read_inline(self, tokens: Tokens, defined: bool, sentence: str) -> None:
+        special, renames = prose.is_special(sentence), prose.starts_afresh(sentence)
         kind = list(tokens[:1]) if tokens and tokens[0].text.startswith(TEXT) else []
         tokens = visible(tokens[len(kind) :])
+        self.special |= {"e", "pi"} & {written(tokens).lstrip("\\")} if special else set()
         sides = split(tokens, "=", ":=")
         reader = Interpreter(self.symbols, usage_of(sides))
         if len(sides) == 1 or any(token.text == r"\dots" for token in tokens):
@@ -89,6 +101,8 @@ class Context:
             self._hints = [*self._hints[-_REMEMBERED:], domain]
             if special and not domain.conditions:
                 self.special |= {n for part in split(tokens, ",") for n in reader.side(part).free}
+            if renames:
+                self._retire(written(tokens))
             return
         for part in split(tokens, ","):
             firm = defined or any(token.text == ":=" for token in part)
@@ -98,6 +112,12 @@ class Context:
                     self.define(left, right, Standing.FIRM if firm else Standing.PASSING)
                 else:
                     self.tie(left, right)
+
+    def _retire(self, name: str) -> None:
+        """After "now consider another f", the old f can refute nothing."""
+        for key, own in self.definitions.items():
+            if getattr(key, "name", key) == name:
+                self.definitions[key] = replace(own, standing=min(own.standing, Standing.FORMER))
 
     def looking_ahead(self, sentence: str, passage: Passage) -> Context:
         """A copy that has also read the words after a display. Those count before any others."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
+from derivify.latex.antiderivatives import is_integral
 from derivify.printing import show
 from derivify.terms import Apply, Binder, Named, Oracle, Term, Variable, substitute
 
@@ -39,6 +40,8 @@ class Definition:
     @staticmethod
     def is_one(left: Term, right: Term) -> bool:
         """Whether left = right has the form of a definition, and is not circular."""
+        if is_integral(left):
+            return False
         if isinstance(left, Variable):
             return left.name not in right.free
         if not isinstance(left, Apply) or any(

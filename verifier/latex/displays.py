@@ -42,6 +42,7 @@ class Row:
     tokens: list[Token]
     number: str = ""
     labels: list[str] = field(default_factory=list)
+    after_text: bool = False
 
 
 @dataclass(eq=False)
@@ -181,6 +182,7 @@ class _Scanner:
             elif text in (r"\addtocounter", r"\stepcounter", r"\refstepcounter"):
                 self._numbering.obey(text, cursor)
             elif text in (r"\intertext", r"\shortintertext", r"\noalign"):
+                rows[-1].after_text = True
                 display.after.parts.append(written(cursor.argument()).replace("$", " ") + " ")
             elif text.startswith(DIRECTIVE):
                 display.directives.append(token)

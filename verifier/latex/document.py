@@ -3,11 +3,10 @@ allows."""
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import pairwise
 
 from derivify.claims import Domain
@@ -19,28 +18,21 @@ from derivify.latex.declarations import Declarations
 from derivify.latex.definitions import Definition, Standing
 from derivify.latex.directives import Directive
 from derivify.latex.displays import Display, Row
+from derivify.latex.force import CONSTANTS
 from derivify.latex.layout import visible
 from derivify.latex.meaning import Interpreter
 from derivify.latex.prose import Setting
 from derivify.latex.question import Link, Question
 from derivify.latex.readings import question_of
-from derivify.latex.statements import RELATIONS, Chain, Side, chains_of, split
+from derivify.latex.sides import ReadSide, read_side, sides_of
+from derivify.latex.statements import RELATIONS, Chain, chains_of, split
 from derivify.latex.symbols import Symbols
 from derivify.latex.tokens import written
 from derivify.printing import show
 from derivify.results import Verdict
-from derivify.terms import Apply, Call, Term, Variable, call
+from derivify.terms import Apply, Call, Term, Variable
 
 _LOOK_AHEAD = 3  # displays, each of which goes on with "where" or "and"
-
-
-@dataclass(frozen=True)
-class _Read:
-    """A side under the usual conventions, and under each other one; or why it is unread."""
-
-    terms: dict[str, Term] = field(default_factory=dict)
-    doubts: tuple[str, ...] = ()
-    fault: str = ""
 
 
 def questions_of(
@@ -89,48 +81,25 @@ class _Document:
             for chain in self._chains[position]
             for q in self._of_chain(chain, position, ahead, setting, declared)
         ]
-        labels = {question.label for question in found}
         yield from found
-        for row in (
-            {
-                row.number: row for row in display.rows if row.number and row.number not in labels
-            }.values()
-            if found
-            else display.rows[:1] or [Row([])]
-        ):
-            fault = display.fault or ("" if found else str(Unread("it states no relation")))
-            place, source = (
-                row.tokens[0].place if row.tokens and found else display.place,
-                written(row.tokens) or "(empty)",
+        # Nothing is dropped: each number that no step has taken gets a line of its own.
+        taken = {"", *(question.label for question in found)} if found else set()
+        for number, row in {row.number: row for row in display.rows or [Row([])]}.items():
+            if number in taken:
+                continue
+            question = Question(
+                number, display.place, written(row.tokens) or "(empty)", Verdict.DEFINITION, ""
             )
-            verdict = (
-                Verdict.UNREAD
-                if fault and not declared.says("skip", row.number)
-                else Verdict.DEFINITION
-            )
-            yield Question(
-                row.number,
-                place,
-                source,
-                verdict,
-                fault or "this row belongs to its neighbour's step",
-            )
-        for number in (
-            dict.fromkeys(
-                row.number
-                for row in display.rows[1:]
-                if row.number not in ("", display.rows[0].number)
-            )
-            if not found
-            else ()
-        ):
-            yield Question(
-                number,
-                display.place,
-                "(as above)",
-                Verdict.UNREAD,
-                display.fault or "it states no relation",
-            )
+            if found:
+                place = row.tokens[0].place if row.tokens else display.place
+                yield replace(
+                    question, place=place, reason="this row belongs to its neighbour's step"
+                )
+            elif declared.says("skip", number):
+                yield replace(question, reason="skipped")
+            else:
+                fault = display.fault or str(Unread("it states no relation"))
+                yield replace(question, verdict=Verdict.UNREAD, reason=fault)
 
     def _explaining(self, position: int) -> Iterator[int]:
         """The displays that go on to say what this one's symbols are."""
@@ -154,7 +123,14 @@ class _Document:
     def _definitions_in(
         self, position: int, after_first: bool = False
     ) -> Iterator[tuple[Term, Term]]:
-        chains = self._chains[position][after_first:]
+        chains = self._chains[position]
+        if after_first:  # only those that stand beside another, as in "y = 2x, x = 1"
+            pairs = pairwise(chains)
+            chains = [
+                b
+                for a, b in pairs
+                if set(a.sides[-1].rows) & set(b.sides[0].rows) and not b.in_implication
+            ]
         reader = self._reader(position) if chains else None
         for chain in chains:
             if (
@@ -162,7 +138,7 @@ class _Document:
                 and chain.is_relation
                 and RELATIONS.get(getattr(chain.sides[1].relation, "text", "")) == "="
             ):
-                left, right = (_read(reader, side).terms.get("") for side in chain.sides[:2])
+                left, right = (read_side(reader, side).terms.get("") for side in chain.sides[:2])
                 if left is not None and right is not None and Definition.is_one(left, right):
                     yield left, right
 
@@ -174,13 +150,14 @@ class _Document:
         if not chain.is_relation:
             (side,) = chain.sides
             label, place = _label(chain, 0), side.tokens[0].place if side.tokens else display.place
-            read = _read(reader, side)
+            read = read_side(reader, side)
             question = Question(label, place, written(side.tokens), Verdict.UNREAD, read.fault)
             if declared.says("skip", label):
                 yield replace(question, verdict=Verdict.DEFINITION, reason="skipped")
             elif read.fault:
                 yield question
             else:
+                self._right_sides[""] = read.terms[""]
                 reason, statement = "an expression, with no relation", show(read.terms[""])
                 yield replace(
                     question, verdict=Verdict.DEFINITION, reason=reason, statement=statement
@@ -192,8 +169,8 @@ class _Document:
                 stated &= _without_equations(read_conditions(reader, tokens), ahead)
             except (Unread, InputError):
                 doubts.append(f"the condition {written(tokens).replace('%text:', '')} was not read")
-        sides = [_read(reader, side) for side in chain.sides]
-        modulus = any(token.text == r"\pmod" for token in chain.sides[-1].tokens)
+        sides = sides_of(reader, chain)
+        in_calculation = any(side.opens_row for side in chain.sides)
         for index, ((before, left), (side, right)) in enumerate(
             pairwise(zip(chain.sides, sides, strict=True)), start=1
         ):
@@ -201,12 +178,9 @@ class _Document:
             label, sign = _label(chain, index), side.relation.text
             source = written([*before.tokens, side.relation, *side.tokens]).replace("%text:", "")
             question = Question(label, side.relation.place, source, Verdict.UNREAD, "", index > 1)
-            if (
-                not before.tokens and index == 1 and self._right_sides
-            ):  # it goes on from the last display
-                left = _Read(
-                    {"": self._right_sides[""]}, ("it is read as going on from the last display",)
-                )
+            if not before.tokens and index == 1 and self._right_sides:
+                doubt = "it is read as going on from the last display"
+                left = ReadSide({"": self._right_sides[""]}, (doubt,))
             if declared.says("skip", label):
                 yield replace(question, verdict=Verdict.DEFINITION, reason="skipped")
             elif sign not in RELATIONS or right.fault or left.fault:
@@ -217,33 +191,33 @@ class _Document:
                 )
                 yield replace(question, reason=cause)
             else:
-                all_doubts = (
-                    *doubts,
-                    *left.doubts,
-                    *right.doubts,
-                    *["it holds only to a modulus"] * modulus,
-                )
+                places = [own.last_place for own in (left, right) if own.last_place is not None]
                 link = Link(
                     left.terms,
                     sign,
                     right.terms,
                     stated,
-                    all_doubts,
+                    (*doubts, *left.doubts, *right.doubts),
                     index,
                     len(sides) - 1,
-                    _decimals(before, side),
+                    max(places, default=None),
+                    in_calculation,
+                    chain.in_implication,
+                    sides[0].terms.get(""),
                 )
                 yield question_of(question, link, ahead, setting, declared, self._right_sides)
             if not right.fault:
                 self._right_sides[label] = self._right_sides[""] = right.terms[""]
         self._learn(chain, sides, setting, ahead)
 
-    def _learn(self, chain: Chain, sides: list[_Read], setting: Setting, ahead: Context) -> None:
+    def _learn(self, chain: Chain, sides: list[ReadSide], setting: Setting, ahead: Context) -> None:
         signs = [side.relation.text for side in chain.sides if side.relation]
         left, first, last = (sides[index].terms.get("") for index in (0, 1, -1))
         if left is None or any(RELATIONS.get(sign) != "=" for sign in signs):
             return
         for context in (self._context, ahead):
+            if isinstance(left, Call) and not left.args and left.head in CONSTANTS:
+                context.special.add(CONSTANTS[left.head])
             if isinstance(left, Apply | Variable) and last is not None:
                 context.values[left] = _label(chain, len(sides) - 1), last
             if first is not None and Definition.is_one(left, first):
@@ -256,23 +230,6 @@ class _Document:
                 setting.supposes or setting.names_an_equation or not left.free or not last.free
             ):
                 context.tie(left, last)
-
-
-def _read(reader: Interpreter, side: Side) -> _Read:
-    def under(convention: str) -> tuple[Term, Interpreter]:
-        own = replace(reader, convention=convention, doubts=[], choices=[])
-        value, *modulus = split(side.tokens, r"\pmod")
-        term = own.side(value)
-        return call("Mod", term, own.side(modulus[0][1:-1])) if modulus else term, own
-
-    try:
-        term, usual = under("")
-        others = {convention: under(convention)[0] for convention in dict.fromkeys(usual.choices)}
-    except Unread as unread:
-        return _Read(fault=str(unread))
-    return _Read(
-        {"": term, **others}, tuple(dict.fromkeys([*usual.doubts, *filter(None, [side.doubt])]))
-    )
 
 
 def _without_equations(domain: Domain, context: Context) -> Domain:
@@ -298,14 +255,3 @@ def _label(chain: Chain, index: int) -> str:
         row for side in (*chain.sides[index:], *reversed(chain.sides[:index])) for row in side.rows
     ]
     return next((row.number for row in rows if row.number), "")
-
-
-def _decimals(*sides: Side) -> int:
-    """The fewest places after the point in any decimal, which may have been rounded; or 0."""
-    texts = (
-        "".join(token.text if len(token.text) == 1 else " " for token in side.tokens)
-        for side in sides
-    )
-    return min(
-        (len(digits) for text in texts for digits in re.findall(r"\.(\d+)", text)), default=0
-    )

@@ -35,7 +35,8 @@ _INTEGER_LETTERS = frozenset("ijklmnMN") | {"ell"}
 _SERIES_LETTERS = "yqtzx"  # the likeliest last
 _KEPT_APART = 4  # variables; with more, points take long to find
 _SMALL = fmpq(1, 8)
-_REAL_RANGES = ((None, None), (0, None), (-1, 1), (0, 1), (0, _SMALL), (1, None), (None, 0))
+_WIDE_RANGES = ((None, None), (0, None))
+_NARROW_RANGES = ((-1, 1), (0, 1), (1, None), (0, _SMALL))  # for convergence, or for a branch
 _GENERIC_REAL_RANGES = ((0, _SMALL), (2, None), (-_SMALL, 0))
 
 
@@ -80,8 +81,8 @@ class Inferred:
         }
         return [name for name in self.names if name not in bounded]
 
-    def candidates(self) -> Iterator[Domain]:
-        """The widest first."""
+    def candidates(self, relation: str = "=") -> Iterator[Domain]:
+        """The widest first. Almost any inequality holds on some narrow range, so it gets none."""
         for hints in dict.fromkeys((False, bool(self.hinted.kinds or self.hinted.conditions))):
             integers = [name for name in self._integers(hints) if name in self.open_names]
             parities = [
@@ -100,9 +101,11 @@ class Inferred:
                 (5, 1, {}),
             ]
             for least, margin, parity in steps:
-                for low, high in _REAL_RANGES:
+                narrow = relation == "=" and (hints or not self.hinted.conditions)
+                for low, high in (*_WIDE_RANGES, *(_NARROW_RANGES if narrow else ())):
                     yield self._domain(hints, least, margin, low, high, parity)
-        yield self._domain(True, 1, 0, 0, None, dict.fromkeys(self.names, Kind.INTEGER))
+        if relation == "=":
+            yield self._domain(True, 1, 0, 0, None, dict.fromkeys(self.names, Kind.INTEGER))
 
     def generic(self) -> Iterator[Domain]:
         """Domains far from every edge. A true line holds on much of one of them."""

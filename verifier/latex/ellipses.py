@@ -40,13 +40,27 @@ def filled_in(parts: Sequence[Term | None], head: str, doubts: list[str]) -> lis
             continue
         earlier = _confirmed(general, k, before, ZERO)
         for later, end in _endings(general, k, after) if earlier >= min(2, len(before)) else ():
-            if earlier + later >= _LEAST_TERMS:
+            if earlier + later >= _LEAST_TERMS + _may_be_another(before, after):
                 if not after or earlier < len(before) or later < len(after):
                     doubts.append("the pattern of the dots is a guess")
                 body = _tidied(substitute(general, {k: Variable(k) - earlier}))
                 whole = Binder(head, k, body, (ONE, _tidy(end + earlier) if after else end))
                 return [*before[: len(before) - earlier], whole, *after[later:]]
     raise Unread("the terms round the dots do not fix a pattern")
+
+
+def _may_be_another(before: list[Term], after: list[Term]) -> bool:
+    """Three numbers fix only a step of 1 or 2; and not even that in 1 + 2 + ... + 64."""
+    if not after or any(term.free for term in (*before, *after)):
+        return False
+    numbers = [
+        [p.value for p in term.walk() if isinstance(p, Number)] for term in (*before[-2:], after[0])
+    ]
+    for a, b, last in zip(*numbers, strict=False) if len(numbers) == 3 else ():
+        doubles = a > 0 and any(a * (b / a) ** power == last for power in range(3, 64))
+        if abs(abs(b) - abs(a)) > 2 or (doubles and a != b):
+            return True
+    return len(numbers) < 3
 
 
 def _tidy(term: Term) -> Term:

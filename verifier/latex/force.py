@@ -1,16 +1,19 @@
 """Whether a line is offered as an identity, so that its failure would be an error."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from derivify.latex.context import Context
 from derivify.latex.prose import Setting
 from derivify.latex.question import Force, Link, Reading
 from derivify.latex.statements import RELATIONS
-from derivify.terms import Binder, Term, unknowns
+from derivify.terms import PI, Binder, Call, Term, Variable, call, unknowns
 
 MARKS_OF_AN_IDENTITY = ("binomial", "factorial", "gamma", "rf", "hyper")
 
-_OPERATOR_LETTERS = frozenset({"D", "E", "Delta", "nabla"})
+CONSTANTS = {"E": "e", "exp": "e", "pi": "pi"}  # their letters, by their heads
+
+_OPERATOR_LETTERS = frozenset({"D", "E", "I", "Delta", "nabla"})
 _OPERATOR_STYLES = ("_bf", "_vec", "_cal", "_bb", "_bar", "_hat")
 _DEPENDENT_LETTERS = frozenset("yuvwfg")
 _NO_IDENTITY = "it is an equation in its variables, and not an identity"
@@ -22,26 +25,27 @@ def force_of(main: Reading, link: Link, context: Context, setting: Setting) -> t
     names = (left - right).free
     if missing := sorted({unknown.name for unknown in unknowns(left, right)}):
         return Force.ASSUMED, f"it is a relation among unknown quantities ({', '.join(missing)})"
-    if relation == "~" or setting.approximates or link.decimals:
+    if relation == "~" or setting.approximates:
         return Force.DOUBTED, "it is an approximation"
     if relation != "=" and names:
         return Force.DOUBTED, "an inequality may rest on hypotheses"
     worked = _is_worked(left) or _is_worked(right)
     general = worked and (setting.quantifies or bool(link.stated.conditions or link.stated.kinds))
+    supposed = setting.supposes and bool(names) and not link.in_calculation and not general
+    doubt = next(_doubts(left - right, link, context, setting), "")
     if left.free != right.free and (not general or (left.free and right.free)):
-        if (
-            left.free
-            and right.free
-            and (link.length > 1 or (_is_worked(left) and _is_worked(right)))
-        ):
+        both = _is_worked(left) and _is_worked(right)
+        if left.free and right.free and (link.length > 1 or both):
             return Force.DOUBTED, f"only one side has {', '.join(sorted(left.free ^ right.free))}"
-        return Force.ASSUMED, _NO_IDENTITY
-    if setting.supposes and names and link.length == 1 and not general:
+        return Force.ASSUMED if supposed or doubt else Force.EQUATION, _NO_IDENTITY
+    if supposed:
         return Force.ASSUMED, "the text supposes it, or solves it"
-    if doubt := next(_doubts(left - right, link, context, setting), ""):
+    if doubt:
         return Force.DOUBTED, doubt
-    in_chain = link.index > 1 or (link.length > 1 and not setting.supposes)
-    if not names or worked or in_chain or (setting.quantifies and not setting.names_an_equation):
+    asserted = link.in_calculation or (setting.quantifies and not setting.names_an_equation)
+    binds = any(isinstance(part, Binder) for part in (left - right).walk())
+    works_out = link.length > 1 and (worked or (link.head is not None and _is_worked(link.head)))
+    if not names or binds or general or asserted or works_out:
         return Force.IDENTITY, ""
     if setting.names_an_equation:
         return Force.ASSUMED, "the text calls it an equation"
@@ -60,6 +64,21 @@ def _doubts(whole: Term, link: Link, context: Context, setting: Setting) -> Iter
     yield from link.doubts
     if setting.denies:
         yield "the text may deny it, or mean another kind of number"
+    if context.other_arithmetic and not _is_worked(whole):
+        yield "the text speaks of another arithmetic than that of numbers"
+    if link.in_implication and not whole.free:
+        yield "it is part of an implication"
+    if "C" in whole.free:
+        yield "C may be a constant that absorbs others"
+    constants = (CONSTANTS.get(getattr(p, "head", "")) for p in whole.walk() if not p.free)
+    if context.special.intersection(constants) or link.left[""] in (PI, call("E")):
+        yield "e or pi may have another meaning here"
+    products = (p.args for p in whole.walk() if isinstance(p, Call) and p.head == "mul")
+    pairs = {
+        pair for args in products for pair in pairwise(a for a in args if isinstance(a, Variable))
+    }
+    if any(a != b and (b, a) in pairs for a, b in pairs):
+        yield "the order of its factors may matter"
     for name in sorted(whole.free):
         if name in context.special:
             yield f"the text gives {name} a meaning in words"

@@ -37,7 +37,7 @@ FUNCTIONS = {
         for name in "sin cos tan cot sec csc sinh cosh tanh coth exp log erf erfc".split()
     },
     **{f"arc{name}": f"a{name}" for name in "sin cos tan sinh cosh tanh".split()},
-    **{"ln": "ln", "lg": "log", "min": "Min", "max": "Max", "Re": "re", "Im": "im", "sgn": "sign"},
+    **{"ln": "ln", "lg": "lg", "min": "Min", "max": "Max", "Re": "re", "Im": "im", "sgn": "sign"},
     **{"arsinh": "asinh", "arcosh": "acosh", "artanh": "atanh", "tg": "tan", "sign": "sign"},
 }
 _LEAVES = {
@@ -237,7 +237,10 @@ def _with_bars_paired(tokens: Tokens) -> list[Token]:
                     found[start]._replace(text=r"\lvert"),
                     token._replace(text=r"\rvert"),
                 )
-            elif [t.text for t in tokens[position + 1 : position + 2]] == ["_"]:
+            elif [t.text for t in tokens[position + 1 : position + 2]] in (
+                ["_"],
+                ["^"],
+            ) and after_operand:
                 found[position] = token._replace(text=r"\at")
             else:
                 waiting.append(position)

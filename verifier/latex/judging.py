@@ -9,14 +9,15 @@ from functools import partial
 
 from derivify.claims import Claim
 from derivify.errors import InputError
-from derivify.kernel.linear import linear_form
+from derivify.kernel.linear import linear_form, shape
 from derivify.latex.domains import Inferred
+from derivify.latex.gaps import differ_by_a_constant
 from derivify.latex.question import Force, Question, Reading
 from derivify.latex.surveys import Survey, has_values, surveyed
 from derivify.latex.ties import holds_under_ties
 from derivify.results import Counterexample, Result, Verdict
 from derivify.scheduling import Plan
-from derivify.terms import Binder, Call, Variable, infinite_sign, unknowns
+from derivify.terms import Binder, Call, Variable, call, infinite_sign, unknowns
 from derivify.verify import Clock, Job, Outcome, attempted, repaired, verify
 from derivify.vocabulary import unfold
 from derivify.workers import Stopped
@@ -29,6 +30,7 @@ class Judgement:
     result: Result
     claim: Claim | None = None
     reading: Reading | None = None
+    outside: Counterexample | None = None  # of a claim that holds, on a wider domain
 
 
 def judged(question: Question, timeout: float) -> Plan[Judgement]:
@@ -59,7 +61,7 @@ def judged(question: Question, timeout: float) -> Plan[Judgement]:
             allowed = Clock(min(clock.left, timeout * _SHARE))
             result = (yield from verify(Job(claim, arbitrary=True), allowed)).result
             if result.holds:
-                return Judgement(result, claim, reading)
+                return Judgement(result, claim, reading, survey.witness)
             if result.counterexample is None:
                 unsettled = unsettled or Judgement(result, claim, reading)
                 break
@@ -68,9 +70,11 @@ def judged(question: Question, timeout: float) -> Plan[Judgement]:
             surveys.insert(0 if reading is main else len(surveys), survey)
     if question.force is Force.ASSUMED:
         return Judgement(Result(Verdict.DEFINITION, question.reason))
+    if question.force is Force.EQUATION and (unsettled or surveys[0].failing is None):
+        return Judgement(Result(Verdict.DEFINITION, question.reason))
     if unsettled is not None:
         return unsettled
-    if surveys[0].witness is None:
+    if surveys[0].failing is None:
         return Judgement(Result(Verdict.UNDECIDED, question.reason or "it could not be evaluated"))
     return (yield from _failed(question, main, surveys, clock))
 
@@ -131,32 +135,40 @@ def _failed(
         )
         return Judgement(Result(Verdict.UNDECIDED, reason), claim, main)
 
+    no_claim = Judgement(Result(Verdict.DEFINITION, question.reason))
+    may_be_solved = question.force in (Force.LIKELY, Force.EQUATION)
     if question.force is Force.DOUBTED:
         return undecided(question.reason, "identity")
     if not has_values(witness) and not (surveys[0].hopeless and _diverges_outright(claim, witness)):
-        return undecided("a side has no value there", "where ...")
+        return no_claim if may_be_solved else undecided("a side has no value there", "where ...")
     if main.inferred.open_names and not all(survey.hopeless for survey in surveys):
-        if question.force is Force.LIKELY:
-            return Judgement(Result(Verdict.DEFINITION, question.reason))
-        return undecided("it may hold on another domain", "where ...")
-    if (
-        question.ties
-        and (yield from clock.run(partial(holds_under_ties, claim, question.ties))) is not False
-    ):
-        return Judgement(
-            Result(Verdict.DEFINITION, "it rests on an equation that the text has stated")
+        return (
+            no_claim if may_be_solved else undecided("it may hold on another domain", "where ...")
         )
-    outcome = yield from repaired(
-        Job(claim),
-        Outcome(Result(Verdict.REFUTED, counterexample=witness)),
-        Clock(min(clock.left, 3)),
+    if "I" in witness.left + witness.right and call("I") not in (claim.left - claim.right).walk():
+        return no_claim if may_be_solved else undecided("another branch may be meant", "identity")
+    unsolvable = (
+        may_be_solved and (yield from clock.run(partial(differ_by_a_constant, claim))) is True
     )
-    repair = outcome.result.repair
-    if question.force is Force.LIKELY and (
-        repair is None or repair.where != str(claim.domain) or _is_linear(claim)
-    ):
-        return Judgement(Result(Verdict.DEFINITION, question.reason))
-    return Judgement(outcome.result, claim, main)
+    if question.force is Force.EQUATION and not unsolvable:
+        return no_claim
+    tied = question.ties and (yield from clock.run(partial(holds_under_ties, claim, question.ties)))
+    if tied:
+        return Judgement(
+            Result(Verdict.DEFINITION, "it rests on an equation that the text takes for granted")
+        )
+    refuted = Outcome(Result(Verdict.REFUTED, counterexample=witness))
+    result = (yield from repaired(Job(claim), refuted, Clock(min(clock.left, 3)))).result
+    mended = result.repair._mended if result.repair else None
+    is_slip = mended and mended.domain == claim.domain and _differ_in_form(mended)
+    if may_be_solved and not unsolvable and (not is_slip or _is_linear(claim)):
+        return no_claim
+    return Judgement(result, claim, main)
+
+
+def _differ_in_form(claim: Claim) -> bool:
+    """Or else the repair has only made one side a copy of the other."""
+    return shape(unfold(claim.left)) != shape(unfold(claim.right))
 
 
 def _is_linear(claim: Claim) -> bool:

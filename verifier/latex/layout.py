@@ -3,6 +3,8 @@
 What is left is one token for each thing that a reader sees, and braces round arguments alone.
 """
 
+import re
+
 from derivify.latex import Unread
 from derivify.latex.tokens import Cursor, Token, Tokens, written
 
@@ -24,12 +26,13 @@ def _commands(names: str) -> list[str]:
 
 
 _NOTHING = {
-    *("\\ ", "\\", "~", " "),
+    *("\\", " "),
     *_commands(
-        "! , : ; > / displaystyle textstyle scriptstyle limits nolimits allowbreak relax strut"
+        "! : > / displaystyle textstyle scriptstyle limits nolimits allowbreak relax strut"
         " mathstrut thinspace medspace thickspace enspace negthinspace protect nobreak mathop"
         " mathrel mathbin mathord mathopen mathclose ensuremath boxed displaybreak smash lefteqn"
-        " shoveleft shoveright mathclap mathrlap mathllap qedhere xspace hfill rm it cancel bcancel"
+        " shoveleft shoveright mathclap mathrlap mathllap qedhere xspace checkmark rm it"
+        " cancel bcancel"
         " xcancel MoveEqLeft small footnotesize fbox middle"
     ),
 }
@@ -37,8 +40,7 @@ _SIZES = {
     f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")
 }
 _WITH_LOST_ARGUMENT = _commands(
-    "phantom hphantom vphantom hspace mspace vspace color textcolor colorbox overset underset"
-    " stackrel footnote"
+    "phantom hphantom vphantom mspace vspace color textcolor colorbox underset footnote"
 )
 _TEXTS = _commands(
     "text textrm textnormal textit textbf textup texttt textsf mbox hbox mathtt emph"
@@ -64,6 +66,15 @@ _SYNONYMS = {
     for names in [line.split()]
     for synonym in names[1:]
 }
+_SPACES = {
+    "\\ ": 1 / 3,
+    "~": 1 / 3,
+    r"\;": 5 / 18,
+    r"\,": 1 / 6,
+    r"\hfill": 1,
+    r"\hspace": 0,
+}  # in ems
+_EMS, _WIDE = {"em": 1, "cm": 2.8, "in": 7.2, "mm": 0.28, "pt": 0.1}, 0.9
 _BARS = {r"\left": r"\lvert", r"\right": r"\rvert"}
 
 
@@ -89,7 +100,17 @@ def visible(tokens: Tokens, nesting: int = 0) -> list[Token]:
                 *group(token, cursor.until("\0")),
             ]
         if text == "{":
-            found += visible(cursor.until("}"), nesting + 1)
+            inside = cursor.until("}")
+            in_number = written(inside) == "," and found and found[-1].text.isdigit()
+            found += (
+                _comma_in_number(token, found, cursor)
+                if in_number
+                else visible(inside, nesting + 1)
+            )
+        elif text in _SPACES:
+            found += _space(token, found, cursor)
+        elif text in (r"\stackrel", r"\overset"):
+            found += [token._replace(text="a question mark")] * (written(cursor.argument()) == "?")
         elif text in (r"\left", r"\right", *_SIZES):
             fence = [t._replace(text=_SYNONYMS.get(t.text, t.text)) for t in cursor.argument()]
             side = _BARS.get(text) or {"l": r"\lvert", "r": r"\rvert"}.get(text[-1], "|")
@@ -127,6 +148,30 @@ def visible(tokens: Tokens, nesting: int = 0) -> list[Token]:
         elif text not in _NOTHING and not text.startswith("%"):
             found.append(token)
     return found
+
+
+def _comma_in_number(token: Token, before: Tokens, cursor: Cursor) -> list[Token]:
+    """In 1{,}024 it groups digits, and in 0{,}5 it is the decimal point."""
+    is_zero = written(before[-2:]).lstrip("+-=(") == "0"
+    groups = re.fullmatch(r"\d{3}\D?", cursor.ahead(4)) and not is_zero
+    return [] if groups else [token._replace(text=".")]
+
+
+def _space(token: Token, before: Tokens, cursor: Cursor) -> list[Token]:
+    """A wide space parts two things. So does any between numbers, or before a condition."""
+    width = _SPACES[token.text]
+    if token.text == r"\hspace":
+        cursor.accept("*")
+        size = re.fullmatch(r"(\d*\.?\d+) ?(em|cm|in|mm|pt)", written(cursor.argument()))
+        width = float(size[1]) * _EMS[size[2]] if size else 0
+    while cursor.peek() in _SPACES and cursor.peek() != r"\hspace":
+        width += _SPACES.get(cursor.take().text, 0)
+    upcoming = cursor.ahead(24)
+    after_number = bool(before) and before[-1].text.isdigit()
+    parts = after_number and re.match(r"\d", upcoming) and not re.match(r"\d{3}(?!\d)", upcoming)
+    condition = re.match(r"\([^()]*(?:[<>]|\\[lg]eq?(?![a-z]{2})|\\in(?!f)|\\ne)[^()]*\)", upcoming)
+    aside = after_number and width >= 1 / 3 and upcoming.startswith("(")
+    return [token._replace(text=GAP)] * bool(width >= _WIDE or parts or condition or aside)
 
 
 def _argument(cursor: Cursor, command: str) -> list[Token]:

@@ -9,11 +9,24 @@ from derivify.errors import InputError
 from derivify.latex import Unread, conditions, operators
 from derivify.latex.ellipses import filled_in
 from derivify.latex.grammar import Factor, List, Product, Sum, parsed
+from derivify.latex.pitfalls import doubts_about
 from derivify.latex.symbols import INDEX_LETTERS, Symbols, Usage, is_argument_list
 from derivify.latex.tokens import Tokens
 from derivify.readers.calls import build_call, flattened
 from derivify.readers.text import decimal
-from derivify.terms import INFINITY, ONE, PI, Number, Term, Variable, as_term, call
+from derivify.terms import (
+    INFINITY,
+    ONE,
+    PI,
+    ZERO,
+    Binder,
+    Number,
+    Term,
+    Variable,
+    as_term,
+    call,
+    fresh_name,
+)
 
 _WORDS = {
     "<": "lt",
@@ -47,8 +60,10 @@ class Interpreter:
     choices: list[str] = field(default_factory=list)
 
     def side(self, tokens: Tokens) -> Term:
+        tree = parsed(tokens)
+        self.doubts += doubts_about(tree, self.nearby, self.symbols.variables)
         try:
-            return self.one(parsed(tokens))
+            return self.one(tree)
         except InputError as error:
             raise Unread(error.cause) from None
 
@@ -88,7 +103,6 @@ class Interpreter:
             elif kind == "at":
                 parts = [operators.evaluated(self, self._whole(parts), operator)]
             elif kind == "mod":
-                self.doubts.append("how far mod reaches is a guess")
                 parts, factors = (
                     [call("Mod", self._whole(parts), self.product(tuple(factors)))],
                     deque(),
@@ -121,6 +135,13 @@ class Interpreter:
                 )
                 self.doubts += ["a number before a fraction may be a mixed number"] * bool(mixed)
                 term = Number(decimal(factor.text))
+                before_factorial = (
+                    factors and factors[0].kind == "letter" and factors[0].postfix == (("!", None),)
+                )
+                if before_factorial and not factor.postfix and self.chooses("2n! as (2n)!"):
+                    return call(
+                        "factorial", term * self._letter(factors.popleft().without("!"), deque())
+                    )
             case "infinity":
                 term = INFINITY
             case "letter":
@@ -150,12 +171,12 @@ class Interpreter:
 
     def _finished(self, term: Term, factor: Factor) -> Term:
         marks = [mark for mark, _ in factor.postfix]
-        if "!!" in "".join(marks) or "_" in marks or "'" in marks:
-            raise Unread(
-                "a double factorial is not known"
-                if "!" in marks
-                else "a subscript or a prime stands on an expression"
-            )
+        if marks[:2] == ["!", "!"]:
+            k = Variable(fresh_name("k", term.free))
+            term = Binder("Product", k.name, term - k * 2, (ZERO, call("ceiling", term / 2) - 1))
+            return self._finished(term, replace(factor, postfix=factor.postfix[2:]))
+        if "_" in marks or "'" in marks:
+            raise Unread("a subscript or a prime stands on an expression")
         for mark, script in factor.postfix:
             if script is None:
                 term = call("factorial", term)
@@ -175,6 +196,8 @@ class Interpreter:
             raise Unread("a set, a list or an interval is not a number")
         self.doubts += ["braces may mean a set, or a fractional part"] * braced
         term = self.one(inside)
+        if factor.text == "[" and count is not None and factor.script("^"):
+            return operators.evaluated(self, term, factor)
         if factor.text in _BRACKETS:
             term = call(_BRACKETS[factor.text], term)
         elif (
@@ -216,7 +239,9 @@ class Interpreter:
                 len(parts) > 1 and name in ("ln", "log")
             )
             self.doubts += [f"how far the argument of {name} reaches is a guess"] * bool(reaches)
-        if name == "log" and base is not None:
+        if name == "lg":
+            name, args = "log", [*args, as_term(10 if self.chooses("lg to base 10") else 2)]
+        elif name == "log" and base is not None:
             args.append(self.one(base))
         elif name == "log" and (other := self.chooses("log to base 2", "log to base 10")):
             args.append(as_term(int(other.split()[-1])))
@@ -296,6 +321,10 @@ class Interpreter:
             and "C" not in self.symbols.functions | self.symbols.variables
         ):
             return self._choice(factor)
+        pair = below.product if (below := factor.script("_")) and factor.text == "delta" else ()
+        if len(pair) == 2 and all(own.kind == "letter" for own in pair):
+            indices = [self.product((own,)) for own in pair]
+            return self._finished(call("KroneckerDelta", *indices), factor.without("_"))
         name, indices, rest = self.name(factor)
         following, power = factors[0] if factors else None, rest.script("^")
         if following is not None and is_argument_list(following) and name not in self.bound:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from derivify.latex import Unread
+from derivify.latex.antiderivatives import ANTIDERIVATIVE
 from derivify.latex.grammar import Factor, List, Product
 from derivify.latex.symbols import is_argument_list
 from derivify.terms import (
@@ -16,6 +17,7 @@ from derivify.terms import (
     TRUE,
     ZERO,
     Binder,
+    Number,
     Term,
     Variable,
     call,
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
     from derivify.latex.meaning import Interpreter, Later
 
 Range = tuple[str, Term, Term]
+_TO_THE_END = "an operator reaching to the end"
 _SIDES = {"plus": ONE, "minus": -ONE}
 
 
@@ -40,7 +43,7 @@ def applied(
         return _limit(reader, factor, factors, later)
     if factor.kind == "operator":
         return _series(reader, factor, factors, later)
-    if factor.kind == "frac" and (found := _derivative(reader, factor, factors)) is not None:
+    if factor.kind == "frac" and (found := _derivative(reader, factor, factors, later)) is not None:
         return found
     return (
         _coefficient(reader, factor, factors)
@@ -86,6 +89,8 @@ def _operand(
     reach = max(
         (n for n, (_, product) in enumerate(later, start=1) if _mentions(product, names)), default=0
     )
+    if len(later) > reach and reader.chooses(_TO_THE_END):
+        reach = len(later)
     if not factors and not reach:
         raise Unread("an operator has nothing to work on")
     terms = [("", tuple(factors))] * bool(factors) + [later.popleft() for _ in range(reach)]
@@ -110,6 +115,12 @@ def _series(reader: Interpreter, operator: Factor, factors: deque[Factor], later
         divides = call("=", call("Mod", ranges[0][2], Variable(divisor)), 0)
         term = call("Piecewise", term, divides, int(head == "Product"), TRUE)
     for name, first, last in reversed(ranges):
+        downwards = isinstance(last, Number) and (
+            not isinstance(first, Number) or first.value > last.value
+        )
+        reader.doubts += ["a sum or product may run downwards"] * (
+            downwards and not infinite_sign(first)
+        )
         term = Binder(head, name, term, (first, last))
     return term
 
@@ -204,8 +215,8 @@ def is_differential(factors: Sequence[Factor], position: int = 0) -> bool:
 
 def _integral(reader: Interpreter, operator: Factor, factors: deque[Factor], later: Later) -> Term:
     lower, upper = operator.script("_"), operator.script("^")
-    if lower is None or upper is None:
-        raise Unread("an integral lacks its limits")
+    if (lower is None) != (upper is None):
+        raise Unread("an integral has a region, and no limits")
     terms, nested = [("", list(factors))], 0
     while True:
         product = terms[-1][1]
@@ -241,7 +252,11 @@ def _integral(reader: Interpreter, operator: Factor, factors: deque[Factor], lat
                 body = reader.binding(name).sum(
                     tuple((sign, tuple(own)) for sign, own in terms if own)
                 )
-                return Binder("Integral", name, body, (reader.one(lower), reader.one(upper)))
+                if lower is None or upper is None:
+                    return reader.symbols.apply(ANTIDERIVATIVE, body, Variable(name))
+                return Binder(
+                    "Integral", name, body, (_end(reader, lower)[1], _end(reader, upper)[1])
+                )
         if not later:
             raise Unread("an integral lacks its differential")
         sign, following = later.popleft()
@@ -251,7 +266,9 @@ def _integral(reader: Interpreter, operator: Factor, factors: deque[Factor], lat
 _UNITY = Factor("number", "1")
 
 
-def _derivative(reader: Interpreter, fraction: Factor, factors: deque[Factor]) -> Term | None:
+def _derivative(
+    reader: Interpreter, fraction: Factor, factors: deque[Factor], later: Later
+) -> Term | None:
     top, bottom = (part.product for part in fraction.parts)
     marks = ("d", "partial")
     if (
@@ -276,7 +293,12 @@ def _derivative(reader: Interpreter, fraction: Factor, factors: deque[Factor]) -
         reader.doubts += ["how far a derivative reaches is a guess"] * (
             len(operand) > 1 and operand[0].kind in ("bracket", "frac")
         )
-        term = inner.product(operand)
+        more = (
+            [later.popleft() for _ in range(len(later))]
+            if later and not factors and reader.chooses(_TO_THE_END)
+            else []
+        )
+        term = inner.sum((("", operand), *more))
     for letter, name in zip(bottom[1::2], filter(None, names), strict=True):
         order = letter.script("^")
         term = Binder(
@@ -285,14 +307,31 @@ def _derivative(reader: Interpreter, fraction: Factor, factors: deque[Factor]) -
     return term
 
 
+def _end(reader: Interpreter, script: List) -> tuple[str | None, Term]:
+    """A limit, and its variable if it is written as x = 0."""
+    if script.separators == ("=",) and (name := _variable(reader, List(script.items[:1]))):
+        return name, reader.sum(script.items[1])
+    return None, reader.one(script)
+
+
 def evaluated(reader: Interpreter, term: Term, bar: Factor) -> Term:
-    below = bar.script("_")
-    name = (
-        _variable(reader, List(below.items[:1])) if below and below.separators == ("=",) else None
-    )
-    if below is None or name is None or bar.script("^"):
+    """The term at a bar's one end, or its difference between the two."""
+    ends = [_end(reader, script) for script in map(bar.script, "^_") if script is not None]
+    names = {name for name, _ in ends if name}
+    if not names and len(ends) == 2:
+        names = set(term.free.difference(*(value.free for _, value in ends)))
+        reader.doubts += ["which variable runs between the ends is a guess"] * (len(names) > 1)
+        names = names & set("xtu") if len(names) > 1 else names
+    if len(names) != 1 or not bar.script("_"):
         raise Unread("a bar does not say which variable takes which value")
-    return substitute(term, {name: reader.sum(below.items[1])})
+    name = names.pop()
+    first, *second = (
+        Binder("Limit", name, term, (end, ONE))
+        if infinite_sign(end)
+        else substitute(term, {name: end})
+        for _, end in ends
+    )
+    return first - second[0] if second else first
 
 
 def _coefficient(reader: Interpreter, bracket: Factor, factors: deque[Factor]) -> Term | None:

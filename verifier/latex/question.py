@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
 
+from flint import fmpq
+
 from derivify.claims import Domain
 from derivify.errors import Place
 from derivify.latex.definitions import Definition
@@ -17,14 +19,18 @@ class Force(Enum):
 
     STATED = "an error, on the domain that a directive gives"
     IDENTITY = "an error, if it fails wherever it is tried"
-    LIKELY = "an error, if one slip of the pen also explains it"
+    LIKELY = "an error, if one slip of the pen explains it, or if it has no solution"
+    EQUATION = "an error, if it has no solution because its sides differ by a constant"
     DOUBTED = "undecided"
     ASSUMED = "a definition or a hypothesis"
 
 
 @dataclass(frozen=True)
 class Link:
-    """Two neighbouring sides, by convention. It is number `index` of the `length` in its chain."""
+    """Two neighbouring sides, by convention. It is number `index` of the `length` in its chain.
+
+    `last_place` is the unit of the last digit, if a side is one decimal number.
+    """
 
     left: Mapping[str, Term]
     sign: str
@@ -33,7 +39,10 @@ class Link:
     doubts: tuple[str, ...]
     index: int
     length: int
-    decimals: int
+    last_place: fmpq | None
+    in_calculation: bool  # in a chain whose rows start with their relations
+    in_implication: bool
+    head: Term | None  # the chain's first side, if it was read
 
 
 @dataclass(frozen=True)
@@ -57,7 +66,12 @@ class Reading:
     def may_be_an_identity(self) -> bool:
         """Not if one side is a bare unknown, or has an unknown function that the other lacks."""
         left, right = self.inferred.sides
-        return unknowns(left) == unknowns(right) and not isinstance(left, Variable | Apply)
+        orders = any(own.name in ("O", "o", "O_cal", "Theta", "Omega") for own in unknowns(left))
+        return (
+            unknowns(left) == unknowns(right)
+            and not orders
+            and not isinstance(left, Variable | Apply)
+        )
 
 
 @dataclass(frozen=True)

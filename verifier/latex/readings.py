@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from flint import fmpq
 
 from derivify.claims import Domain
 from derivify.errors import InputError
+from derivify.latex.antiderivatives import differentiated, is_integral
 from derivify.latex.context import Context
 from derivify.latex.declarations import Declarations
 from derivify.latex.definitions import Definition, Standing, by_key, key_of, put_in
@@ -18,6 +19,7 @@ from derivify.latex.prose import Setting
 from derivify.latex.question import Force, Link, Question, Reading
 from derivify.latex.statements import EQUALITIES, RELATIONS
 from derivify.latex.symbols import Symbols
+from derivify.latex.ties import CUSTOMARY
 from derivify.printing import show
 from derivify.results import Verdict
 from derivify.terms import Apply, Binder, Call, Number, Term, Variable, call, substitute
@@ -46,6 +48,7 @@ def question_of(
     builder = _Builder(link, context, declared.domain(label), list(declared.definitions(label)))
     insisted = declared.says("identity", label) or declared.follows(label) is not None
     opening = link.index == 1 and isinstance(left, Apply | Variable) and link.sign in EQUALITIES
+    opening = opening and not is_integral(left)
     covered = declared.says("where", label) and builder.covers(left, right)
     builder.stated = Domain() if covered else link.stated
     readings = builder.readings(left, right, remarks)
@@ -72,7 +75,8 @@ def question_of(
     if force is Force.ASSUMED:
         readings = [own for own in readings if own.may_be_an_identity]
     names = frozenset(main.inferred.names)
-    ties = [t for t in context.ties if (t[0] - t[1]).free <= names and set(t) != {left, right}]
+    known = (*CUSTOMARY, *context.ties)
+    ties = [t for t in known if (t[0] - t[1]).free <= names and set(t) != {left, right}]
     distinct = {own.inferred.sides: own for own in reversed(readings)}
     kept = tuple(own for own in readings if distinct[own.inferred.sides] is own)
     return replace(question, reason=reason, readings=kept, force=force, ties=tuple(ties[-3:]))
@@ -116,7 +120,7 @@ class _Builder:
                     *sides, self._known(Standing.FIRM, *sides), (*remarks, f"with {convention}")
                 )
             )
-        return found
+        return [*found, *_rounded(found[0], link.last_place)]
 
     def _available(self, least: Standing) -> list[Definition]:
         """A line is no evidence for itself."""
@@ -160,16 +164,27 @@ class _Builder:
         if _is_imaginary(left - right) and not declares_i:
             left, right = (substitute(side, {"i": call("I")}) for side in (left, right))
             remarks += ("with i as the imaginary unit",)
+        if (slopes := differentiated(left, right)) is not None and link.sign == "=":
+            left, right, remarks = *slopes[:2], (*remarks, f"after differentiating in {slopes[2]}")
         relation = RELATIONS[link.sign]
-        if link.decimals and relation in ("=", "~") and not (left - right).free:
-            left, relation, right = (
-                call("Abs", left - right),
-                "<",
-                Number(fmpq(1, 10**link.decimals)),
-            )
-            remarks += ("to the decimals that it gives",)
         inferred = Inferred((left, right), stated, self._context.hints((left - right).free))
         return Reading(inferred, relation, remarks, tuple(dict.fromkeys(used)))
+
+
+def _rounded(exact: Reading, unit: fmpq | None) -> Iterator[Reading]:
+    """A decimal may be the true value rounded, or cut off."""
+    left, right = exact.inferred.sides
+    if unit is not None and exact.relation in ("=", "~") and not (left - right).free:
+        near = call("Abs", left - right), Number(unit / 2)
+        cut = (
+            call("floor", call("Abs", side) / unit) * call("sign", side) for side in (left, right)
+        )
+        for sides, relation, remark in (
+            (near, "<=", "as rounded"),
+            (tuple(cut), "=", "as cut off"),
+        ):
+            inferred = replace(exact.inferred, sides=(sides[0], sides[1]))
+            yield Reading(inferred, relation, (*exact.remarks, remark), exact.definitions)
 
 
 def _settled(term: Term, symbols: Symbols) -> Term:

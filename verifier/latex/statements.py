@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from derivify.latex import Unread
 from derivify.latex.displays import Display, Row
 from derivify.latex.layout import GAP, MAX_TOKENS, TEXT, visible
-from derivify.latex.tokens import Token, Tokens
+from derivify.latex.tokens import Token, Tokens, written
 
 EQUALITIES = ("=", ":=", r"\equiv")
 RELATIONS = {
@@ -48,6 +48,7 @@ class Side:
     tokens: list[Token] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     doubt: str = ""
+    opens_row: bool = False  # with its relation, as a line of a calculation does
 
 
 @dataclass(eq=False)
@@ -55,6 +56,7 @@ class Chain:
     sides: list[Side]
     conditions: list[list[Token]] = field(default_factory=list)
     remarks: str = ""
+    in_implication: bool = False
     doubt: str = ""
 
     @property
@@ -120,6 +122,8 @@ class _Builder:
                     bool(_RESTRICTS.match(words)) and not remarking,
                     not _RESTRICTS.match(words) or remarking,
                 )
+            if position and not words and re.fullmatch(r"\([\d.*]+\)", written(_trimmed(piece))):
+                continue  # an equation number, written by hand
             if last is not None and last.is_relation and (position or why):
                 last.remarks += f" {words}"
                 if remarking and (position or not _has_relation(piece)):
@@ -239,14 +243,21 @@ class _Builder:
             if last is not None and not last.is_relation and why == ",":
                 doubt = "it ends a list, and may speak of every member"
             else:
-                doubt = ""
+                apart = last is not None and not last.is_relation and why == GAP
+                doubt = "a space parts it from what may be its first factor" * apart
             self._side_by_side |= why in ("&", GAP)
             last, opened = Chain([tail := Side(None)], doubt=doubt), 0
             self.chains.append(last)
+            for chain in self.chains[-2:] if why == r"\implies" else ():
+                chain.in_implication = True
         elif is_relation(piece[0]) and (self._side_by_side or not first):
             last.doubt = "several chains stand side by side"
         elif not joins and last.is_relation:
             tail.doubt = "nothing joins its rows"
+        elif piece[0].text == "-" and not piece[0].depth and last.is_relation and not dangling:
+            tail.doubt = "a row that starts with a minus may be a new line" * (
+                not self._one_formula
+            )
         elif tail.tokens and piece[0].text == tail.tokens[-1].text in _OPERATORS:
             piece, tail.doubt = (
                 piece[1:],
@@ -255,7 +266,8 @@ class _Builder:
         for token, level in levels(piece, max(opened, 0)):
             if is_relation(token) and not level:
                 if tail.tokens or tail.relation is None:
-                    last.sides.append(tail := Side(token))
+                    last.sides.append(tail := Side(token, opens_row=first and token is piece[0]))
+                    tail.doubt = "text stands before it" * (tail.opens_row and row.after_text)
             else:
                 tail.tokens.append(token)
             tail.rows += [row] * (row not in tail.rows)
@@ -266,8 +278,7 @@ def _has_relation(tokens: Tokens) -> bool:
 
 
 def _states_something(piece: Tokens) -> bool:
-    """Whether a piece beside a formula is an equation of its own, and not a condition such as k
-    = 0."""
+    """Whether a piece beside a formula is an equation, and no condition such as k = 0."""
     texts = [token.text for token, level in levels(piece) if not level]
     simple = len(piece) <= 4 and len(texts) > 1 and texts[1] == "=" and piece[-1].text.isdigit()
     return any(text in (*EQUALITIES, r"\sim", r"\approx") for text in texts) and not simple

@@ -48,8 +48,11 @@ class Tally:
 
 @dataclass(frozen=True)
 class Survey:
-    """`holding` are claims that survived. Otherwise `failing` is refuted by `witness`, and is
-    `hopeless` if it fails wherever it was tried. Or `untested` had no value, for that `reason`."""
+    """`holding` are claims that survived; a `witness` then lies outside their domains.
+
+    Otherwise `failing` is refuted by `witness`, and is `hopeless` if it fails wherever it was
+    tried. Or `untested` had no value, for that `reason`.
+    """
 
     holding: tuple[Claim, ...] = ()
     failing: Claim | None = None
@@ -87,10 +90,11 @@ def _surveyed(inferred: Inferred, relation: str) -> Survey:
         return Survey(untested=untested, reason=surveyor.failure)
     never_agrees = bool(generic) and all(t.agrees_by_chance(len(inferred.names)) for t in generic)
     if not never_agrees:
-        tallies = surveyor.tallies(inferred.candidates())
+        tallies = surveyor.tallies(inferred.candidates(relation))
         clean = (pruned(claim) for claim, tally in tallies if tally.is_clean and tally.agreed)
         if holding := tuple(islice(clean, _MOST_DOMAINS)):
-            return Survey(holding)
+            _, widest = next(surveyor.tallies(inferred.candidates(relation)))
+            return Survey(holding, witness=next(iter(widest.differing), None))
     domains = (*inferred.ordinary(), *inferred.generic(), next(inferred.candidates()))
     tried = list(surveyor.tallies(domains))
     hopeless = never_agrees and all(

@@ -28,6 +28,7 @@ class Usage:
     def __init__(self, trees: Iterable[List] = ()) -> None:
         self.bare: Counter[str] = Counter()
         self.called: Counter[str] = Counter()
+        self.alone_above: Counter[str] = Counter()  # as the T of x^T
         self.indices: dict[str, set[str]] = defaultdict(
             set
         )  # of a, the n of a_n or the p of a_{p+1}
@@ -44,6 +45,8 @@ class Usage:
                 limits = below if factor.kind != "letter" else None
                 for part in filter(None, (*factor.parts, limits, None if tagged else above)):
                     self._count(part)
+                if above is not None and above.alone is not None and factor.kind != "operator":
+                    self.alone_above[above.alone.text] += 1
                 if factor.kind != "letter":
                     continue
                 letters = {f.text for f in below.walk() if f.kind == "letter"} if below else set()

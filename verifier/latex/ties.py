@@ -6,8 +6,15 @@ from dataclasses import replace
 from derivify.claims import Claim, Domain
 from derivify.results import Verdict
 from derivify.search.counterexamples import glance
-from derivify.terms import Term, substitute
+from derivify.terms import ONE, Term, Variable, substitute
 from derivify.vocabulary import unfold
+
+# What a text takes for granted of these letters, where they stand in one line.
+CUSTOMARY = (
+    (Variable("p") + Variable("q"), ONE),
+    (Variable("i") ** 2, -ONE),
+    (Variable("j") ** 2, -ONE),
+)
 
 
 def holds_under_ties(claim: Claim, ties: Sequence[tuple[Term, Term]]) -> bool:

@@ -200,6 +200,10 @@ class Cursor:
         upcoming = (t.text for t in reversed(self._stack) if not (skip_spaces and t.text == " "))
         return next(upcoming, "")
 
+    def ahead(self, count: int) -> str:
+        """The text of the next tokens, without spaces."""
+        return "".join(token.text for token in self._stack[: -count - 1 : -1]).replace(" ", "")
+
     def accept(self, text: str) -> bool:
         if self.peek() != text:
             return False
