@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from math import sqrt
+from math import isqrt, sqrt
 
 import numpy as np
 from scipy import special
@@ -58,8 +58,15 @@ class _Block:
     @cached_property
     def _tables(self) -> tuple[Array, Array]:
         side = min(int((self.length / 8) ** (1 / 3)) + 1, _TILE)
-        columns = self._powers(np.arange(0, 8 * side, 2), -_HEADROOM).conj().view(float).T
-        return self._powers(np.arange(side) * (8 * side), 0) * self.weights, columns
+        columns = self._spaced(4 * side, 2, -_HEADROOM).conj().view(float).T
+        return self._spaced(side, 8 * side, 0) * self.weights, columns
+
+    def _spaced(self, count: int, step: int, scale: float) -> Array:
+        """The powers at 0, step, 2*step, ..., as products of two: an exponential costs far more."""
+        fine = isqrt(count)
+        coarse = self._powers(np.arange(0, count, fine) * step, scale)
+        powers = coarse[:, None] * self._powers(np.arange(fine) * step, 0)
+        return powers.reshape(-1, len(self.rates))[:count]
 
     def _powers(self, offsets: Array, scale: float) -> Array:
         return np.exp(offsets[:, None] * self.rates + scale)
