@@ -132,8 +132,6 @@ def test_the_page_opens_on_the_answer(audit, audit_folder):
 
 
 def test_the_readme_quotes_the_audit_as_it_is(audit_report):
-    excerpt = re.search(
-        r"```text\n(Ballot.*?)```", (KEPT.parent.parent / "README.md").read_text(), re.S
-    )
-    for part in excerpt[1].split("...\n\n"):
-        assert part.removesuffix("\n  ") in audit_report
+    readme = (KEPT.parent.parent / "README.md").read_text()
+    assert re.search(r"```text\n(.*?)```", readme, re.S)[1] in audit_report
+    assert f"{len(WRONG)} are false as printed" in readme
