@@ -32,8 +32,7 @@ def half_line_hit(start, N):
 
 
 def interval(width, start, N):
-    """(survival, hit) from the sine modes that matter, with bits to spare for their
-    cancellation."""
+    """(survival, hit) from the sine modes that matter, with bits to spare as they cancel."""
     with ctx.workprec(1400):
         live = min(width // 2, int(14 * width / max(N - 1, 1) ** 0.5) + 2)
         modes = {j for low in range(1, live + 1) for j in (low, width - low) if j % 2}

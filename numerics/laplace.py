@@ -1,5 +1,4 @@
-"""A function of time from its Laplace transform, by the trapezoidal rule through the saddle
-point."""
+"""A function of time from its Laplace transform, by trapezoids through the saddle point."""
 
 from collections.abc import Callable
 

@@ -174,8 +174,7 @@ class Lattice:
 
 
 def _grouped(parts: dict[_Part, float]) -> list[list[tuple[_Part, float]]]:
-    """A part shares the contours of a nearer one of its parity, unless its rounding would swamp
-    that."""
+    """A part shares the contours of a nearer one of its parity, unless it would swamp that."""
     groups: list[list[tuple[_Part, float]]] = []
     for part, weight in sorted(parts.items(), key=lambda item: (item[0].distance, -item[1])):
         alike = (

@@ -47,8 +47,7 @@ def theta_survival(H: float, N: Array) -> Array:
 
 
 def theta_rate(H: float, N: Array) -> Array:
-    """Equation 35. Its series cancels where N is above about 12 H**2, and it is NaN from there
-    on."""
+    """Equation 35. Its series cancels, and it is NaN, where N is above about 12 H**2."""
     return mapped(
         formulas.theta_rate, arguments.reals("H", H, 1), arguments.reals("N", N, 1e-100, 1e100)
     )
@@ -85,8 +84,7 @@ def renewal(lattice: Lattice, steps: int) -> Array:
 
 
 def z_transform(lattice: Lattice, steps: int) -> Array:
-    """The same by equation 54 and the FFT. Its error is absolute, near 1e-13 of the largest
-    value."""
+    """The same by equation 54 and the FFT. Its error is near 1e-13 of the largest value."""
     steps = arguments.whole("steps", steps, 0, _MAX_TRANSFORM_STEPS)
     absorb, first, second = _first_passages(lattice, steps)
     size = fft.next_fast_len(4 * steps + 4, real=True)

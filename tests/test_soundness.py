@@ -180,8 +180,7 @@ def test_random_sums_that_are_proved_agree_far_out(top, pole, ratio, ends, slip)
 
 
 def test_random_convolutions_are_proved_just_where_they_hold():
-    """The sum of C(n + a, k) C(n + b, k + c) is C(2n + a + b, n + a + c), unless a top is
-    negative."""
+    """The sum of C(n + a, k) C(n + b, k + c) is C(2n + a + b, n + a + c), if no top is < 0."""
     outcomes = set()
 
     @settings(max_examples=25)

@@ -76,8 +76,10 @@ def _wall_image(y: E, eta: E) -> E:
 
 @named
 def one_wall_density(y: E, y0: E, eta: E) -> E:
-    """sqrt(4t) times the density. y and y0 are distances from the wall over sqrt(4t); eta is h
-    sqrt(t)."""
+    """sqrt(4t) times the density, at y from the wall, for a release at y0.
+
+    Both are in units of sqrt(4t), and eta is h sqrt(t).
+    """
     free = exp(-((y - y0) ** 2)) * (1 - exp(-4 * y * y0))
     return (free + 2 * exp(-((y + y0) ** 2)) * _wall_image(y + y0, eta)) / sqrt(pi)
 

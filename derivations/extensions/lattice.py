@@ -52,18 +52,10 @@ with Derivation("The lattice", where=WALLS + "; formal s") as lattice:
     in_s = transforms(lambda k: s**k)
     weights = start.arrivals(lambda k: s**k)
     other_parity = weights["delayed"] * in_s["delayed"] + weights["returned"] * in_s["returned"]
-    incidences = [
-        lattice.step(
-            "lattice-on-time",
-            series(Mod(N - b + 1, 2) * on_right(n, a, l, r, N)),
-            "=",
-            weights["direct"] * in_s["direct"],
-        ),
-        lattice.step(
-            "lattice-off-time", series(Mod(N - b, 2) * on_right(n, a, l, r, N)), "=", other_parity
-        ),
-    ]
-    survivals = lattice.step("lattice-survival", series(alive(n, a, l, r, N)), "=", in_s["staying"])
+    on_time, off_time = (Mod(N - b + odd, 2) * on_right(n, a, l, r, N) for odd in (1, 0))
+    lattice.step("lattice-on-time", series(on_time), "=", weights["direct"] * in_s["direct"])
+    lattice.step("lattice-off-time", series(off_time), "=", other_parity)
+    lattice.step("lattice-survival", series(alive(n, a, l, r, N)), "=", in_s["staying"])
 
     in_theta = transforms(lambda k: exp(-k * theta))
     direct, delayed, returned, staying = (

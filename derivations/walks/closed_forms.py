@@ -39,8 +39,7 @@ class Start:
         return (1 - p) * (1 - q) * neither + p * (1 - q) * left + (1 - p) * q * right + p * q * both
 
     def transforms(self, power: Callable[[Ring], Ring]) -> dict[str, Quotients]:
-        """With power(k) = s**k. As sums of positive terms, so that they do not cancel near s =
-        1."""
+        """With power(k) = s**k. As sums of positive terms, which do not cancel near s = 1."""
         n, a, b, p, q = self.n, self.a, self.b, self.left, self.right
 
         def gap(k: Ring) -> Ring:

@@ -41,8 +41,7 @@ def interval_survival(width: int, start: int, steps: int) -> Fraction:
 def _chances(
     nodes: int, absorb: Absorb, start: int | None, steps: int
 ) -> Iterator[tuple[Fraction, Fraction]]:
-    """For each equally likely start and path: of being alive at its end, and incident at its
-    last step."""
+    """For each start and path: the chances of being alive, and of being incident, at its end."""
     left, right = both_walls(absorb)
     for first in starting_nodes(nodes, start):
         for path in paths(steps):

@@ -184,8 +184,7 @@ class Formula:
         return float(value.real) if value.imag.contains(0) else complex(value)
 
     def _enclosed(self, point: Point, bits: int, negligible: arb) -> acb:
-        """To so many bits, unless it is below `negligible`, and may be 0 or is wanted as a
-        double."""
+        """To so many bits; unless it is below `negligible`, and may be 0 or is for a double."""
         with self._explaining(point):
             for precision in (max(bits, 64) * factor + 32 for factor in _PRECISION_FACTORS):
                 with suppress(Imprecise), values.precision(precision):

@@ -55,8 +55,7 @@ def binomial(n: Array, k: Array) -> Array:
 
 
 def binomial_half(n: Array, d: Array) -> Array:
-    """binomial(n, (n + d)/2) / 2**n, by Loader's saddle-point form, which subtracts no large
-    logs."""
+    """binomial(n, (n + d)/2) / 2**n, in Loader's saddle-point form: no large logs cancel."""
     d = np.abs(d)
     more, fewer, u = (n + d) / 2, (n - d) / 2, d / n
     deviance = d * np.arctanh(u) + n / 2 * np.log1p(-u * u)

@@ -43,8 +43,7 @@ def instance(
     at: Mapping[str, Term],
     derivatives: Sequence[str],
 ) -> Equation:
-    """The fact at a point of its domain, after differentiation in variables in which that is
-    open."""
+    """The fact at a point of its domain, differentiated in variables in which that is open."""
     left, right, context = fact.left, fact.right, fact.context
     if not at.keys() <= fact.variables:
         raise Obstacle("a value is given for a variable that the fact does not have")

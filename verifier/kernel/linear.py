@@ -69,8 +69,7 @@ def linear_form(term: Term) -> Linear | None:
 
 @lru_cache(maxsize=1 << 14)
 def shape(term: Term, depth: int = 0) -> Hashable:
-    """Terms of one shape differ only in bound names, in brackets and in how linear parts are
-    spelt."""
+    """Terms of one shape differ only in bound names, brackets, and the spelling of linear parts."""
     if (form := linear_form(term)) is not None:
         return frozenset((n, str(c)) for n, c in form.slopes.items()), str(form.constant)
     if isinstance(term, Binder):

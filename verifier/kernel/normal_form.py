@@ -214,8 +214,7 @@ class Normaliser:
         return not any(unfactored_total(group)[1] for group in groups.values())
 
     def _piecewise(self, term: Call) -> Ratio:
-        """The case that applies; or an atom, if each case that may apply is defined where it
-        does."""
+        """The case that applies; or an atom, if each that may apply is defined where it does."""
         context, signs = self.algebra.context, None
         for value, condition in zip(term.args[::2], term.args[1::2], strict=True):
             truth = self.holds(condition)

@@ -45,8 +45,7 @@ class Sequences:
         self._bases: dict[Hashable, Ratio] = {}
 
     def from_base(self, kind: Hashable, index: Ratio) -> tuple[Ratio, int]:
-        """The base of the index's class, which for integers is 0, and the index's distance from
-        it."""
+        """The base of the index's class, which for integers is 0, and the distance from it."""
         first = ZERO if index.integer is not None else index
         base = self._bases.setdefault((kind, class_of(index)), first)
         distance = (index - base).integer

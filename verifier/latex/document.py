@@ -1,5 +1,4 @@
-"""From a document to its questions: one for each relation sign, with every reading that it
-allows."""
+"""From a document to its questions: one for each relation sign, with all of its readings."""
 
 from __future__ import annotations
 

@@ -150,8 +150,7 @@ class Inferred:
         high: fmpq | int | None,
         narrower: dict[str, Kind],
     ) -> Domain:
-        """With a `margin`, each binomial, factorial and sum is that far inside its ordinary
-        range."""
+        """With a `margin`, each binomial, factorial and sum is that far inside its usual range."""
         kinds = self._kinds(hints)
         kinds |= {name: kind for name, kind in narrower.items() if kinds[name].contains(kind)}
         kinds |= {self.formal: Kind.FORMAL} if self.formal else {}

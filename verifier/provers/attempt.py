@@ -115,8 +115,7 @@ class Attempt:
         return {**node, "cases": [solve(case) for solve, case in zip(padded, goals, strict=False)]}
 
     def by_each(self, goal: Goal, steps: Sequence[tuple[Proof, Solver]], finish: Solver) -> Proof:
-        """Apply rules in turn. Each one's last goal goes to the next, and its others to its
-        solver."""
+        """Apply rules in turn. Each one's last goal goes to the next; the rest to its solver."""
         if not steps:
             return finish(goal)
         (node, solve), *rest = steps

@@ -1,5 +1,4 @@
-"""Put in a cited equation where its left side stands in the goal, as in the next line of a
-chain."""
+"""Put in a cited equation where its left side stands in the goal, as a chain does."""
 
 from contextlib import suppress
 from functools import partial

@@ -19,8 +19,7 @@ def terminating_hyper(attempt: Attempt, stuck: Stuck) -> Proof | None:
 
 
 def generic(attempt: Attempt, stuck: Stuck) -> Proof | None:
-    """An integer that enters only as a parameter, as a does in binomial(a, k), may be generic
-    too."""
+    """An integer that is only a parameter, as a is in binomial(a, k), may be generic too."""
     goal, context = stuck.goal, stuck.goal.context
     if context.generic or goal.growing or goal.formal:
         return None

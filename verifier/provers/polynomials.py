@@ -96,8 +96,7 @@ def _atoms(rows: list[_Row]) -> list[fmpq_mpoly]:
 
 
 def _needed(rows: list[_Row], last: int) -> list[_Row] | None:
-    """Solve the system at a random point: keep the unknowns that it uses, or find that it has
-    no solution."""
+    """Solve at a random point: keep the unknowns that are used, or find no solution."""
     if not rows:
         return rows
     numbers = [{j: entry(*_POINT) for j, entry in row.items()} for row in rows]

@@ -1,5 +1,4 @@
-"""Unknown functions: put in what the cited facts say of them, and prove closed forms by
-induction."""
+"""Unknown functions: put in what cited facts say of them, and prove closed forms by induction."""
 
 from __future__ import annotations
 
@@ -96,8 +95,7 @@ def rewrites(goal: Goal, normaliser: Normaliser, target: Apply) -> Iterator[Rewr
 def _matched(
     normaliser: Normaliser, fact: Fact, target: Apply
 ) -> tuple[dict[str, Term], list[Term]] | None:
-    """Values for the fact's variables that make its left side the target, if some equations
-    hold."""
+    """Values for the fact's variables that make its left side the target, given some equations."""
     if not isinstance(fact.left, Apply) or fact.left.unknown is not target.unknown:
         return None
     at: dict[str, Term] = {}

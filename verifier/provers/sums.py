@@ -123,8 +123,7 @@ def one_sum(attempt: Attempt, stuck: Stuck) -> Proof | None:
 
 
 def termwise(attempt: Attempt, stuck: Stuck) -> Proof | None:
-    """Where the terms agree for a reason that the normal form does not see, such as a cited
-    fact."""
+    """Where the terms agree for a reason that the normal form misses, such as a cited fact."""
     entries = sums_in(stuck.normaliser, stuck.gap) if stuck.gap else []
     for groups in arrangements(stuck.normaliser, entries, reversible=True) if entries else ():
         goals = [
