@@ -38,6 +38,24 @@ Corrected = Annotated[
 ]
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"derivify {version('derivify')}")
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
 @app.command(epilog="Example: derivify audit --out report")
 def audit(
     out: Out = None,
@@ -103,12 +121,15 @@ def prove(
 ) -> None:
     """Prove, refute or check one claim."""
     from derivify.cli.checking import check_and_report
+    from derivify.latex import is_latex
     from derivify.one_claim import read_claim
     from derivify.runner import run
     from derivify.steps import Chain
 
-    chains = [Chain.of(read_claim(claim, where))]
-    check_and_report(partial(run, chains, timeout, jobs), json, strict)
+    chain = Chain.of(read_claim(claim, where))
+    (line,) = chain.lines
+    line.note = f"Read as {line.statement}" * is_latex(claim)
+    check_and_report(partial(run, [chain], timeout, jobs), json, strict)
 
 
 @app.command(epilog="Example: derivify recheck results.json")
@@ -163,7 +184,12 @@ def table(
         typer.Option("--set", metavar="NAME=VALUE", help="Fix a step's other variable."),
     ] = None,
     corrected: Corrected = False,
-    format: Annotated[str, typer.Option(metavar="terminal|csv|json|markdown|latex")] = "terminal",
+    format: Annotated[
+        str,
+        typer.Option(
+            metavar="terminal|csv|json|markdown|latex", help="[default: by the name of --out]"
+        ),
+    ] = "",
     digits: Annotated[int, typer.Option(help="Significant digits of the decimal.")] = 17,
     out: OutFile = None,
     timeout: Timeout = DEFAULT_TIMEOUT,

@@ -82,6 +82,17 @@ def _model(request: Request) -> Channel | Box:
 def _curve(quantity: str, model: Channel | Box, request: Request) -> Curve:
     if request.dx is not None and (isinstance(model, Box) or quantity not in _IN_TIME[:3]):
         raise InputError(f"--dx is for a channel's {', '.join(_IN_TIME[:3])}")
+    for flag, is_idle, use in (
+        (
+            "--rule",
+            request.rule != "second-order" and request.dx is None,
+            "a lattice, so give --dx",
+        ),
+        ("--at", request.at and quantity != "concentration", "concentration"),
+        ("--slot", request.slot is not None and quantity != "residue", "residue"),
+    ):
+        if is_idle:
+            raise InputError(f"{flag} is for {use}")
     if quantity == "clear-time":
         fractions = request.numbers("fraction")
         return Curve("fraction", "t", fractions, model.time_to_clear(fractions))

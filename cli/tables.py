@@ -3,12 +3,15 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 from fractions import Fraction
 from pathlib import Path
 
 from derivify.errors import InputError, NotVerified
 from derivify.reports.files import write_or_print
 from derivify.reports.tables import FORMATS, MAX_DIGITS, Table, table_text
+
+_BY_SUFFIX = {".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"}
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,7 @@ def write_table(
 ) -> None:
     from derivify.numerics.tables import QUANTITIES
 
+    kind = kind or _BY_SUFFIX.get(out.suffix.lower() if out else "", "terminal")
     if kind not in FORMATS:
         raise InputError(f"--format is one of {', '.join(FORMATS)}, not {kind!r}")
     if not 1 <= digits <= MAX_DIGITS:
@@ -42,18 +46,19 @@ def write_table(
             if source.settings or source.corrected:
                 raise InputError(f"--set and --corrected are for a step, and not for {quantity}")
             values = _of_walk(quantity, _range(steps), given)
+        elif source.module is None and (
+            given or get_close_matches(quantity, QUANTITIES, cutoff=0.7)
+        ):
+            raise InputError(f"the quantity is one of {', '.join(QUANTITIES)}, not {quantity!r}")
         elif given:
-            raise InputError(
-                f"--{next(iter(given))} is for {', '.join(QUANTITIES)};"
-                f" a step such as {quantity!r} takes --set NAME=VALUE"
-            )
+            raise InputError(f"a step takes --set NAME=VALUE, and not --{next(iter(given))}")
         else:
             given = dict(map(_setting, source.settings))
             quantity, values = f"step {quantity}", _of_step(quantity, _range(steps), given, source)
     except (InputError, NotVerified):
         raise
     except ValueError as error:
-        raise InputError(str(error)) from None
+        raise InputError(re.sub(r"argument:? '(\w+)'", r"flag --\1", str(error))) from None
     parameters = {name: str(value) for name, value in given.items()}
     write_or_print(out, table_text(Table(quantity, parameters, values, digits), kind))
 

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import inf
 
 from derivify.claims import Claim
 from derivify.results import Counterexample, Result, Verdict
@@ -136,16 +137,12 @@ class Digest:
 
 
 def in_order(entries: Iterator[Entry]) -> list[Entry]:
-    """By equation number, where most have one."""
-    listed = list(entries)
-    if any(entry.line.source for entry in listed):
-        return sorted(listed, key=lambda entry: int(entry.anchor.partition("-")[2]))
-
-    def number(entry: Entry) -> float:
-        found = re.match(r"[0-9]{1,9}", entry.line.label)
-        return int(found[0]) if found else float("inf")
-
-    return sorted(listed, key=number)
+    """As they were written; but by equation number, where the chains cut across those."""
+    listed = sorted(entries, key=lambda entry: int(entry.anchor.partition("-")[2]))
+    numbers = {e: int(found[0]) for e in listed if (found := re.match("[0-9]{1,9}", e.line.label))}
+    if any(e.line.source for e in listed) or list(numbers.values()) == sorted(numbers.values()):
+        return listed
+    return sorted(listed, key=lambda entry: numbers.get(entry, inf))
 
 
 def counted(count: int, noun: str) -> str:

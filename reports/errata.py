@@ -101,7 +101,8 @@ def _erratum(entry: Entry) -> Iterator[Block]:
     place = f", line {line.place.line}" if line.source and line.label and line.place else ""
     yield Block([f"{'Step' if line.label else 'At'} {entry.name}{place}"], 3)
     yield from _stated("As written", printed.claim)
-    if definitions := typeset_definitions(printed.claim, *([mend.claim] if mend else [])):
+    definitions = typeset_definitions(printed.claim, *([mend.claim] if mend else []))
+    if definitions and not line.source:  # where the note gives them
         yield Block(["Here"])
         yield from (Block([Math(definition)]) for definition in definitions)
     cited = ", ".join(dict.fromkeys(own.name for own in entry.cited))
@@ -114,7 +115,7 @@ def _erratum(entry: Entry) -> Iterator[Block]:
         ],
         mend.why if mend else "",
     ]
-    yield Block([text for text in sentences if text])
+    yield Block([text + "." * text[-1].isalnum() for text in sentences if text])
     if mend is not None:
         yield from _stated(
             f"We suggest this, which is {mend.result.verdict}"

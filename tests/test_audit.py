@@ -105,7 +105,7 @@ def test_every_certificate_of_the_audit_rechecks(audit, audit_folder, cli):
 def test_a_certificate_lists_each_law_once(audit):
     for step in claims(audit, 38):
         laws = step["correction"]["certificate"]["assumptions"]
-        assert len(laws) == len(set(laws)) == 3
+        assert len(laws) == len(set(laws)) == 6  # three of P, and three of share
 
 
 @pytest.mark.parametrize("name", ["errata.md", "errata.tex"])

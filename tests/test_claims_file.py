@@ -14,7 +14,7 @@ from derivify.steps import Chain
 def outcomes(shared):
     rows = [json.loads(line) for line in (shared / "claims.jsonl").read_text().splitlines()]
     reports = run(
-        [Chain.of(read_claim(row["statement"], row["where"])) for row in rows], timeout=40
+        [Chain.of(read_claim(row["statement"], row["where"])) for row in rows], timeout=20
     )
     return [
         (row, report.lines[0].printed.result) for row, report in zip(rows, reports, strict=True)

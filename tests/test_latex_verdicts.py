@@ -39,6 +39,12 @@ def check(tmp_path):
         (r"\[ \binom{2n}{n} \sim \frac{4^n}{\sqrt{\pi n}} \]", "proved"),
         (r"\[ \pi \approx 3.14 \] \[ 0.5^{10} = 0.01 \]", "proved undecided"),
         (r"\[ 2^{10} \equiv 1 \pmod{11} \] \[ 2^{10} \equiv 2 \pmod{11} \]", "proved refuted"),
+        (
+            r"Let \[ F(t) = t^2 \] \[ \frac{dF}{dt} = 2t \] \[ F'(t) = 3t \]",
+            "definition proved refuted",
+        ),
+        ("% derivify: define \\mu = np\n\\[ \\mu^2 = n^2 p^2 \\]", "proved"),
+        ("\\[ F(t) = t^2 \\]\n% derivify: identity\n\\[ F(2t) = 2t^2 \\]", "definition refuted"),
         (r"\[ \sin^2 x + \cos^2 x = 2 \]", "refuted"),
         (r"\[ \int 2x\,dx = x^2 + C \] \[ \int \cos x\,dx = -\sin x + C \]", "proved refuted"),
         (r"\[ \int_1^2 2x\,dx = \left[x^2\right]_1^2 = 3 \]", "proved proved"),

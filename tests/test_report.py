@@ -146,4 +146,4 @@ def test_notebooks_get_markdown_with_mathematics():
     )
     assert "**refuted**: at n = 2, left 3, right 4" in report._repr_markdown_()
     assert (report.holds, report[1].verdict) == (False, "refuted")
-    assert prove("1 + 1 = 2")._repr_markdown_() == "**proved**"
+    assert prove("1 + 1 = 2")._repr_markdown_() == "$\\displaystyle 1 + 1 = 2$\n\n**proved**"

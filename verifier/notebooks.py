@@ -21,14 +21,14 @@ def of_report(report: ChainReport) -> str:
             cited = ", ".join(dict.fromkeys(line.label for line in own.line.cited))
             parts.append(markdown_text(f"It does not follow from {cited}."))
         if own.corrected is not None and own.corrected.claim is not None:
-            parts += [markdown_text(f"{own.line.why} Corrected:"), _of_claim(own.corrected.claim)]
+            parts += [markdown_text(f"{own.line.why} Corrected:"), of_claim(own.corrected.claim)]
             parts.append(of_result(own.corrected.result))
     return _titled(report.title, parts)
 
 
 def of_line(line: Line) -> str:
     if line.claim is not None:
-        stated = _of_claim(line.claim)
+        stated = of_claim(line.claim)
     elif line.defines is not None:
         stated = rf"$\displaystyle {typeset(line.defines)} = {typeset(line.defines.body)}$"
     else:
@@ -51,7 +51,7 @@ def _details(result: Result) -> Iterator[str]:
     yield result.reason
 
 
-def _of_claim(claim: Claim) -> str:
+def of_claim(claim: Claim) -> str:
     clauses = ", ".join(f"${clause}$" for clause in typeset_domain(claim.domain))
     return rf"$\displaystyle {typeset_claim(claim)}$" + f" for {clauses}" * bool(clauses)
 

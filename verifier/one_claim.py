@@ -1,5 +1,6 @@
 """`prove`: the verdict on one claim."""
 
+from dataclasses import replace
 from typing import Any
 
 from derivify.claims import Claim, Domain
@@ -20,7 +21,8 @@ def prove(claim: Any, where: Any = "", timeout: float = DEFAULT_TIMEOUT) -> Resu
     """
     require_limits(timeout, None)
     job = Job(read_claim(claim, where))
-    return carry_out_one(verify_and_repair(job, Clock(timeout)), job.claim.unknowns).result
+    outcome = carry_out_one(verify_and_repair(job, Clock(timeout)), job.claim.unknowns)
+    return replace(outcome.result, _claim=job.claim)
 
 
 def read_claim(claim: Any, where: Any) -> Claim:

@@ -110,6 +110,7 @@ class Result:
     evidence: Evidence | None = None
     certificate: Mapping[str, Any] | None = field(default=None, repr=False)
     repair: Repair | None = None
+    _claim: Claim | None = field(default=None, repr=False, compare=False)  # to show, from `prove`
 
     def __post_init__(self) -> None:
         if (self.verdict is Verdict.PROVED) != (self.certificate is not None):
@@ -120,9 +121,9 @@ class Result:
         return self.verdict in (Verdict.PROVED, Verdict.CHECKED)
 
     def _repr_markdown_(self) -> str:
-        from derivify.notebooks import of_result
+        from derivify.notebooks import of_claim, of_result
 
-        return of_result(self)
+        return (f"{of_claim(self._claim)}\n\n" if self._claim else "") + of_result(self)
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -58,7 +58,8 @@ def verified(line: Line, corrected: bool, timeout: float) -> Verified:
         message += ". Its correction holds; ask for it by corrected=True or --corrected: "
         message += str(line.correction)
     raise NotVerified(
-        message + (f". It {result.repair}" if result.repair else ""),
+        message
+        + (f". It {result.repair}; state that with `correct` to use it" if result.repair else ""),
         result.verdict is Verdict.REFUTED,
     )
 
@@ -129,8 +130,12 @@ class Formula:
         Each is computed from both sides of the step. Raises NotVerified if they ever differ.
         """
         running = [name for name in self.variables if name not in others]
-        if len(running) != 1 or others.keys() - self.variables:
-            names = ", ".join(self.variables)
+        names = ", ".join(self.variables)
+        if strangers := sorted(others.keys() - self.variables):
+            raise ValueError(
+                f"step {self.label} has the variables ({names}), and no {strangers[0]}"
+            )
+        if len(running) != 1:
             raise ValueError(f"step {self.label} has the variables ({names}): set all but one")
 
         def sides(N: int) -> tuple[Fraction, Fraction]:

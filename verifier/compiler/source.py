@@ -11,6 +11,7 @@ from itertools import count
 from textwrap import wrap
 
 from derivify.errors import InputError
+from derivify.markup import greek_name
 from derivify.printing import show
 from derivify.terms import HALF, Binder, Call, Number, Term, Variable, as_term
 
@@ -30,10 +31,14 @@ class Function:
     domain: Term | None = None
 
 
+def _in_ascii(text: str) -> str:
+    return "".join(c if c.isascii() else greek_name(c) or f"u{ord(c):04X}" for c in text)
+
+
 def remarks(paragraphs: Iterable[str], width: int) -> list[str]:
     """Lines that cannot end a comment or a docstring, whatever a label holds."""
     plain = (
-        re.sub(r'[^ -~]|["\\?]', "_", text).replace("*/", "* /").replace("/*", "/ *")
+        re.sub(r'[^ -~]|["\\?]', "_", _in_ascii(text)).replace("*/", "* /").replace("/*", "/ *")
         for text in paragraphs
     )
     return [
@@ -70,7 +75,7 @@ class Writer(ABC):
 
     def name(self, wanted: str) -> str:
         """An identifier that is new, and as like `wanted` as it can be."""
-        stem = re.sub(r"[^A-Za-z0-9]+", "_", wanted.replace("'", "_prime")).strip("_")
+        stem = re.sub(r"[^A-Za-z0-9]+", "_", _in_ascii(wanted).replace("'", "_prime")).strip("_")
         stem = stem if stem[:1].isalpha() else f"v{stem}"
         choices = (stem + (f"_{n}" if n else "") for n in count())
         self._taken.add(name := next(c for c in choices if c not in self._taken))

@@ -13,8 +13,9 @@ from derivify.latex.formulas import tokens_of
 from derivify.latex.meaning import Interpreter
 from derivify.latex.statements import split
 from derivify.latex.symbols import Symbols
+from derivify.markup import GREEK
 from derivify.readers.text import read_domain, read_relation
-from derivify.terms import Variable
+from derivify.terms import Term, Variable
 
 
 @contextmanager
@@ -76,17 +77,23 @@ class Declarations:
         reader = Interpreter(self._symbols, usage_of(sides))
         plain = name.rstrip("'").isidentifier() and not (len(name) == 3 and name[1] == "_")
         left = Variable(name) if plain else reader.side(sides[0])
-        if is_latex(meaning) or "_{" in name:
-            right = reader.side(sides[1])
-        else:
-            try:
-                right = read_relation(f"0 = {meaning}", Domain())[2]
-            except InputError:
-                if any(mark in meaning for mark in ("**", "*")):
-                    raise
-                right = reader.side(sides[1])
+        right = None if is_latex(meaning) else _in_plain_notation(meaning)
+        right = right or reader.side(sides[1])
         if not Definition.is_one(left, right):
             raise InputError(
                 f"{name} is no symbol or function of plain variables, or is defined by itself"
             )
         return Definition(left, right, Standing.DECLARED)
+
+
+def _in_plain_notation(text: str) -> Term | None:
+    """None if it is LaTeX after all, as 2n is, or np: a plain name is one letter, or a Greek
+    one."""
+    try:
+        term = read_relation(f"0 = {text}", Domain())[2]
+    except InputError:
+        if "*" in text:
+            raise
+        return None
+    stems = (name.rstrip("'").partition("_")[0] for name in term.free)
+    return term if "*" in text or all(len(stem) == 1 or stem in GREEK for stem in stems) else None

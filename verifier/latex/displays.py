@@ -176,7 +176,9 @@ class _Scanner:
                 cursor.accept("*")
                 given = written(cursor.argument() if text == r"\tag" else cursor.until("\0"))
                 tag, numbered = (
-                    given.replace(r"\theequation", self._numbering.current).strip("$()"),
+                    given.replace(r"\theequation", self._numbering.current)
+                    .replace("$", "")
+                    .strip("()"),
                     False,
                 )
             elif text in (r"\addtocounter", r"\stepcounter", r"\refstepcounter"):

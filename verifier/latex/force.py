@@ -7,7 +7,7 @@ from derivify.latex.context import Context
 from derivify.latex.prose import Setting
 from derivify.latex.question import Force, Link, Reading
 from derivify.latex.statements import RELATIONS
-from derivify.terms import PI, Binder, Call, Term, Variable, call, unknowns
+from derivify.terms import PI, Binder, Call, Number, Term, Variable, call, unknowns
 
 MARKS_OF_AN_IDENTITY = ("binomial", "factorial", "gamma", "rf", "hyper")
 
@@ -82,9 +82,21 @@ def _doubts(whole: Term, link: Link, context: Context, setting: Setting) -> Iter
     for name in sorted(whole.free):
         if name in context.special:
             yield f"the text gives {name} a meaning in words"
-        if name in _OPERATOR_LETTERS or name.endswith(_OPERATOR_STYLES):
+        if name in _OPERATOR_LETTERS & _factors(whole) or name.endswith(_OPERATOR_STYLES):
             yield f"{name} may be an operator, a vector or a matrix"
     for part in whole.walk():
         if isinstance(part, Binder) and part.head == "Derivative":
             for name in sorted(part.body.free & _DEPENDENT_LETTERS - {part.variable}):
                 yield f"{name} may depend on {part.variable}"
+
+
+def _factors(term: Term) -> set[str]:
+    """The variables that stand outside every function and divisor, where an operator could."""
+    match term:
+        case Variable(name):
+            return {name}
+        case Call("pow", (_, Number(power))) if power < 0:
+            return set()
+        case Call(head) if head not in ("add", "mul", "pow"):
+            return set()
+    return {name for child in term.children for name in _factors(child)}

@@ -12,7 +12,7 @@ from derivify.errors import InputError
 from derivify.latex.antiderivatives import differentiated, is_integral
 from derivify.latex.context import Context
 from derivify.latex.declarations import Declarations
-from derivify.latex.definitions import Definition, Standing, by_key, key_of, put_in
+from derivify.latex.definitions import Definition, Key, Standing, by_key, put_in
 from derivify.latex.domains import Inferred
 from derivify.latex.force import MARKS_OF_AN_IDENTITY, force_of
 from derivify.latex.prose import Setting
@@ -22,7 +22,7 @@ from derivify.latex.symbols import Symbols
 from derivify.latex.ties import CUSTOMARY
 from derivify.printing import show
 from derivify.results import Verdict
-from derivify.terms import Apply, Binder, Call, Number, Term, Variable, call, substitute
+from derivify.terms import Apply, Binder, Call, Number, Term, Variable, as_term, call, substitute
 
 
 def question_of(
@@ -61,11 +61,14 @@ def question_of(
             number, value = context.values[left]
             against = f"({number})" if number else f"the last value of {show(left)}"
             readings += builder.readings(value, right, (f"against {against}",))
-        if defines or all(own.key != key_of(left) for own in main.definitions):
+        if defines or isinstance(main.inferred.sides[0], Apply | Variable):
             force, reason = (
                 Force.ASSUMED,
                 f"it {'defines' if defines else 'gives a value to'} a symbol",
             )
+    if insisted and not main.is_definite:  # then any definition that the text gives will do
+        main = next((own for own in readings if own.is_definite), main)
+        force, reason = Force.DOUBTED, "it has an unknown function, which `define` can give"
     named = opening and not insisted and force is Force.ASSUMED
     if (insisted or declared.says("where", label)) and not named and main.is_definite:
         guessed = main.inferred.open_names and not builder.covers(left, right)
@@ -155,7 +158,11 @@ class _Builder:
     ) -> Reading:
         known, used, link = by_key(definitions), list[Definition](), self._link
         symbols = self._context.symbols
-        left, right = (_settled(put_in(side, known, used), symbols) for side in (left, right))
+        functions = by_key(own for own in definitions if not isinstance(own.key, str))
+        settled = (
+            _settled(put_in(side, known, used), symbols, functions) for side in (left, right)
+        )
+        left, right = (_put_in_late(side, functions, used) for side in settled)
         stated = self.stated & self._directed
         stated = replace(
             stated, conditions=tuple(put_in(c, known, used) for c in stated.conditions)
@@ -187,19 +194,30 @@ def _rounded(exact: Reading, unit: fmpq | None) -> Iterator[Reading]:
             yield Reading(inferred, relation, (*exact.remarks, remark), exact.definitions)
 
 
-def _settled(term: Term, symbols: Symbols) -> Term:
-    """In dy/dx, y is a function of x."""
-    term = term.map(lambda child: _settled(child, symbols))
-    if (
-        isinstance(term, Binder)
-        and term.head == "Derivative"
-        and term.variable not in term.body.free
-    ):
-        x = Variable(term.variable)
-        return replace(
-            term, body=substitute(term.body, {n: symbols.apply(n, x) for n in term.body.free})
-        )
+def _settled(term: Term, symbols: Symbols, functions: Mapping[Key, Definition]) -> Term:
+    """In dy/dx, y is a function of x. And f' is the derivative of an f that is defined."""
+    term = term.map(lambda child: _settled(child, symbols, functions))
+    match term:
+        case Binder("Derivative", name, body) if name not in body.free:
+            x = Variable(name)
+            return replace(term, body=substitute(body, {n: symbols.apply(n, x) for n in body.free}))
+        case Apply(unknown, (point,)) if unknown.name.endswith("'"):
+            stem = unknown.name.rstrip("'")
+            for own in functions.values():
+                if isinstance(own.left, Apply) and (own.left.unknown.name, len(own.left.args)) == (
+                    stem,
+                    1,
+                ):
+                    (name,), order = own.left.free, as_term(len(unknown.name) - len(stem))
+                    return Binder("Derivative", name, own.left, (order, point))
     return term
+
+
+def _put_in_late(term: Term, functions: Mapping[Key, Definition], used: list[Definition]) -> Term:
+    """The functions that only `_settled` has brought to light."""
+    if isinstance(term, Binder) and term.head == "Derivative":
+        return put_in(term, functions, used)
+    return term.map(lambda child: _put_in_late(child, functions, used))
 
 
 def _is_imaginary(term: Term) -> bool:

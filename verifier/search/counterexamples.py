@@ -179,6 +179,10 @@ class _Search:
         elif self._claim.domain.formal:
             how = "first coefficients, exactly"
         count = f"{len(points)} point{'s' if len(points) > 1 else ''}, " if points[0] else ""
+        doubts = [stated(p) for p, failure in self._failures if not isinstance(failure, OutOfReach)]
+        if doubts and doubts[0]:
+            how += ", but not at " + ", ".join(f"{name} = {at}" for name, at in doubts[0].items())
+            how += f" and {len(doubts) - 1} more" * (len(doubts) > 1)
         return Evidence(
             variables=tuple(points[0]),
             points=tuple(tuple(map(str, point.values())) for point in points),
