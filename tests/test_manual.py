@@ -44,8 +44,11 @@ def test_the_examples_do_what_the_page_says(page, tmp_path):
 
 def test_links_lead_somewhere():
     for page in PAGES:
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+        for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)", page.read_text()):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+            if anchor:
+                headings = (page.parent / target).read_text().lower().replace(" ", "-")
+                assert f"#-{anchor}\n" in headings
 
 
 @pytest.mark.parametrize(
