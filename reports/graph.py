@@ -1,6 +1,7 @@
 """Where to draw a chain's steps, so that each stands to the right of those that it rests on."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from derivify.reports.digest import Entry
@@ -64,7 +65,11 @@ def graph_of(chain: list[Entry]) -> Graph:
         x, y = (_MARGIN, y + _ROW) if x + _width(entry) > _WRAP else (x, y)
         nodes[entry] = Node(entry, _text(entry), x, y, _width(entry), False)
         x += _width(entry) + _GAP // 3
-    edges = [_edge(nodes[s], nodes[own]) for own in chain for s in dict.fromkeys(sources[own])]
+    edges = [
+        _edge(nodes[s], nodes[own], nodes.values())
+        for own in chain
+        for s in dict.fromkeys(sources[own])
+    ]
     right = max((node.x + node.width for node in nodes.values()), default=0)
     bottom = max((node.y + HEIGHT for node in nodes.values()), default=0)
     return Graph(list(nodes.values()), edges, right + _MARGIN, bottom + _MARGIN)
@@ -79,12 +84,15 @@ def _width(entry: Entry) -> int:
     return round(_PADDING + _CHARACTER * len(_text(entry)))
 
 
-def _edge(source: Node, target: Node) -> Edge:
-    (x, y), (u, v) = (
-        (source.x + source.width, source.y + HEIGHT // 2),
-        (target.x - 2, target.y + HEIGHT // 2),
-    )
-    arch = HEIGHT if u - x > 3 * _GAP and y == v else 0  # over the steps between
+def _edge(source: Node, target: Node, nodes: Iterable[Node]) -> Edge:
+    """Along the source's row, or above it if that is in use; and across in the last gap."""
+    x, y = source.x + source.width, source.y + HEIGHT // 2
+    u, v = target.x - 2, target.y + HEIGHT // 2
+    lane, turn = y, u - _GAP + 2
+    path = f"M{x} {y}"
+    if any(own.y == source.y and x < own.x < turn for own in nodes):
+        lane -= _ROW // 2
+        path += f"C{x + 12} {y} {x + 6} {lane} {x + 20} {lane}"
     kind = "cites" if source.entry in target.entry.cited else "given"
     kind = "breaks" if kind == "cites" and target.entry.report.printed.follows is False else kind
-    return Edge(f"M{x} {y}C{x + _GAP} {y - arch} {u - _GAP} {v - arch} {u} {v}", kind)
+    return Edge(f"{path}H{turn}C{u - 8} {lane} {turn + 6} {v} {u} {v}", kind)

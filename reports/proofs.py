@@ -143,7 +143,7 @@ def _opened(step: Proof, parent: _Open, goals: list[Goal]) -> Iterator[_Open]:
         case "residues":
             n, modulus = Variable(step["variable"]), step["modulus"]
             for residue, own in enumerate(goals):
-                value = n * modulus + residue if residue else n * modulus
+                value = call("add", call("mul", modulus, n), *[residue] * bool(residue))
                 yield _Open(own, depth, ("With", value, "for", n, ":"), parent.routine)
         case "telescope" if step["antidifference"] != ZERO:
             yield _Open(goals[0], depth, ("Each term is a difference of G:",))

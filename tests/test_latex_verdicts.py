@@ -73,6 +73,8 @@ NO_ERRORS = [
     r"We solve \[ x^2 - 5x + 6 = 0 \]",
     r"Suppose that \[ (x + 1)^2 = 2x^2 + 1 \]",
     r"\[ x^2 + y^2 = 1 \]",
+    r"\[ i = i + 1 \]",
+    r"The median is given by \[ \int_0^m e^{-x}\,dx = 1 - e^{-m} = e^{-m} \]",
     r"\[ a_{n+1} = 2a_n + 1 \]",
     r"\[ f(x + y) = f(x) f(y) \]",
     r"\[ \sin x \approx x \]",

@@ -154,3 +154,17 @@ def test_huge_inputs_get_an_answer():
     assert derivify.prove("Sum(k, (k,1,10**12)) = 10**12*(10**12 + 1)/2").verdict == "proved"
     beyond = derivify.prove("Sum(sin(k**2), (k,1,10**12)) = 0")
     assert (beyond.verdict, "the limit is 1000000" in beyond.reason) == ("undecided", True)
+
+
+@pytest.mark.parametrize(
+    ("claim", "where", "reason"),
+    [
+        ("Sum(x**k/factorial(k), (k,0,oo)) = exp(x)", "real x", "exponential-series"),
+        ("gamma(x + 1) = x*gamma(x)", "real x; x > 0", "gamma-recurrence"),
+        ("Sum(binomial(n,k), (k,0,n)) = 2**n", "integer n; n >= 0", ""),
+    ],
+)
+def test_a_claim_that_is_only_a_lemma_says_so(claim, where, reason):
+    result = derivify.prove(claim, where)
+    assert result.verdict == "proved"
+    assert result.reason == (reason and f"this is the lemma {reason}, up to algebra")

@@ -17,7 +17,8 @@ from derivify.terms import ZERO
 
 # What a malformed certificate can raise while it is read, or while a rule takes its data.
 _MALFORMED = (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError)
-_ROUTINE = frozenset({"comparison-test", "dirichlet-test", "hypergeometric-series", "theta-series"})
+_SERIES = frozenset({"hypergeometric-series", "theta-series"})
+_CONVERGENCE = frozenset({"comparison-test", "dirichlet-test", "stirling"})
 
 
 def certified(theorem: Theorem) -> Result:
@@ -53,12 +54,13 @@ def digest(certificate: Json) -> str:
 def _remark(theorem: Theorem) -> str:
     """Says so if the claim is little more than a lemma."""
     steps = theorem.proof or ()
-    worked = any(
-        s["rule"] in ("induction", "integrate") or s.get("antidifference", ZERO) != ZERO
-        for s in steps
-    )
     cited = {step["name"] for step in steps if step["rule"] == "lemma"}
-    names = sorted(cited or theorem.lemmas - _ROUTINE or theorem.lemmas)
+    # Beside a lemma, a sum with no parameter left is only an edge case, such as x = 0.
+    sums = [s for s in steps if s.get("antidifference", ZERO) != ZERO]
+    worked = any(not cited or s["antidifference"].free - {s["variable"]} for s in sums)
+    worked = worked or any(s["rule"] in ("induction", "integrate", "residues") for s in steps)
+    lemmas = theorem.lemmas - (_CONVERGENCE if theorem.lemmas & _SERIES else frozenset())
+    names = sorted(cited or lemmas - _SERIES or lemmas)
     if worked or theorem.premises or not names:
         return ""
     return f"this is the lemma {' with '.join(names)}, up to algebra"

@@ -44,7 +44,7 @@ def force_of(main: Reading, link: Link, context: Context, setting: Setting) -> t
         return Force.DOUBTED, doubt
     asserted = link.in_calculation or (setting.quantifies and not setting.names_an_equation)
     binds = any(isinstance(part, Binder) for part in (left - right).walk())
-    works_out = link.length > 1 and (worked or (link.head is not None and _is_worked(link.head)))
+    works_out = link.length > 1 and (worked or (link.head is not None and _counts(link.head)))
     if not names or binds or general or asserted or works_out:
         return Force.IDENTITY, ""
     if setting.names_an_equation:
@@ -58,6 +58,11 @@ def _is_worked(side: Term) -> bool:
     return any(
         isinstance(p, Binder) or getattr(p, "head", "") in MARKS_OF_AN_IDENTITY for p in parts
     )
+
+
+def _counts(side: Term) -> bool:
+    heads = {getattr(part, "head", "") for part in side.walk()}
+    return not heads.isdisjoint(("Sum", "Product", *MARKS_OF_AN_IDENTITY))
 
 
 def _doubts(whole: Term, link: Link, context: Context, setting: Setting) -> Iterator[str]:

@@ -61,7 +61,7 @@ def question_of(
             number, value = context.values[left]
             against = f"({number})" if number else f"the last value of {show(left)}"
             readings += builder.readings(value, right, (f"against {against}",))
-        if defines or isinstance(main.inferred.sides[0], Apply | Variable):
+        if defines or not main.definitions or isinstance(main.inferred.sides[0], Apply | Variable):
             force, reason = (
                 Force.ASSUMED,
                 f"it {'defines' if defines else 'gives a value to'} a symbol",

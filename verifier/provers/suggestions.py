@@ -1,8 +1,10 @@
 """Antiderivatives that SymPy suggests. They are often wrong on part of a range, and are checked."""
 
 import signal
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import sympy
 
@@ -27,13 +29,22 @@ def _time_limit() -> Iterator[None]:
     def give_up(signal_number: int, frame: object) -> None:
         raise _TooSlow
 
+    def try_again(swallowed: Any) -> None:
+        """Python prints and drops an exception that strikes in a callback, such as a weakref's."""
+        if swallowed.exc_type is _TooSlow:
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0.01)
+        else:
+            hook(swallowed)
+
     earlier = signal.signal(signal.SIGVTALRM, give_up)
+    hook, sys.unraisablehook = sys.unraisablehook, try_again
     signal.setitimer(signal.ITIMER_VIRTUAL, _SECONDS)
     try:
         yield
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, earlier)
+        sys.unraisablehook = hook
 
 
 def suggested_primitives(normaliser: Normaliser, body: Term, x: Variable) -> Iterator[Term]:
