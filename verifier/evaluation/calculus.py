@@ -177,14 +177,13 @@ def _quadrature(
     aborted: list[BaseException] = []
 
     def integrand(x: acb, analytic: bool) -> acb:
+        if aborted:
+            return acb(0)  # the result is discarded, and Arb ends soonest on a constant
         at = {**point, variable: x}
         try:
-            if not aborted:
-                return ball(
-                    evaluator.continued(body, at, variable)
-                    if analytic
-                    else evaluator.value(body, at)
-                )
+            return ball(
+                evaluator.continued(body, at, variable) if analytic else evaluator.value(body, at)
+            )
         except (Imprecise, NoEnclosure, Undefined):
             pass
         except BaseException as error:  # an exception cannot pass through Arb's C code

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
-from functools import reduce
+from functools import lru_cache, reduce
 
 from flint import fmpq
 
@@ -28,6 +28,11 @@ def _inequalities(relation: str, terms: Terms, orientation: int = 1) -> list[Ine
 
 def _degree(powers: Monomial) -> int:
     return sum(power for _, power in powers)
+
+
+@lru_cache(maxsize=1 << 12)
+def _mentioned(slopes: Slopes) -> frozenset[int]:
+    return frozenset(atom for powers, _ in slopes for atom, _ in powers)
 
 
 def _product(a: Inequality, b: Inequality) -> Inequality:
@@ -165,7 +170,7 @@ class Orders:
 
     @staticmethod
     def _bearing_on(known: list[Inequality], atoms: set[int]) -> list[Inequality]:
-        mentions = [{atom for powers, _ in i.slopes for atom, _ in powers} for i in known]
+        mentions = [_mentioned(i.slopes) for i in known]
         while tied := set[int]().union(*(own for own in mentions if own & atoms)) - atoms:
             atoms = atoms | tied
         return [i for i, own in zip(known, mentions, strict=True) if own & atoms]

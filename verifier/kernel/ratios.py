@@ -32,12 +32,32 @@ def times(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
     return a * b
 
 
+def _atoms_of(polynomial: fmpq_mpoly) -> list[int]:
+    return [atom for atom, degree in enumerate(reversed(polynomial.degrees())) if degree > 0]
+
+
+def _compact(polynomial: fmpq_mpoly, atoms: list[int]) -> fmpq_mpoly:
+    """In a ring of these atoms alone, where FLINT is ten times as fast. The last one leads."""
+    ring = fmpq_mpoly_ctx.get(("b", len(atoms)), "lex")
+    places = {MAX_ATOMS - 1 - atom: place for place, atom in enumerate(reversed(atoms))}
+    return polynomial.project_to_context(ring, places)
+
+
 def monomials(polynomial: fmpq_mpoly) -> dict[Monomial, fmpq]:
-    used = [(~place % MAX_ATOMS, place) for place, d in enumerate(polynomial.degrees()) if d > 0]
+    atoms = _atoms_of(polynomial)
     return {
-        tuple((atom, int(powers[place])) for atom, place in reversed(used) if powers[place]): c
-        for powers, c in polynomial.terms()
+        tuple((atom, int(n)) for atom, n in zip(atoms, reversed(powers), strict=True) if n): c
+        for powers, c in _compact(polynomial, atoms).terms()
     }
+
+
+def _irreducibles(polynomial: fmpq_mpoly) -> list[tuple[fmpq_mpoly, int]]:
+    if polynomial.total_degree() == 1:
+        return [(polynomial, 1)]
+    atoms = _atoms_of(polynomial)
+    generators = [GENERATORS[atom] for atom in reversed(atoms)]
+    _, parts = _compact(polynomial, atoms).factor()
+    return [(part.compose(*generators, ctx=RING), int(power)) for part, power in parts]
 
 
 class Factor:
@@ -45,7 +65,7 @@ class Factor:
 
     def __init__(self, polynomial: fmpq_mpoly) -> None:
         self.polynomial = polynomial
-        self.atoms = frozenset(~i % MAX_ATOMS for i, d in enumerate(polynomial.degrees()) if d > 0)
+        self.atoms = frozenset(_atoms_of(polynomial))
         self.degree = int(polynomial.total_degree())
         self.shifts: dict[tuple[int, int], Ratio] = {}
         self.atom = min(self.atoms) if len(polynomial) == 1 else None
@@ -79,12 +99,10 @@ class Ratio:
             if len(_factorised) > _MAX_REMEMBERED:
                 _factorised.clear()
             powers = {}
-            for part, power in (
-                polynomial.factor()[1] if polynomial.total_degree() > 1 else [(polynomial, 1)]
-            ):
+            for part, power in _irreducibles(polynomial):
                 monic = part / part.leading_coefficient()
                 name = str(monic)
-                powers[_factors.get(name) or _factors.setdefault(name, Factor(monic))] = int(power)
+                powers[_factors.get(name) or _factors.setdefault(name, Factor(monic))] = power
             _factorised[text] = Ratio(polynomial.leading_coefficient(), powers)
         return _factorised[text]
 

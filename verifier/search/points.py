@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import islice
 from random import Random
 
@@ -30,6 +30,7 @@ _CONDITION_WORK = 20_000
 _FAILURES = (Undefined, Imprecise, NoEnclosure, Unsupported, OutOfReach)
 
 Choice = Callable[[str, Range], Value | None]
+_shared_range = lru_cache(maxsize=1 << 10)(Range)  # so that its ladder is built once
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,6 @@ class _Sampler:
             raise InputError(f"the domain is empty: {domain}")
         self._evaluator = Evaluator()
         self._projected = cache(self._project)
-        self._ranges = cache(Range)
 
     def grid(self, tries: int = _GRID_ATTEMPTS) -> Iterator[Point]:
         """Every combination of the simplest values, as far as GRID_POINTS allows."""
@@ -171,7 +171,7 @@ class _Sampler:
             (lower if is_lower else upper).append(
                 Bound(_approximate(value, 1 if is_lower else -1), strict)
             )
-        return self._ranges(
+        return _shared_range(
             self._kinds[name],
             max(lower, key=lambda b: (b.value, b.strict), default=None),
             min(upper, key=lambda b: (b.value, not b.strict), default=None),

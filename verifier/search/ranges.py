@@ -58,7 +58,7 @@ class Range:
         return centre if self.upper is None else min(self.upper.value, centre)
 
     def _kept(self, candidates: Iterable[fmpq]) -> list[Value]:
-        return list(dict.fromkeys(x for x in candidates if x in self))
+        return list({str(x): x for x in candidates if x in self}.values())  # fmpq hashes slowly
 
     @cached_property
     def ladder(self) -> list[Value]:
@@ -66,7 +66,8 @@ class Range:
         if self.kind is Kind.COMPLEX:
             return [fmpq(z) if isinstance(z, int) else acb(z) for z in _COMPLEX]
         if self.kind.is_integer:
-            return self._kept(islice(_outwards(fmpq(self._centre.floor())), 4 * LADDER))[:LADDER]
+            nearby = islice(_outwards(fmpq(self._centre.floor())), 4 * LADDER)
+            return list(islice(filter(self.__contains__, nearby), LADDER))
         if self.lower is None or self.upper is None:
             return self._kept(self._centre + x for x in _REALS)
         low, high = self.lower.value, self.upper.value
