@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property
 from math import prod
+from typing import cast
 from weakref import WeakValueDictionary
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -39,8 +40,8 @@ def _atoms_of(polynomial: fmpq_mpoly) -> list[int]:
 def _compact(polynomial: fmpq_mpoly, atoms: list[int]) -> fmpq_mpoly:
     """In a ring of these atoms alone, where FLINT is ten times as fast. The last one leads."""
     ring = fmpq_mpoly_ctx.get(("b", len(atoms)), "lex")
-    places = {MAX_ATOMS - 1 - atom: place for place, atom in enumerate(reversed(atoms))}
-    return polynomial.project_to_context(ring, places)
+    moves = {MAX_ATOMS - 1 - atom: place for place, atom in enumerate(reversed(atoms))}
+    return polynomial.project_to_context(ring, cast("dict[str | int, str | int]", moves))
 
 
 def monomials(polynomial: fmpq_mpoly) -> dict[Monomial, fmpq]:

@@ -67,7 +67,7 @@ class Range:
             return [fmpq(z) if isinstance(z, int) else acb(z) for z in _COMPLEX]
         if self.kind.is_integer:
             nearby = islice(_outwards(fmpq(self._centre.floor())), 4 * LADDER)
-            return list(islice(filter(self.__contains__, nearby), LADDER))
+            return list(islice((x for x in nearby if x in self), LADDER))
         if self.lower is None or self.upper is None:
             return self._kept(self._centre + x for x in _REALS)
         low, high = self.lower.value, self.upper.value
