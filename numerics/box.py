@@ -28,10 +28,8 @@ class Box(Clearing):
     def __post_init__(self) -> None:
         if not arguments.is_sequence(self.lengths) or len(self.lengths) not in (2, 3):
             raise ValueError("lengths must be two or three numbers")
-        lengths, count = (
-            tuple(arguments.positive("lengths", own) for own in self.lengths),
-            len(self.lengths),
-        )
+        lengths = tuple(arguments.positive("lengths", own) for own in self.lengths)
+        count = len(self.lengths)
         walls = (
             self.reactivity if arguments.is_sequence(self.reactivity) else [self.reactivity] * count
         )

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy
 
-from derivify.claims import Claim, Kind
+from derivify.claims import Claim
 from derivify.compiler import python_source
 from derivify.compiler.rewriting import stabilised
 from derivify.compiler.source import Function, needed
@@ -62,18 +62,16 @@ def _standing(line: Line) -> Claim:
 
 def _side(name: str, line: Line) -> Function:
     claim = _standing(line)
-    integers = claim.domain.named(Kind.INTEGER, Kind.EVEN, Kind.ODD)
+    integers = claim.domain.integers
     parameters = [variable for variable in claim.domain.kinds if variable in claim.right.free]
     about = f"The right side of step {line.label}{', corrected' * bool(line.correction)}."
     return Function(name, parameters, stabilised(claim.right, integers), [about])
 
 
 def _part(function: Callable[..., Any], line: Line) -> Function:
-    name, parameters, claim = (
-        function.__name__,
-        list(signature(function).parameters),
-        _standing(line),
-    )
+    name = function.__name__
+    parameters = list(signature(function).parameters)
+    claim = _standing(line)
     with held():
         expression = function(*sympy.symbols(parameters))
     term = unfold(read_expression(expression))

@@ -53,10 +53,8 @@ class Clearing(ABC):
         `releases[k]` is the amount released at the start of slot k, and `slot` is its duration.
         The result covers `slots` slots, or as many as there are releases.
         """
-        amounts, duration = (
-            arguments.reals("releases", releases, 0, 1e300),
-            arguments.positive("slot", slot),
-        )
+        amounts = arguments.reals("releases", releases, 0, 1e300)
+        duration = arguments.positive("slot", slot)
         if amounts.ndim != 1:
             raise ValueError("releases must be a list of amounts, one for each slot")
         count = arguments.whole("slots", len(amounts) if slots is None else slots, 0, _MAX_SLOTS)

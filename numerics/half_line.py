@@ -34,16 +34,15 @@ class HalfLine:
         return mapped(partial(hit, x=self.start), arguments.steps(N))
 
     def _survival(self, N: Array) -> Array:
-        x = self.start
-        if not x:
-            return 0.0
-        return np.minimum(
-            where(in_reach(N, x), partial(window, centre=0, x=x), N, otherwise=1.0), 1
-        )
+        return np.minimum(survival(N, self.start), 1) if self.start else 0.0
 
 
 def in_reach(N: Array, distance: float) -> Array:
     return max(distance, (distance / FAR) ** 2) <= N
+
+
+def survival(N: Array, x: int) -> Array:
+    return where(in_reach(N, x), partial(window, centre=0, x=x), N, otherwise=1.0)
 
 
 def hit(N: Array, x: int) -> Array:

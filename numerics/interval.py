@@ -64,9 +64,7 @@ class Interval:
         x = self._nearer
         if not x:
             return np.zeros(len(N))
-        total = where(
-            half_line.in_reach(N, x), partial(half_line.window, centre=0, x=x), N, otherwise=1.0
-        )
+        total = half_line.survival(N, x)
         for i in (sign * i for i in range(1, _IMAGES) for sign in (1, -1)):
             felt = half_line.in_reach(N, abs(i) * self.width - x)
             total += (-1) ** i * where(

@@ -16,7 +16,7 @@ from derivify.compiler.runtime import Array
 from derivify.numerics import arguments, formulas
 from derivify.numerics.arguments import mapped
 from derivify.numerics.contours import Coefficients, summed
-from derivify.numerics.half_line import FAR
+from derivify.numerics.half_line import in_reach
 
 MAX_NODES = 100_000
 _OUTWEIGHS = 30
@@ -72,7 +72,7 @@ class Lattice:
         nearest = min(a if p else inf for _, a, p, _ in self._from_each_side())
         N = arguments.steps(N)
         values = np.asarray(summed(self._staying, N))
-        values[max(nearest, (nearest / FAR) ** 2) > N] = 1
+        values[~in_reach(N, nearest)] = 1
         return values[()]
 
     def mean_steps(self) -> float:

@@ -39,10 +39,8 @@ def simulate(
     confidence: float = 0.95,
 ) -> Simulation:
     """Follow the walkers for so many steps. For a channel, pass `channel.lattice(dx)`."""
-    steps, walkers = (
-        arguments.whole("steps", steps, 0, _MAX_STEPS),
-        arguments.whole("walkers", walkers, 1, _MAX_WALKERS),
-    )
+    steps = arguments.whole("steps", steps, 0, _MAX_STEPS)
+    walkers = arguments.whole("walkers", walkers, 1, _MAX_WALKERS)
     if not 0 < arguments.number("confidence", confidence) < 1:
         raise ValueError(f"confidence must lie strictly between 0 and 1, not {confidence}")
     random = np.random.default_rng(arguments.whole("seed", seed, 0))

@@ -10,7 +10,7 @@ from functools import cached_property
 from math import inf
 
 from derivify.claims import Claim
-from derivify.results import Counterexample, Result, Verdict
+from derivify.results import Counterexample, Result, Verdict, point_text
 from derivify.steps import ChainReport, Line, LineReport
 
 
@@ -139,10 +139,16 @@ class Digest:
 def in_order(entries: Iterator[Entry]) -> list[Entry]:
     """As they were written; but by equation number, where the chains cut across those."""
     listed = sorted(entries, key=lambda entry: int(entry.anchor.partition("-")[2]))
-    numbers = {e: int(found[0]) for e in listed if (found := re.match("[0-9]{1,9}", e.line.label))}
-    if any(e.line.source for e in listed) or list(numbers.values()) == sorted(numbers.values()):
+    numbers = [n for entry in listed if (n := leading_number(entry.line.label)) < inf]
+    if any(entry.line.source for entry in listed) or numbers == sorted(numbers):
         return listed
-    return sorted(listed, key=lambda entry: numbers.get(entry, inf))
+    return sorted(listed, key=lambda entry: leading_number(entry.line.label))
+
+
+def leading_number(label: str) -> float:
+    """The equation number that a label starts with; or inf, so that names sort last."""
+    found = re.match("[0-9]{1,9}", label)
+    return int(found[0]) if found else inf
 
 
 def counted(count: int, noun: str) -> str:
@@ -156,7 +162,7 @@ def witness_sentence(witness: Counterexample) -> str:
         plain = re.sub(r"\[(?:(\S+) )?\+/- \S+\]", lambda found: found[1] or "0", text)
         return text if plain == text else f"about {plain}"
 
-    point = ", ".join(f"{name} = {number}" for name, number in witness.at.items())
+    point = point_text(witness.at)
     sides = f"left side is {value(witness.left)} and the right side is {value(witness.right)}"
     reason = f" ({witness.reason})" if witness.reason else ""
     return f"{f'At {point}, the' if point else 'The'} {sides}{reason}."

@@ -7,7 +7,7 @@ from rich.text import Text
 from derivify.markup import printable
 from derivify.reports.layout import paragraph, print_rows
 from derivify.reports.terminal import STYLES, shortened, summary
-from derivify.results import Verdict
+from derivify.results import Verdict, point_text
 from derivify.steps import ChainReport, LineReport
 
 
@@ -23,7 +23,7 @@ def _rows(report: LineReport) -> list[Text]:
     head = Text(printable(f"{line.place}: " + f"({line.label}) " * bool(line.label)))
     head.append(result.verdict, STYLES[result.verdict])
     if (witness := result.counterexample) is not None:
-        point = ", ".join(f"{name} = {value}" for name, value in witness.at.items())
+        point = point_text(witness.at)
         head.append(
             printable(
                 f"{f' at {point}' * bool(point)}:"

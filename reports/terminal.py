@@ -1,10 +1,8 @@
 """Results for a terminal of 80 columns. Piped, the same text comes without colour."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from math import inf
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress
@@ -12,6 +10,7 @@ from rich.text import Text
 
 from derivify import runner
 from derivify.markup import printable
+from derivify.reports.digest import leading_number
 from derivify.reports.layout import WIDTH, paragraph, print_rows
 from derivify.results import Counterexample, Result, Verdict
 from derivify.steps import ChainReport, Finding, LineReport
@@ -166,11 +165,6 @@ def summary(lines: Sequence[LineReport]) -> list[Text]:
     ):
         if chosen:
             labels = dict.fromkeys(r.line.label or str(r.line.place) for r in chosen)
-            in_order = sorted(labels, key=_leading_number)
+            in_order = sorted(labels, key=leading_number)
             rows += paragraph(f"{heading}: {', '.join(in_order)}.", 0, hang=2)
     return rows
-
-
-def _leading_number(label: str) -> float:
-    found = re.match("[0-9]{1,9}", label)
-    return int(found[0]) if found else inf

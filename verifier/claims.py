@@ -110,6 +110,10 @@ class Domain:
         return frozenset(name for name, kind in self.kinds.items() if kind in kinds)
 
     @property
+    def integers(self) -> frozenset[str]:
+        return frozenset(name for name, kind in self.kinds.items() if kind.is_integer)
+
+    @property
     def formal(self) -> str | None:
         return next((name for name, kind in self.kinds.items() if kind.is_formal), None)
 
@@ -201,10 +205,10 @@ def _growing_variable(domain: Domain, names: frozenset[str]) -> str:
         raise InputError(f"{growing} tends to infinity, so it must be an integer or real")
     for condition in (c for c in domain.conditions if growing in c.free):
         match unfold(condition):
-            case Call("<" | "<=", (low, high)) if (gap := linear_form(high - low)) and gap[
-                growing
-            ] > 0:
-                continue
+            case Call("<" | "<=", (low, high)):
+                gap = linear_form(high - low)
+                if gap is not None and gap[growing] > 0:
+                    continue
         raise InputError(
             f"{growing} tends to oo, so a condition on it must be a linear lower bound,"
             f" unlike {show(condition)}"

@@ -24,6 +24,10 @@ class Verdict(StrEnum):
     UNREAD = "unread"
 
 
+def point_text(point: Mapping[str, object]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in point.items())
+
+
 @dataclass(frozen=True)
 class Counterexample:
     """A point where a claim fails. A side is exact, an enclosure, "oo", "-oo" or "undefined"."""
@@ -34,7 +38,7 @@ class Counterexample:
     reason: str = ""
 
     def __str__(self) -> str:
-        point = ", ".join(f"{name} = {value}" for name, value in self.at.items())
+        point = point_text(self.at)
         sides = f"left {self.left}, right {self.right}"
         return (
             (f"at {point}, " if point else "")

@@ -204,6 +204,13 @@ def infinite_sign(term: Term) -> int:
     return 1 if term == INFINITY else -1 if term == -INFINITY else 0
 
 
+def spliced(term: Term, head: str) -> list[Term]:
+    """The operands of a sum or a product, through any nested ones of its kind."""
+    if isinstance(term, Call) and term.head == head:
+        return [part for arg in term.args for part in spliced(arg, head)]
+    return [term]
+
+
 def fresh_name(stem: str, taken: frozenset[str]) -> str:
     while stem in taken:
         stem += "_"

@@ -219,10 +219,8 @@ def _product(term: Term) -> tuple[str, int]:
                 above.append(factor)
     trailing = [f for f in above if _is_tall(f)] if below else []
     if below:
-        top, bottom = (
-            _juxtaposed([f for f in above if f not in trailing], True),
-            _juxtaposed(below, True),
-        )
+        top = _juxtaposed([f for f in above if f not in trailing], True)
+        bottom = _juxtaposed(below, True)
         text = rf"\frac{{{top}}}{{{bottom}}}" + (
             f" {_juxtaposed(trailing, False)}" if trailing else ""
         )

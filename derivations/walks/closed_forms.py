@@ -104,10 +104,8 @@ def _coefficients(terms: list[Quotients], base: int) -> Iterator[fmpq]:
     for factors in terms:
         top, bottom = reduce(lambda x, y: (x[0] * y[0], x[1] * y[1]), factors)
         shared = below.gcd(bottom)
-        above, below = (
-            above * (bottom // shared) + top * (below // shared),
-            below * (bottom // shared),
-        )
+        above = above * (bottom // shared) + top * (below // shared)
+        below = below * (bottom // shared)
     shared = above.gcd(below)
     above, below = above // shared, below // shared
     degree = max(above.degree(), below.degree()) // 2

@@ -80,11 +80,9 @@ class _C(Writer):
         self.emit(f"const double {first} = {texts[0]}, {last} = {texts[1]};")
         if term.head == "Sum":
             self.emit(f"running_sum {state} = {{0, 0, 0, 0}};")
-            test, update, value = (
-                f"sum_goes_on(&{state}, {k}, {last})",
-                "sum_add",
-                f"sum_value(&{state})",
-            )
+            test = f"sum_goes_on(&{state}, {k}, {last})"
+            update = "sum_add"
+            value = f"sum_value(&{state})"
         else:
             self.emit(f"running_product {state} = {{{last} - {first} < max_terms ? 1 : NAN, 0}};")
             test, update = f"{k} <= {last} && !isnan({state}.mantissa)", "product_times"

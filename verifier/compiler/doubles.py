@@ -7,15 +7,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
-from typing import Any
 
 import numpy as np
 from scipy import special
 
 from derivify.compiler import runtime
+from derivify.compiler.runtime import Array
 from derivify.terms import Binder, Call, Number, Term
 
-Array = Any
 _EPSILON, _TINY = runtime.EPSILON, 5e-324
 _LEVER = 256
 _MAX_LOOP = 10_000

@@ -47,7 +47,7 @@ def _function(step: Verified) -> Function:
         raise InputError(
             f"{step.source} has a variable that is not real, so it exports only as LaTeX"
         )
-    integers = domain.named(Kind.INTEGER, Kind.EVEN, Kind.ODD)
+    integers = domain.integers
     finite = [call("<", call("Abs", Variable(name)), call("oo")) for name in domain.kinds]
     tests = [t for t in domain.membership().children if getattr(t.children[0], "head", "") != "im"]
     return Function(

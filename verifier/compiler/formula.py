@@ -15,7 +15,6 @@ import numpy as np
 import sympy
 from flint import acb, arb, ctx, fmpq
 
-from derivify.claims import Kind
 from derivify.compiler import doubles, exact
 from derivify.compiler.exporting import Verified, exported
 from derivify.compiler.rewriting import stabilised
@@ -79,7 +78,7 @@ class Formula:
         self.variables = tuple(claim.domain.kinds)
         self._step = step
         self._term, self._membership = unfold(claim.right), unfold(claim.domain.membership())
-        self._integers = claim.domain.named(Kind.INTEGER, Kind.EVEN, Kind.ODD)
+        self._integers = claim.domain.integers
 
     def __repr__(self) -> str:
         return f"<Formula {self.label} of ({', '.join(self.variables)}), {self.verdict}>"
@@ -138,11 +137,11 @@ class Formula:
         if len(running) != 1:
             raise ValueError(f"step {self.label} has the variables ({names}): set all but one")
 
+        left = unfold(self._step.claim.left)
+
         def sides(N: int) -> tuple[Fraction, Fraction]:
             point = self._point(self._bound((), {**others, running[0]: N}))
-            return self._rational(unfold(self._step.claim.left), point), self._rational(
-                self._term, point
-            )
+            return self._rational(left, point), self._rational(self._term, point)
 
         return tabulated(self._step.claim, steps, sides)
 

@@ -118,11 +118,9 @@ class _Python(Writer):
                 lists = (f"[{self.listed(group.children, scope)}]" for group in (upper, lower))
                 return f"hyper({', '.join(lists)}, {self.listed([z], scope)})", ATOM
             case Binder("Sum" | "Product" as head):
-                ends, name, index = (
-                    self.listed(term.args, scope),
-                    self.name("term"),
-                    self.name(term.variable),
-                )
+                ends = self.listed(term.args, scope)
+                name = self.name("term")
+                index = self.name(term.variable)
                 self.emit(f"def {name}({index}: Array) -> Array:")
                 self.indent(1)
                 self.emit(f"return {self.body(term, index, scope)}")

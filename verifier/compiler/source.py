@@ -155,10 +155,8 @@ class Writer(ABC):
         for position, factor in enumerate(factors):
             match factor:
                 case Number(value) if not position:
-                    sign, divisors = (
-                        "-" * (value < 0),
-                        [as_term(int(value.q))] * (value.q > 1),
-                    )
+                    sign = "-" * (value < 0)
+                    divisors = [as_term(int(value.q))] * (value.q > 1)
                     text = (
                         ""
                         if abs(value.p) == 1

@@ -5,16 +5,10 @@ from math import prod
 from flint import fmpq
 
 from derivify.kernel.linear import linear_form
-from derivify.terms import ONE, ZERO, Call, Number, Term, Variable, call, substitute
+from derivify.terms import ONE, ZERO, Call, Number, Term, Variable, call, spliced, substitute
 
 _MAX_EXPANDED_POWER = 4
 Monomial = frozenset[tuple[Term, fmpq]]  # bases, with their exponents
-
-
-def _spliced(term: Term, head: str) -> list[Term]:
-    if isinstance(term, Call) and term.head == head:
-        return [part for arg in term.args for part in _spliced(arg, head)]
-    return [term]
 
 
 def summands(term: Term) -> list[Term]:
@@ -41,7 +35,7 @@ def total(parts: list[Term]) -> Term:
 
 def product(parts: list[Term]) -> Term:
     """With its numbers gathered in front."""
-    parts = [factor for part in parts for factor in _spliced(part, "mul")]
+    parts = [factor for part in parts for factor in spliced(part, "mul")]
     number = Number(prod((p.value for p in parts if isinstance(p, Number)), start=fmpq(1)))
     parts = [number] * (number != ONE) + [part for part in parts if not isinstance(part, Number)]
     return call("mul", *parts) if len(parts) > 1 else parts[0] if parts else ONE

@@ -11,7 +11,7 @@ from flint import acb, fmpq
 
 from derivify.errors import OutOfReach
 from derivify.evaluation import calculus, functions, limits, support, tails, values
-from derivify.evaluation.failures import Diverges, Imprecise, NoEnclosure, Undefined, Unsupported
+from derivify.evaluation.failures import Diverges, Imprecise, NoEnclosure, NotAnInteger, Undefined
 from derivify.evaluation.unknowns import Unknowns
 from derivify.evaluation.values import ZERO, Value
 from derivify.printing import show
@@ -105,7 +105,7 @@ class Evaluator:
         if whole is None and isinstance(value, acb) and value.contains_integer():
             raise Imprecise(f"{show(term)} is not known to be an integer")
         if whole is None:
-            raise Unsupported(
+            raise NotAnInteger(
                 f"{show(term)} must be an integer, but is {values.describe(value, 6)};"
                 " write floor or ceiling"
             )

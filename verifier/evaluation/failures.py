@@ -1,5 +1,7 @@
 """The ways in which a term can have no value. Only `Undefined` says something of the term."""
 
+from derivify.errors import OutOfReach
+
 
 class Undefined(Exception):
     """The term certainly has no value at this point."""
@@ -23,3 +25,10 @@ class NoEnclosure(Exception):
 
 class Unsupported(Exception):
     """The claim cannot be given a meaning here, so agreement elsewhere does not check it."""
+
+
+class NotAnInteger(Unsupported):
+    """A limit or an index has a value that is not whole."""
+
+
+INCONCLUSIVE = (Imprecise, NoEnclosure, Unsupported, OutOfReach)  # all but `Undefined`

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from math import inf
 from typing import TYPE_CHECKING
 
@@ -10,7 +9,7 @@ from flint import fmpq
 
 from derivify.evaluation import values
 from derivify.kernel.linear import linear_form
-from derivify.terms import INFINITY, Call, Number, Term, substitute
+from derivify.terms import INFINITY, Call, Number, Term, spliced, substitute
 
 if TYPE_CHECKING:
     from derivify.evaluation.evaluator import Point
@@ -21,18 +20,11 @@ Line = tuple[int, int]  # (a, b), for a + b*k
 def last_term(body: Term, index: str, point: Point) -> int | None:
     """An index past which every term is defined, and is 0; if one is plain to see."""
     exact = {name: Number(v) for name, v in point.items() if isinstance(v, fmpq) and name != index}
-    factors = list(_factors(substitute(body, exact)))
+    factors = spliced(substitute(body, exact), "mul")
     ends = [_last_nonzero(factor, index) for factor in factors]
     if min(ends, default=inf) == inf or not all(_is_defined(f, index) for f in factors):
         return None
     return int(min(ends))
-
-
-def _factors(term: Term) -> Iterator[Term]:
-    if isinstance(term, Call) and term.head == "mul":
-        yield from (factor for arg in term.args for factor in _factors(arg))
-    else:
-        yield term
 
 
 def _line(term: Term, index: str) -> Line | None:

@@ -26,9 +26,7 @@ def context_of(domain: Domain) -> Context:
         if kind in (Kind.EVEN, Kind.ODD)
     ]
     hypotheses = tuple(map(unfold, (*parities, *domain.conditions)))
-    return Context(
-        hypotheses, domain.named(Kind.INTEGER, Kind.EVEN, Kind.ODD), domain.named(Kind.REAL)
-    )
+    return Context(hypotheses, domain.integers, domain.named(Kind.REAL))
 
 
 def is_citable(claim: Claim) -> bool:

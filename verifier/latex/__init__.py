@@ -11,6 +11,11 @@ class Unread(Exception):
 
     def __init__(self, cause: str, directive: str = "skip") -> None:
         super().__init__(f"{cause}; the directive `{directive}` would settle it")
+        self.cause = cause
+
+
+class Grouping(str):
+    """A doubt about what belongs with what, which brackets would settle."""
 
 
 def is_latex(text: str) -> bool:

@@ -56,11 +56,9 @@ def read_conditions(reader: Interpreter, tokens: Tokens) -> Domain:
 
 
 def _clause(reader: Interpreter, tokens: Tokens, kinds: list[Kind]) -> Domain:
-    parts, domain, subjects = (
-        list(filter(None, split(tokens, ",", ";", r"\land", r"\wedge"))),
-        Domain(),
-        list[Term](),
-    )
+    parts = list(filter(None, split(tokens, ",", ";", r"\land", r"\wedge")))
+    domain = Domain()
+    subjects = list[Term]()
     while parts:
         part = parts.pop(0)
         signs = [t.text for t, level in levels(part) if is_relation(t) and not level]
@@ -89,11 +87,7 @@ def _clause(reader: Interpreter, tokens: Tokens, kinds: list[Kind]) -> Domain:
         else:
             raise Unread(f"the condition {written(part)} is not understood", "where ...")
         subjects = [] if signs else subjects
-    if (
-        subjects
-        and not (kinds and all(isinstance(s, Variable) for s in subjects))
-        and not all(isinstance(s, Variable) for s in subjects)
-    ):
+    if not all(isinstance(subject, Variable) for subject in subjects):
         raise Unread(f"{written(tokens)} is no condition", "where ...")
     return domain
 

@@ -23,9 +23,7 @@ def _blaming(directive: Directive) -> Iterator[None]:
     try:
         yield
     except (InputError, Unread) as error:
-        raise InputError(
-            f"in this directive, {str(error).partition('; the directive')[0]}", directive.place
-        ) from None
+        raise InputError(f"in this directive, {error.cause}", directive.place) from None
 
 
 class Declarations:

@@ -175,12 +175,12 @@ class _Scanner:
             elif text in (r"\tag", r"\eqno"):
                 cursor.accept("*")
                 given = written(cursor.argument() if text == r"\tag" else cursor.until("\0"))
-                tag, numbered = (
+                tag = (
                     given.replace(r"\theequation", self._numbering.current)
                     .replace("$", "")
-                    .strip("()"),
-                    False,
+                    .strip("()")
                 )
+                numbered = False
             elif text in (r"\addtocounter", r"\stepcounter", r"\refstepcounter"):
                 self._numbering.obey(text, cursor)
             elif text in (r"\intertext", r"\shortintertext", r"\noalign"):

@@ -18,7 +18,7 @@ from derivify.latex.definitions import Definition, Standing
 from derivify.latex.directives import Directive
 from derivify.latex.displays import Display, Row
 from derivify.latex.force import CONSTANTS
-from derivify.latex.layout import visible
+from derivify.latex.layout import TEXT, visible
 from derivify.latex.meaning import Interpreter
 from derivify.latex.prose import Setting
 from derivify.latex.question import Link, Question
@@ -75,10 +75,11 @@ class _Document:
                 ahead.define(left, right, Standing.FIRM)
         for left, right in self._definitions_in(position, after_first=True):
             ahead.define(left, right, Standing.PASSING)
+        reader = self._reader(position)
         found = [
             q
             for chain in self._chains[position]
-            for q in self._of_chain(chain, position, ahead, setting, declared)
+            for q in self._of_chain(chain, display, reader, ahead, setting, declared)
         ]
         yield from found
         # Nothing is dropped: each number that no step has taken gets a line of its own.
@@ -142,9 +143,14 @@ class _Document:
                     yield left, right
 
     def _of_chain(
-        self, chain: Chain, position: int, ahead: Context, setting: Setting, declared: Declarations
+        self,
+        chain: Chain,
+        display: Display,
+        reader: Interpreter,
+        ahead: Context,
+        setting: Setting,
+        declared: Declarations,
     ) -> Iterator[Question]:
-        display, reader = self._displays[position], self._reader(position)
         setting = replace(setting, remarks=chain.remarks)
         if not chain.is_relation:
             (side,) = chain.sides
@@ -167,7 +173,7 @@ class _Document:
             try:
                 stated &= _without_equations(read_conditions(reader, tokens), ahead)
             except (Unread, InputError):
-                doubts.append(f"the condition {written(tokens).replace('%text:', '')} was not read")
+                doubts.append(f"the condition {written(tokens).replace(TEXT, '')} was not read")
         sides = sides_of(reader, chain)
         in_calculation = any(side.opens_row for side in chain.sides)
         for index, ((before, left), (side, right)) in enumerate(
@@ -175,7 +181,7 @@ class _Document:
         ):
             assert side.relation is not None
             label, sign = _label(chain, index), side.relation.text
-            source = written([*before.tokens, side.relation, *side.tokens]).replace("%text:", "")
+            source = written([*before.tokens, side.relation, *side.tokens]).replace(TEXT, "")
             question = Question(label, side.relation.place, source, Verdict.UNREAD, "", index > 1)
             if not before.tokens and index == 1 and self._right_sides:
                 doubt = "it is read as going on from the last display"

@@ -123,8 +123,12 @@ class Inferred:
             for low, high in ((0, None), (0, _SMALL)):
                 yield self._domain(hints, 1, 0, low, high, {})
 
+    @cached_property
+    def _counting(self) -> set[str]:
+        return {name for side in self.sides for name in _counted(side)}
+
     def _kinds(self, hints: bool) -> dict[str, Kind]:
-        counted = {name for side in self.sides for name in _counted(side)}
+        counted = self._counting
         kinds = {
             n: Kind.INTEGER
             if n in counted or n.rstrip("'").partition("_")[0] in _INTEGER_LETTERS

@@ -2,7 +2,7 @@
 
 from derivify.claims import Claim, Domain
 from derivify.errors import InputError
-from derivify.latex import Unread
+from derivify.latex import Grouping, Unread
 from derivify.latex.context import usage_of
 from derivify.latex.layout import visible
 from derivify.latex.macros import expanded_text
@@ -40,17 +40,11 @@ def read_latex_claim(text: str, domain: Domain) -> Claim:
             for s in sides
         )
     except Unread as unread:
-        raise InputError(
-            f"cannot read the LaTeX: {str(unread).partition('; the directive')[0]}"
-        ) from None
+        raise InputError(f"cannot read the LaTeX: {unread.cause}") from None
     if missing := sorted(unknown.name for unknown in unknowns(left, right)):
         raise InputError(
             f"unknown function {', '.join(missing)}; if it is a factor, declare it in the domain"
         )
-    if guesses := [
-        doubt
-        for doubt in reader.doubts
-        if " is read as a/" in doubt or "reaches" in doubt or "mixed" in doubt
-    ]:
+    if guesses := [doubt for doubt in reader.doubts if isinstance(doubt, Grouping)]:
         raise InputError(f"the LaTeX is ambiguous: {guesses[0]}; add brackets")
     return Claim.make(left, RELATIONS[signs[0]], right, domain)

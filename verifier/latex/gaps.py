@@ -3,10 +3,9 @@
 from contextlib import suppress
 
 from derivify.claims import Claim
-from derivify.errors import OutOfReach
 from derivify.evaluation import values
 from derivify.evaluation.evaluator import Evaluator
-from derivify.evaluation.failures import Imprecise, NoEnclosure, Undefined, Unsupported
+from derivify.evaluation.failures import INCONCLUSIVE, Undefined
 from derivify.search.points import few
 from derivify.vocabulary import unfold
 
@@ -18,8 +17,7 @@ def differ_by_a_constant(claim: Claim) -> bool:
     evaluator, gap, seen = Evaluator(), unfold(claim.left - claim.right), []
     evaluator.allowance = _WORK
     for sample in few(claim.domain, _POINTS, thorough=False):
-        failures = (Imprecise, NoEnclosure, Undefined, Unsupported, OutOfReach)
-        with suppress(*failures), values.precision(_BITS):
+        with suppress(Undefined, *INCONCLUSIVE), values.precision(_BITS):
             seen.append(values.ball(evaluator.value(gap, sample.point)))
     return len(seen) >= _POINTS and all(
         abs(own - seen[0]) * 2**_AGREED_BITS < abs(seen[0]) for own in seen

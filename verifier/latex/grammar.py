@@ -92,11 +92,6 @@ class Factor:
     def without(self, *marks: str) -> Factor:
         return replace(self, postfix=tuple(pair for pair in self.postfix if pair[0] not in marks))
 
-    def walk(self) -> Iterator[Factor]:
-        yield self
-        for part in (*self.parts, *(script for _, script in self.postfix if script)):
-            yield from part.walk()
-
 
 Product = tuple[Factor, ...]
 Sum = tuple[tuple[str, Product], ...]  # each product with its sign
@@ -224,10 +219,8 @@ def _with_bars_paired(tokens: Tokens) -> list[Token]:
         for deeper in [own for own in opened if own > level]:
             del opened[deeper]
         if token.text in ("|", r"\lvert", r"\rvert"):
-            before, waiting = (
-                found[position - 1] if position else token,
-                opened.setdefault(level, []),
-            )
+            before = found[position - 1] if position else token
+            waiting = opened.setdefault(level, [])
             after_operand = position and not (
                 is_relation(before) or before.text in (*OPENING, *"+-/,|", r"\cdot", r"\lvert")
             )

@@ -188,15 +188,11 @@ def _argument(cursor: Cursor, command: str) -> list[Token]:
 def _text(tokens: Tokens, nesting: int) -> list[Token]:
     """Words as one token, and the mathematics among them as it is."""
     found, cursor = list[Token](), Cursor(tokens)
+    opening, closing = (r"\(", r"\)") if any(t.text == r"\(" for t in tokens) else ("$", "$")
     while cursor:
-        words = cursor.until("$") if all(t.text != r"\(" for t in tokens) else cursor.until(r"\(")
-        if (
-            text := written(t for t in words if len(t.text) == 1 and t.text not in "{}")
-            .replace("~", " ")
-            .strip()
-        ):
+        words = cursor.until(opening)
+        letters = (t for t in words if len(t.text) == 1 and t.text not in "{}")
+        if text := written(letters).replace("~", " ").strip():
             found.append(words[0]._replace(text=TEXT + text))
-        found += visible(
-            cursor.until("$" if all(t.text != r"\(" for t in tokens) else r"\)"), nesting + 1
-        )
+        found += visible(cursor.until(closing), nesting + 1)
     return found

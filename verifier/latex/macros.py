@@ -113,10 +113,8 @@ class _Expander:
         if command in (*_COMMANDS, r"\newenvironment", r"\renewenvironment"):
             cursor.accept("*")
             name, count = written(cursor.argument()), written(cursor.optional() or ())
-            ends, default = (
-                ((),) * (int(count) if count in list("123456789") else 0),
-                cursor.optional(),
-            )
+            ends = ((),) * (int(count) if count in list("123456789") else 0)
+            default = cursor.optional()
             if command not in _COMMANDS:
                 self._keep(f"\\begin{{{name}}}", _Macro(cursor.argument(), ends, default))
                 self._keep(f"\\end{{{name}}}", _Macro(cursor.argument()))
@@ -125,10 +123,8 @@ class _Expander:
             ):
                 self._keep(name, macro)
         elif command in (r"\def", r"\gdef", r"\edef", r"\xdef"):
-            name, pattern = (
-                written(cursor.argument()),
-                "\0".join(t.text for t in cursor.until("{") if t.text != " "),
-            )
+            name = written(cursor.argument())
+            pattern = "\0".join(t.text for t in cursor.until("{") if t.text != " ")
             prefix, *delimiters = (
                 tuple(filter(None, part.split("\0"))) for part in pattern.split("#")
             )
@@ -148,11 +144,9 @@ class _Expander:
             name = written(cursor.argument())
             self._keep(name, _Macro(_tokens(r"\operatorname{", cursor.argument(), "}")))
         elif command == r"\DeclarePairedDelimiter":
-            name, opening, closing = (
-                written(cursor.argument()),
-                cursor.argument(),
-                cursor.argument(),
-            )
+            name = written(cursor.argument())
+            opening = cursor.argument()
+            closing = cursor.argument()
             self._keep(
                 name, _Macro(_tokens(r"\left", opening, r"#2\right", closing), ((), ()), (), ("*",))
             )

@@ -6,7 +6,7 @@ from collections import deque
 from dataclasses import dataclass, field, replace
 
 from derivify.errors import InputError
-from derivify.latex import Unread, conditions, operators
+from derivify.latex import Grouping, Unread, conditions, operators
 from derivify.latex.ellipses import filled_in
 from derivify.latex.grammar import Factor, List, Product, Sum, parsed
 from derivify.latex.pitfalls import doubts_about
@@ -103,10 +103,8 @@ class Interpreter:
             elif kind == "at":
                 parts = [operators.evaluated(self, self._whole(parts), operator)]
             elif kind == "mod":
-                parts, factors = (
-                    [call("Mod", self._whole(parts), self.product(tuple(factors)))],
-                    deque(),
-                )
+                parts = [call("Mod", self._whole(parts), self.product(tuple(factors)))]
+                factors = deque()
             elif kind == "slash":
                 parts.append(self._divisor(factors) ** -1)
         return self._whole(parts)
@@ -117,7 +115,7 @@ class Interpreter:
     def _divisor(self, factors: deque[Factor]) -> Term:
         parts = [self.factor(factors, Later())]
         while factors and factors[0].kind in ("letter", "number", "bracket", "sqrt"):
-            self.doubts.append("a/bc is read as a/(bc)")
+            self.doubts.append(Grouping("a/bc is read as a/(bc)"))
             parts.append(self.factor(factors, Later()))
         return flattened("mul", parts)
 
@@ -133,7 +131,8 @@ class Interpreter:
                     and factors[0].kind == "frac"
                     and all(p.alone and p.alone.kind == "number" for p in factors[0].parts)
                 )
-                self.doubts += ["a number before a fraction may be a mixed number"] * bool(mixed)
+                if mixed:
+                    self.doubts.append(Grouping("a number before a fraction may be a mixed number"))
                 term = Number(decimal(factor.text))
                 before_factorial = (
                     factors and factors[0].kind == "letter" and factors[0].postfix == (("!", None),)
@@ -238,7 +237,8 @@ class Interpreter:
             reaches = (factors and factors[0].kind in ("slash", "bracket")) or (
                 len(parts) > 1 and name in ("ln", "log")
             )
-            self.doubts += [f"how far the argument of {name} reaches is a guess"] * bool(reaches)
+            if reaches:
+                self.doubts.append(Grouping(f"how far the argument of {name} reaches is a guess"))
         if name == "lg":
             name, args = "log", [*args, as_term(10 if self.chooses("lg to base 10") else 2)]
         elif name == "log" and base is not None:
@@ -252,10 +252,8 @@ class Interpreter:
 
     def _prescripted(self, scripts: Factor, factors: deque[Factor]) -> Term:
         """pFq, and nCk."""
-        before, letter = (
-            scripts.script("_") or scripts.script("^"),
-            factors.popleft() if factors else scripts,
-        )
+        before = scripts.script("_") or scripts.script("^")
+        letter = factors.popleft() if factors else scripts
         after = letter.script("_")
         if before is not None and after is not None and letter.text == "C":
             return call("binomial", self.one(before), self.one(after))

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from derivify.latex import Unread
+from derivify.latex import Grouping, Unread
 from derivify.latex.antiderivatives import ANTIDERIVATIVE
 from derivify.latex.grammar import Factor, List, Product
 from derivify.latex.symbols import is_argument_list
@@ -290,9 +290,8 @@ def _derivative(
         operand = tuple(factors.popleft() for _ in range(count))
         if not operand:
             raise Unread("a derivative has nothing to work on")
-        reader.doubts += ["how far a derivative reaches is a guess"] * (
-            len(operand) > 1 and operand[0].kind in ("bracket", "frac")
-        )
+        if len(operand) > 1 and operand[0].kind in ("bracket", "frac"):
+            reader.doubts.append(Grouping("how far a derivative reaches is a guess"))
         more = (
             [later.popleft() for _ in range(len(later))]
             if later and not factors and reader.chooses(_TO_THE_END)

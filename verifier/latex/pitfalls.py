@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from derivify.latex import Unread
+from derivify.latex import Grouping, Unread
 from derivify.latex.grammar import Factor, List
 from derivify.latex.symbols import Usage
 
@@ -14,7 +14,7 @@ def doubts_about(side: List, nearby: Usage, declared: set[str]) -> Iterator[str]
     """Raises Unread where the usual meaning is not the likelier one."""
     binds_d = "d" in declared or any(f.text == r"\int" or _is_derivative(f) for f in side.walk())
     if len(side.items[0]) > 1 and any(factor.kind == "at" for factor in side.walk()):
-        yield "how far back a bar reaches is a guess"
+        yield Grouping("how far back a bar reaches is a guess")
     numbers = [float(f.text) for f in side.product if f.kind == "number" and not f.postfix]
     reduces = len(side.product) == 3 and len(numbers) == 2 and numbers[0] >= numbers[1]
     if not reduces and any(factor.kind == "mod" for factor in side.walk()):
@@ -63,10 +63,8 @@ def _is_number(script: List | None) -> bool:
 
 
 def _doubts(before: Factor | None, factor: Factor, after: Factor | None) -> Iterator[str]:
-    inside, is_argument = (
-        _inside(factor),
-        before is not None and before.kind in ("function", "letter"),
-    )
+    inside = _inside(factor)
+    is_argument = before is not None and before.kind in ("function", "letter")
     if inside is not None and inside.kind == "frac" and not factor.postfix and not is_argument:
         if all(part.alone for part in inside.parts[1:]):
             yield "a fraction in brackets may be a Legendre symbol"

@@ -117,10 +117,8 @@ def sentences_of(text: str) -> Iterator[tuple[str, str]]:
 def inline_in(text: str, passage: Passage) -> Iterator[tuple[list[Token], bool]]:
     """Each piece of mathematics, with the kind that words give it; and whether it is defined."""
     for found in re.finditer(r"\$(\d+)\$", text):
-        before, after = (
-            text[max(found.start() - 60, 0) : found.start()],
-            text[found.end() : found.end() + 50],
-        )
+        before = text[max(found.start() - 60, 0) : found.start()]
+        after = text[found.end() : found.end() + 50]
         tokens = passage.inline[int(found[1])]
         word = re.search(
             rf"\b{_KIND}(?: (?:integers?|numbers?|values of))?\s*$", before

@@ -62,10 +62,8 @@ def question_of(
             against = f"({number})" if number else f"the last value of {show(left)}"
             readings += builder.readings(value, right, (f"against {against}",))
         if defines or not main.definitions or isinstance(main.inferred.sides[0], Apply | Variable):
-            force, reason = (
-                Force.ASSUMED,
-                f"it {'defines' if defines else 'gives a value to'} a symbol",
-            )
+            force = Force.ASSUMED
+            reason = f"it {'defines' if defines else 'gives a value to'} a symbol"
     if insisted and not main.is_definite:  # then any definition that the text gives will do
         main = next((own for own in readings if own.is_definite), main)
         force, reason = Force.DOUBTED, "it has an unknown function, which `define` can give"

@@ -118,10 +118,8 @@ class _Builder:
             if why == r"\implies" or (_CONNECTS.match(words) and not restricting):
                 restricting = remarking = False
             elif words and not _CONNECTS.match(words):
-                restricting, remarking = (
-                    bool(_RESTRICTS.match(words)) and not remarking,
-                    not _RESTRICTS.match(words) or remarking,
-                )
+                restricting = bool(_RESTRICTS.match(words)) and not remarking
+                remarking = not _RESTRICTS.match(words) or remarking
             if position and not words and re.fullmatch(r"\([\d.*]+\)", written(_trimmed(piece))):
                 continue  # an equation number, written by hand
             if last is not None and last.is_relation and (position or why):

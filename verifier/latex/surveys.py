@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from derivify.claims import Claim, Domain
-from derivify.errors import InputError, OutOfReach
+from derivify.errors import InputError
 from derivify.evaluation import values
 from derivify.evaluation.evaluator import Evaluator, Point
-from derivify.evaluation.failures import Imprecise, NoEnclosure, Unsupported
+from derivify.evaluation.failures import INCONCLUSIVE, NotAnInteger
 from derivify.latex.domains import Inferred, pruned
 from derivify.results import UNDEFINED, Counterexample
 from derivify.search.comparison import Agreement, compare, compare_series, stated
@@ -165,8 +165,8 @@ class _Surveyor:
                 if claim.domain.formal:
                     return compare_series(claim, self._evaluator, point, _COEFFICIENTS)
                 return compare(claim, self._evaluator, point)
-        except (Imprecise, NoEnclosure, Unsupported, OutOfReach) as failure:
-            if "must be an integer" in str(failure):  # as n/2 is, on a narrower domain
-                return Counterexample(stated(point), UNDEFINED, UNDEFINED, str(failure))
+        except NotAnInteger as failure:  # as n/2 is not, though it is on a narrower domain
+            return Counterexample(stated(point), UNDEFINED, UNDEFINED, str(failure))
+        except INCONCLUSIVE as failure:
             self.failure = self.failure or str(failure)
             return None

@@ -148,16 +148,12 @@ def spelt_out(tokens: Iterable[Token]) -> list[Token]:
             found.append(token)
             script = ""
             continue
-        kind, plain = (
-            unicodedata.decomposition(text).partition(" ")[0],
-            unicodedata.normalize("NFKC", text),
-        )
+        kind = unicodedata.decomposition(text).partition(" ")[0]
+        plain = unicodedata.normalize("NFKC", text)
         if kind in ("<super>", "<sub>"):
             opening = "" if kind == script else "^{" if kind == "<super>" else "_{"
-            found, latex = (
-                found if opening else found[:-1],
-                opening + _TYPED.get(plain, plain) + "}",
-            )
+            found = found if opening else found[:-1]
+            latex = opening + _TYPED.get(plain, plain) + "}"
         elif kind == "<fraction>":
             latex = r"\frac{" + plain.replace("\u2044", "}{") + "}"
         elif "DOUBLE-STRUCK" in unicodedata.name(text, ""):

@@ -9,10 +9,16 @@ from math import inf, log10
 from flint import acb, arb, ctx, fmpq
 
 from derivify.claims import Claim, Kind
-from derivify.errors import OutOfReach
 from derivify.evaluation import values
 from derivify.evaluation.evaluator import Evaluator, Point
-from derivify.evaluation.failures import Diverges, Imprecise, NoEnclosure, Undefined, Unsupported
+from derivify.evaluation.failures import (
+    INCONCLUSIVE,
+    Diverges,
+    Imprecise,
+    NoEnclosure,
+    Undefined,
+    Unsupported,
+)
 from derivify.evaluation.formal import SeriesExpansion
 from derivify.evaluation.values import Value, ball
 from derivify.results import UNDEFINED, Counterexample
@@ -65,7 +71,7 @@ def compare(claim: Claim, evaluator: Evaluator, point: Point) -> Agreement | Cou
     for term in (claim.left, claim.right):
         try:
             sides.append(_side(term, evaluator, point))
-        except (Imprecise, NoEnclosure, Unsupported, OutOfReach) as error:
+        except INCONCLUSIVE as error:
             failure = error
             sides.append(acb("nan"))
     left, right = sides

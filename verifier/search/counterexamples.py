@@ -7,12 +7,12 @@ from contextlib import suppress
 from dataclasses import replace
 from math import inf, log10
 
-from derivify.claims import Claim, Kind
+from derivify.claims import Claim
 from derivify.errors import OutOfReach
 from derivify.evaluation import values
 from derivify.evaluation.evaluator import Evaluator, Point
-from derivify.evaluation.failures import Imprecise, NoEnclosure, Unsupported
-from derivify.results import Counterexample, Evidence, Result, Verdict
+from derivify.evaluation.failures import INCONCLUSIVE, Imprecise, NoEnclosure, Unsupported
+from derivify.results import Counterexample, Evidence, Result, Verdict, point_text
 from derivify.search.asymptotics import Trend, compare_asymptotically, other_variables
 from derivify.search.comparison import (
     SERIES_LENGTH,
@@ -60,9 +60,7 @@ class _Search:
     def __init__(self, claim: Claim, arbitrary: bool) -> None:
         self._claim = replace(claim, left=unfold(claim.left), right=unfold(claim.right))
         self._sides = (self._claim.left, self._claim.right)
-        self._evaluator = Evaluator(
-            claim.domain.named(Kind.INTEGER, Kind.EVEN, Kind.ODD), arbitrary
-        )
+        self._evaluator = Evaluator(claim.domain.integers, arbitrary)
         self._deep_left, self._deep_work = DEEP_POINTS, DEEP_WORK
         self._deep_bits = max(DEEP_BITS, 2 * longest_number(self._sides))
         mentioned = (int(abs(n).floor()) for n in landmarks(self._sides, ""))
@@ -82,7 +80,7 @@ class _Search:
             evaluator.allowance = evaluator.work + (POINT_WORK if position else FIRST_POINT_WORK)
             try:
                 outcome = self._at(candidate.point)
-            except (Imprecise, NoEnclosure, Unsupported, OutOfReach) as failure:
+            except INCONCLUSIVE as failure:
                 self._failures.append((candidate.point, failure))
                 continue
             if isinstance(outcome, Counterexample):
@@ -95,7 +93,7 @@ class _Search:
         asymptotic, domain = self._claim.relation == "~", self._claim.domain
         samples = few(other_variables(domain) if asymptotic else domain, GLANCE_POINTS)
         for candidate in [] if asymptotic else samples:  # `few` has refused an empty domain
-            with suppress(Imprecise, NoEnclosure, Unsupported, OutOfReach):
+            with suppress(*INCONCLUSIVE):
                 outcome = self._compare(candidate.point, PRECISIONS[0])
                 if isinstance(outcome, Counterexample):
                     return Result(Verdict.REFUTED, counterexample=outcome)
@@ -103,7 +101,7 @@ class _Search:
 
     def agrees_at(self, point: Point | None) -> bool:
         self._deep_left, self._evaluator.allowance = 0, POINT_WORK
-        with suppress(Imprecise, NoEnclosure, Unsupported, OutOfReach):
+        with suppress(*INCONCLUSIVE):
             outcome = self._at(self._samples()[0].point if point is None else point)
             return not isinstance(outcome, Counterexample)
         return False
@@ -161,7 +159,7 @@ class _Search:
         blocking = [(p, f) for p, f in doubts if isinstance(f, Unsupported)]
         if blocking or len(doubts) > len(self._agreed) or not self._agreed:
             point, failure = (blocking or doubts or self._failures)[0]
-            place = ", ".join(f"{name} = {value}" for name, value in stated(point).items())
+            place = point_text(stated(point))
             return Result(Verdict.UNDECIDED, f"at {place}: {failure}" if place else str(failure))
         return Result(Verdict.CHECKED, evidence=self._evidence())
 
@@ -181,7 +179,7 @@ class _Search:
         count = f"{len(points)} point{'s' if len(points) > 1 else ''}, " if points[0] else ""
         doubts = [stated(p) for p, failure in self._failures if not isinstance(failure, OutOfReach)]
         if doubts and doubts[0]:
-            how += ", but not at " + ", ".join(f"{name} = {at}" for name, at in doubts[0].items())
+            how += ", but not at " + point_text(doubts[0])
             how += f" and {len(doubts) - 1} more" * (len(doubts) > 1)
         return Evidence(
             variables=tuple(points[0]),

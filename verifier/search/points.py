@@ -12,10 +12,13 @@ from random import Random
 from flint import arb, fmpq
 
 from derivify.claims import Domain, Kind
-from derivify.errors import InputError, OutOfReach
+from derivify.errors import InputError
 from derivify.evaluation import values
 from derivify.evaluation.evaluator import Evaluator, Point
-from derivify.evaluation.failures import Imprecise, NoEnclosure, Undefined, Unsupported
+from derivify.evaluation.failures import (
+    INCONCLUSIVE,
+    Undefined,
+)
 from derivify.evaluation.values import Value
 from derivify.kernel.inequalities import Bound, Inequality, contradictory, eliminate
 from derivify.kernel.linear import linear_form
@@ -27,7 +30,6 @@ from derivify.vocabulary import unfold
 GRID_POINTS, SCATTERED_POINTS = 120, 16
 _GRID_ATTEMPTS = 3000
 _CONDITION_WORK = 20_000
-_FAILURES = (Undefined, Imprecise, NoEnclosure, Unsupported, OutOfReach)
 
 Choice = Callable[[str, Range], Value | None]
 _shared_range = lru_cache(maxsize=1 << 10)(Range)  # so that its ladder is built once
@@ -86,7 +88,7 @@ class _Sampler:
     def __init__(self, domain: Domain) -> None:
         self._kinds = {name: kind for name, kind in domain.kinds.items() if not kind.is_formal}
         self._names = tuple(self._kinds)
-        self._integers = domain.named(Kind.INTEGER, Kind.EVEN, Kind.ODD)
+        self._integers = domain.integers
         self.conditions = [unfold(condition) for condition in domain.conditions]
         complexes = domain.named(Kind.COMPLEX)
         self._inequalities = linear_conditions(
@@ -146,7 +148,7 @@ class _Sampler:
                 return None
             point[name] = value
         self._evaluator.allowance = self._evaluator.work + _CONDITION_WORK
-        with suppress(*_FAILURES), values.precision(128):
+        with suppress(Undefined, *INCONCLUSIVE), values.precision(128):
             if all(self._evaluator.holds(condition, point) for condition in self.conditions):
                 return {name: point[name] for name in self._names}
         return None
@@ -184,7 +186,7 @@ class _Sampler:
                 case Call("=" | "<" | "<=" as relation, (left, right)):
                     for is_lower, own, other in ((False, left, right), (True, right, left)):
                         if own == Variable(name) and other.free <= point.keys() - {name}:
-                            with suppress(*_FAILURES), values.precision(128):
+                            with suppress(Undefined, *INCONCLUSIVE), values.precision(128):
                                 value = self._evaluator.value(other, point)
                                 if values.is_real(value):
                                     yield is_lower, relation == "<", value
