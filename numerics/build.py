@@ -10,7 +10,7 @@ import sympy
 from derivify.claims import Claim
 from derivify.compiler import python_source
 from derivify.compiler.rewriting import stabilised
-from derivify.compiler.source import Function, needed
+from derivify.compiler.source import Function, definitions_in, needed
 from derivify.derivations import extensions
 from derivify.derivations.extensions.shipped import PARTS, SIDES
 from derivify.errors import NotVerified
@@ -50,7 +50,7 @@ def source() -> str:
     functions = [_side(name, step._line) for name, step in SIDES.items()]
     functions += [_part(function, step._line) for function, step in PARTS.items()]
     code = python_source.definitions(functions)
-    names = needed({name: name for name in sorted(python_source.runtime_definitions())}, code)
+    names = needed({name: name for name in sorted(definitions_in("runtime"))}, code)
     return _HEADING.format("\n".join(f"    {name}," for name in names)) + "\n\n" + code
 
 

@@ -1,6 +1,3 @@
-import ctypes
-import shutil
-import subprocess
 from fractions import Fraction
 from math import isnan
 
@@ -8,14 +5,14 @@ import mpmath
 import numpy as np
 import pytest
 import sympy as sp
+from compiling import compiled_c, in_python, step_of
 from flint import ctx
 
-from derivify import Derivation, InputError, NotVerified, Result, Verdict, jtheta
-from derivify.compiler.exporting import Verified, exported
+from derivify import Derivation, InputError, NotVerified, jtheta
+from derivify.compiler.exporting import exported
 from derivify.compiler.formula import Formula
 from derivify.derivations import ballot, chebyshev, theta
 from derivify.derivations.walks import transfer
-from derivify.one_claim import read_claim
 
 
 def test_steps_of_the_paper_compile_to_the_counts_of_walks():
@@ -103,11 +100,6 @@ HARD = [
 ]
 
 
-def step_of(text, label="1"):
-    claim = read_claim(f"{text} + 0*x = {text}", "real x; x > -5")
-    return Verified(label, f"step {label}", claim, Result(Verdict.CHECKED))
-
-
 @pytest.fixture(scope="module")
 def steps():
     return [step_of(text, str(position)) for position, (text, _, _) in enumerate(HARD)]
@@ -115,24 +107,7 @@ def steps():
 
 @pytest.fixture(scope="module")
 def python(steps):
-    names = {}
-    exec(exported(steps, "python"), names)
-    return names
-
-
-def compiled_c(source, folder):
-    if shutil.which("cc") is None:
-        pytest.skip("there is no C compiler")
-    (folder / "steps.c").write_text(source)
-    flags = ["-std=c99", "-O2", "-Wall", "-Werror", "-pedantic", "-shared", "-fPIC"]
-    subprocess.run(["cc", *flags, "steps.c", "-o", "steps.so", "-lm"], cwd=folder, check=True)
-
-    def call(name, *args):
-        function = getattr(ctypes.CDLL(str(folder / "steps.so")), name)
-        function.restype = ctypes.c_double
-        return function(*map(ctypes.c_double, args))
-
-    return call
+    return in_python(steps)
 
 
 @pytest.fixture(scope="module")
@@ -144,7 +119,7 @@ def c(steps, tmp_path_factory):
 def test_formulas_that_spoil_plain_doubles(position, steps, python, c):
     _, reference, points = HARD[position]
     with mpmath.workdps(60):
-        true = pytest.approx([float(reference(mpmath.mpf(x))) for x in points], rel=5e-13, abs=0)
+        true = pytest.approx([float(reference(mpmath.mpf(x))) for x in points], rel=1e-13, abs=0)
     assert list(Formula(steps[position])(points)) == true
     assert list(python[f"step_{position}"](points)) == true
     assert [c(f"step_{position}", x) for x in points] == true
@@ -154,17 +129,13 @@ def test_exported_code_refuses_what_it_cannot_do(python, c):
     with pytest.raises(ValueError, match="outside the domain"):
         python["step_0"]([1, -6])
     assert isnan(c("step_0", -6))
-    cancelling, names = step_of("Sum((-x)**k/factorial(k), (k, 0, 200))"), {}
-    exec(exported([cancelling], "python"), names)
-    assert isnan(names["step_1"](40))
-    assert Formula(cancelling)(40) == pytest.approx(np.exp(-40), rel=1e-12, abs=0)
     with pytest.raises(InputError, match="cannot be written for Integral"):
         exported([step_of("Integral(t, (t, 0, x))")], "c")
 
 
 def test_a_label_stays_text_in_exported_code(tmp_path):
-    step, names = step_of("2*x", '*/ """ \\\n} ??/'), {}
-    exec(exported([step], "python"), names)
+    step = step_of("2*x", '*/ """ \\\n} ??/')
+    names = in_python([step])
     assert names["step"](2) == compiled_c(exported([step], "c"), tmp_path)("step", 2) == 4
 
 

@@ -1,23 +1,26 @@
-"""The NumPy back end: arrays of doubles, each with a running estimate of its error.
+"""Arrays of doubles, each with a bound on its error. This is the first try at every value.
 
-An entry that cannot be trusted gets an infinite error, and is left to ball arithmetic.
+An entry whose bound is infinite or NaN is unknown. The bounds rest on the library's elementary
+functions being right to 4 units in the last place, and its erf and gamma to the units named here.
+
+Exported code carries a copy of what it needs, so this file keeps to what `c_source` translates.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import reduce
+from typing import Any
 
 import numpy as np
 from scipy import special
 
-from derivify.compiler import runtime
-from derivify.compiler.runtime import Array
-from derivify.terms import Binder, Call, Number, Term
+from derivify.compiler.runtime import EPSILON, MAX_TERMS, Array, binomial_half, rising, theta
 
-_EPSILON, _TINY = runtime.EPSILON, 5e-324
-_LEVER = 256
-_MAX_LOOP = 10_000
+TOLERANCE = 1e-13
+_TINY = 2e-323  # what a result may lose by underflow
+_FLUSHED = 1e-300  # a special function may give 0 for anything below this
+_BLOCK = 16384  # entries at a time, in a sum
+_PATIENCE = 4096  # terms of a series, before its tail must have a bound
 
 
 @dataclass(frozen=True)
@@ -25,251 +28,446 @@ class Rounded:
     value: Array
     error: Array
 
-    def is_within(self, tolerance: float) -> Array:
-        return np.isfinite(self.value) & (self.error <= tolerance * abs(self.value))
+    def __neg__(self) -> "Rounded":
+        return rounded_neg(self)
+
+    def __add__(self, other: Any) -> "Rounded":
+        return rounded_add(self, _as_rounded(other))
+
+    def __sub__(self, other: Any) -> "Rounded":
+        return rounded_sub(self, _as_rounded(other))
+
+    def __mul__(self, other: Any) -> "Rounded":
+        return rounded_mul(self, _as_rounded(other))
+
+    def __truediv__(self, other: Any) -> "Rounded":
+        return rounded_div(self, _as_rounded(other))
 
 
-_UNKNOWN = Rounded(np.float64("nan"), np.float64("inf"))
+RoundedTerm = Callable[[Rounded, Sequence[Rounded]], Rounded]
 
 
-def _rounded(value: Array, inherited: Array, ulps: Array = 2) -> Rounded:
-    return Rounded(value, inherited + ulps * _EPSILON * abs(value) + _TINY)
+def _as_rounded(x: Any) -> Rounded:
+    return x if isinstance(x, Rounded) else rounded_of(x)
 
 
-def _where(known: Array, result: Rounded) -> Rounded:
-    return Rounded(result.value, np.where(known, result.error, np.inf))
+def rounded_of(value: Array) -> Rounded:
+    return Rounded(np.float64(value), np.float64(0))
 
 
-def _is_whole(x: Rounded) -> Array:
-    return (x.error == 0) & (x.value == np.floor(x.value))
+def rounded_unknown() -> Rounded:
+    return Rounded(np.float64(math.nan), np.float64(math.inf))
 
 
-def _number(exact: Fraction) -> Rounded:
-    if abs(exact) > 1e308:
-        return _UNKNOWN
-    value = np.float64(float(exact))
-    return Rounded(value, np.float64(0)) if Fraction(value) == exact else _rounded(value, 0, 1)
+def rounded_pi() -> Rounded:
+    return _inexact(np.float64(math.pi), 0, 0.2)
 
 
-def _add(a: Rounded, b: Rounded) -> Rounded:
-    total = a.value + b.value
-    from_b = total - a.value  # Knuth's two-sum gives the rounding error exactly
-    return Rounded(
-        total, a.error + b.error + abs((a.value - (total - from_b)) + (b.value - from_b))
-    )
+def is_settled(x: Rounded) -> Array:
+    return np.isfinite(x.value) & (x.error <= TOLERANCE * abs(x.value))
 
 
-def _mul(a: Rounded, b: Rounded) -> Rounded:
-    product = a.value * b.value
-    inherited = abs(a.value) * b.error + abs(b.value) * a.error + a.error * b.error
-    scaling = (abs(np.frexp(a.value)[0]) == 0.5) | (abs(np.frexp(b.value)[0]) == 0.5)
-    exact = (scaling & (abs(product) > 1e-300)) | (a.value == 0) | (b.value == 0)
-    exact |= _is_whole(a) & _is_whole(b) & (abs(product) < 2**53)
-    lost = np.where((inherited == 0) & (a.error > 0) & (b.value != 0), _TINY, 0)
-    lost = np.where((inherited == 0) & (b.error > 0) & (a.value != 0), _TINY, lost)
-    return Rounded(
-        product, np.where(exact, inherited + lost, _rounded(product, inherited, 1).error)
-    )
+def _inexact(value: Array, inherited: Array, ulps: Array) -> Rounded:
+    return Rounded(value, inherited + ulps * EPSILON * abs(value) + _TINY)
 
 
-def _pow(base: Rounded, exponent: Rounded) -> Rounded:
-    value = base.value**exponent.value
-    drift = abs(exponent.value * np.log1p(-base.error / abs(base.value)))
-    drift = drift + abs(np.log(abs(base.value))) * exponent.error
-    result = _rounded(value, abs(value) * np.expm1(drift))
-    exact = _is_whole(base) & _is_whole(exponent) & (exponent.value >= 0) & (abs(value) < 2**53)
-    result = Rounded(value, np.where(exact, 0, result.error))
-    return _where((base.value > 0) | _is_whole(exponent), result)
+def _drifting(value: Array, drift: Array, ulps: Array) -> Rounded:
+    """The logarithm of the value inherits an error of `drift`."""
+    return _inexact(value, (abs(value) + _FLUSHED) * np.expm1(drift) + _FLUSHED, ulps)
 
 
-def _smooth(
-    function: Callable[..., Array], ulps: Callable[..., Array] = lambda *_: 4
-) -> Callable[..., Rounded]:
-    """What each argument's error does is read off a longer step. `ulps` is the function's own."""
-
-    def apply(*args: Rounded) -> Rounded:
-        points = [arg.value for arg in args]
-        value, inherited = function(*points), 0
-        for position, arg in enumerate(args):
-            if np.any(arg.error):
-                step = np.where(arg.error < 1e-9 * abs(arg.value), _LEVER, 1)
-                moved = [*points[:position], arg.value + step * arg.error, *points[position + 1 :]]
-                inherited += abs(function(*moved) - value) / step
-        return _rounded(value, inherited, ulps(value, *points))
-
-    return apply
+def _image(x: Rounded, value: Array, inherited: Array) -> Rounded:
+    """Of an elementary function that is 0 only at its roots."""
+    error = _inexact(value, np.where(x.error == 0, 0, inherited), 4).error
+    return Rounded(value, np.where((x.error == 0) & (value == 0), 0, error))
 
 
-def _like_exp(value: Array, *_: Array) -> Array:
-    """For a value that is found as an exponential."""
-    return 32 + 3 * abs(np.log(abs(value)))
+def _only(holds: Array, x: Rounded) -> Rounded:
+    return Rounded(x.value, np.where(holds, x.error, math.inf))
 
 
-def _like_gamma(value: Array, *points: Array) -> Array:
-    """Near a pole, SciPy's own error is not known."""
-    return np.where(points[0] > 0, 16 + sum(map(abs, points)), np.inf)
-
-
-def _binomial_ulps(value: Array, n: Array, k: Array) -> Array:
-    ordinary = (k >= 0) & (k <= n)
-    return np.where(ordinary, 16 + 4 * special.gammaln(n + 1), np.inf)  # SciPy subtracts such logs
-
-
-def _binomial_half_ulps(value: Array, n: Array, d: Array) -> Array:
-    return np.where(abs(d) <= n, _like_exp(value), np.inf)
-
-
-def _rising_ulps(value: Array, x: Array, count: Array) -> Array:
-    return np.where((x > 0) & (x + count > 0), 64 + 4 * abs(count), np.inf)
-
-
-def _theta(function: Callable[..., Array]) -> Callable[..., Rounded]:
-    def apply(kind: Rounded, z: Rounded, q: Rounded) -> Rounded:
-        shifted = _rounded(z.value, z.error, np.where(z.value == 0, 0, 4))
-        near_zero = (kind.value == 2) & (abs(np.cos(z.value)) < 0.1)
-        return _where(~near_zero, _smooth(function, _like_exp)(kind, shifted, q))
-
-    return apply
-
-
-def _in_range(direct: Rounded, through_logs: Rounded) -> Rounded:
-    sound = np.isfinite(direct.value) & ~(direct.error > through_logs.error)
-    return _chosen(sound, direct, through_logs)
-
-
-def _chosen(first: Array, a: Rounded, b: Rounded) -> Rounded:
+def _picked(first: Array, a: Rounded, b: Rounded) -> Rounded:
     return Rounded(np.where(first, a.value, b.value), np.where(first, a.error, b.error))
 
 
-def _repeated(combine: Callable[[Rounded, Rounded], Rounded], empty: int) -> Callable[..., Rounded]:
-    def apply(body: Callable[[Rounded], Rounded], first: Rounded, last: Rounded) -> Rounded:
-        count = last.value - first.value + 1
-        known = _is_whole(first) & _is_whole(last) & (count <= _MAX_LOOP)
-        result = Rounded(np.float64(empty), np.float64(0))
-        for j in range(int(np.max(np.where(known, count, 0), initial=0))):
-            result = _chosen(
-                j < count, combine(result, body(Rounded(first.value + j, first.error))), result
-            )
-        return _where(known, result)
-
-    return apply
+def _is_known(x: Rounded) -> Array:
+    return np.isfinite(x.value) & np.isfinite(x.error)
 
 
-def _hyper(upper: tuple[Rounded, ...], lower: tuple[Rounded, ...], z: Rounded) -> Rounded:
-    """Only a series that ends, and whose parameters are exact."""
-    ends = reduce(
-        np.logical_or,
-        (_is_whole(a) & (a.value <= 0) & (a.value > -_MAX_LOOP) for a in upper),
-        False,
-    )
-    known = ends & (sum(x.error for x in (*upper, *lower, z)) == 0)
-    above, below = ([np.where(known, x.value, 0) for x in group] for group in (upper, lower))
-    value = runtime.hyper(above, below, np.where(known, z.value, 0))
-    return _where(known, _rounded(value, 0, 32 * (len(upper) + len(lower) + 1)))
+def _is_whole(x: Rounded) -> Array:
+    return (x.error == 0) & (x.value - np.floor(x.value) == 0)
 
 
-def _floor(x: Rounded) -> Rounded:
-    value = np.floor(x.value)
-    clear = (x.error == 0) | (np.minimum(x.value - value, value + 1 - x.value) > 2 * x.error)
-    return _where(clear, Rounded(value, 0))
+def _is_nought(x: Rounded) -> Array:
+    return (x.value == 0) & (x.error == 0)
 
 
-def _negated(x: Rounded) -> Rounded:
+def _is_positive(x: Rounded) -> Array:
+    return np.isfinite(x.value) & (x.value > 2 * x.error)
+
+
+def _is_power_of_two(x: Array) -> Array:
+    return abs(np.frexp(x)[0]) == 0.5
+
+
+def _inner(x: Rounded) -> Array:
+    """The least that abs(x) may be."""
+    return np.maximum(abs(x.value) - 2 * x.error, 0)
+
+
+def _outer(x: Rounded) -> Array:
+    return abs(x.value) + x.error
+
+
+def rounded_neg(x: Rounded) -> Rounded:
     return Rounded(-x.value, x.error)
 
 
-def _mod(a: Rounded, b: Rounded) -> Rounded:
-    value = np.mod(a.value, b.value)
-    whole = _is_whole(a) & _is_whole(b) & (abs(b.value) < 2**53)
-    return _where(a.error + b.error == 0, _chosen(whole, Rounded(value, 0), _rounded(value, 0, 1)))
+def rounded_abs(x: Rounded) -> Rounded:
+    return Rounded(abs(x.value), x.error)
 
 
-def _comparison(test: Callable[[Array, Array], Array]) -> Callable[..., Rounded]:
-    def compare(a: Rounded, b: Rounded) -> Rounded:
-        error = a.error + b.error
-        clear = np.isfinite(a.value - b.value) & (
-            (error == 0) | (abs(a.value - b.value) > 2 * error)
+def rounded_add(a: Rounded, b: Rounded) -> Rounded:
+    value = a.value + b.value
+    from_b = value - a.value  # Knuth's two-sum gives the rounding error exactly
+    lost = (a.value - (value - from_b)) + (b.value - from_b)
+    return Rounded(value, a.error + b.error + abs(lost))
+
+
+def rounded_sub(a: Rounded, b: Rounded) -> Rounded:
+    return a + -b
+
+
+def rounded_mul(a: Rounded, b: Rounded) -> Rounded:
+    value = a.value * b.value
+    inherited = abs(a.value) * b.error + abs(b.value) * a.error + a.error * b.error
+    exact = _is_power_of_two(a.value) | _is_power_of_two(b.value)
+    exact = exact | (_is_whole(a) & _is_whole(b) & (abs(value) < 2.0**53))
+    exact = exact & (abs(value) > _FLUSHED) & np.isfinite(value) & (a.error + b.error == 0)
+    exact = exact | _is_nought(a) | _is_nought(b)
+    return _picked(exact, Rounded(value, inherited), _inexact(value, inherited, 0.5))
+
+
+def rounded_div(a: Rounded, b: Rounded) -> Rounded:
+    value = a.value / b.value
+    least = abs(b.value) - b.error
+    inherited = a.error / least + abs(value) * (b.error / least)
+    exact = _is_nought(rounded_of(value) * b - a) | _is_nought(a)
+    error = np.where(exact, 0, _inexact(value, inherited, 0.5).error)
+    return _only(_is_positive(rounded_abs(b)), Rounded(value, error))
+
+
+def rounded_sqrt(x: Rounded) -> Rounded:
+    root = rounded_of(np.sqrt(x.value))
+    near = _only(_is_positive(x), _inexact(root.value, x.error / root.value / 1.7, 0.5))
+    return _picked(_is_nought(root * root - x), root, near)
+
+
+def rounded_pow(base: Rounded, exponent: Rounded) -> Rounded:
+    value = np.power(base.value, exponent.value)
+    stretch = -np.log1p(-base.error / abs(base.value))
+    drift = _outer(exponent) * stretch + abs(np.log(abs(base.value))) * exponent.error
+    clear = _is_positive(base) | (_is_positive(-base) & _is_whole(exponent))
+    result = _only(clear, _drifting(value, drift, 2))
+    # A base that may be 0 has small powers.
+    small = Rounded(value, 2 * np.power(2 * _outer(base), exponent.value) + _TINY)
+    result = _picked(~clear & _is_whole(exponent) & (exponent.value > 0), small, result)
+    whole = _is_whole(base) & _is_whole(exponent) & (abs(value) < 2.0**48)
+    exact = whole & ((exponent.value >= 0) | (abs(base.value) == 1))
+    exact = exact | (_is_known(base) & _is_nought(exponent))
+    exact = exact | (_is_nought(base) & _is_positive(exponent))
+    return _picked(exact, rounded_of(np.rint(value)), result)
+
+
+def _exp_change(x: Rounded) -> Array:
+    return np.exp(x.value + 2 * x.error) * np.minimum(x.error, 1)
+
+
+def rounded_exp(x: Rounded) -> Rounded:
+    near = _only(_is_known(x), _inexact(np.exp(x.value), _exp_change(x), 4))
+    return _picked(_is_nought(x), rounded_of(1), near)
+
+
+def rounded_expm1(x: Rounded) -> Rounded:
+    return _only(_is_known(x), _image(x, np.expm1(x.value), _exp_change(x)))
+
+
+def rounded_log(x: Rounded) -> Rounded:
+    return _image(x, np.log(x.value), x.error / _inner(x))
+
+
+def rounded_log1p(x: Rounded) -> Rounded:
+    return _image(x, np.log1p(x.value), x.error / _inner(x + 1))
+
+
+def rounded_sin(x: Rounded) -> Rounded:
+    return _image(x, np.sin(x.value), x.error * np.minimum(abs(np.cos(x.value)) + x.error, 1))
+
+
+def rounded_cos(x: Rounded) -> Rounded:
+    return _image(x, np.cos(x.value), x.error * np.minimum(abs(np.sin(x.value)) + x.error, 1))
+
+
+def rounded_sinh(x: Rounded) -> Rounded:
+    return _image(x, np.sinh(x.value), x.error * np.cosh(_outer(x)))
+
+
+def rounded_cosh(x: Rounded) -> Rounded:
+    return _image(x, np.cosh(x.value), x.error * np.sinh(_outer(x)))
+
+
+def rounded_tanh(x: Rounded) -> Rounded:
+    return _image(x, np.tanh(x.value), x.error / np.cosh(_inner(x)) ** 2)
+
+
+def rounded_atan(x: Rounded) -> Rounded:
+    return _image(x, np.arctan(x.value), x.error / (1 + _inner(x) ** 2))
+
+
+def rounded_asinh(x: Rounded) -> Rounded:
+    return _image(x, np.arcsinh(x.value), x.error / np.hypot(1, _inner(x)))
+
+
+def _from_one(x: Rounded) -> Array:
+    return _inner(rounded_abs(x) - 1)
+
+
+def rounded_asin(x: Rounded) -> Rounded:
+    return _image(x, np.arcsin(x.value), x.error / np.sqrt(_from_one(x)))
+
+
+def rounded_acos(x: Rounded) -> Rounded:
+    return _image(x, np.arccos(x.value), x.error / np.sqrt(_from_one(x)))
+
+
+def rounded_acosh(x: Rounded) -> Rounded:
+    return _image(x, np.arccosh(x.value), x.error / np.sqrt(_from_one(x)) / np.sqrt(_inner(x)))
+
+
+def rounded_atanh(x: Rounded) -> Rounded:
+    return _image(x, np.arctanh(x.value), x.error / _from_one(x))
+
+
+def _erf_change(x: Rounded) -> Array:
+    return 1.13 * x.error * np.exp(-(_inner(x) ** 2))
+
+
+def rounded_erf(x: Rounded) -> Rounded:
+    return _picked(_is_nought(x), x, _inexact(special.erf(x.value), _erf_change(x), 8))
+
+
+def rounded_erfc(x: Rounded) -> Rounded:
+    ulps = 16 + np.minimum(np.maximum(x.value, 0), 30) ** 2  # the library rounds x*x
+    return _inexact(special.erfc(x.value), _erf_change(x) + _FLUSHED, ulps)
+
+
+def rounded_erfcx(x: Rounded) -> Rounded:
+    slope = np.where(_is_positive(x), 2 / (1 + _inner(x)), 2 + 2 * _outer(x))  # of its logarithm
+    return _drifting(special.erfcx(x.value), slope * x.error, 32 + np.minimum(x.value, 0) ** 2)
+
+
+def _gamma_drift(x: Rounded) -> Array:
+    """abs(digamma(x)) is below abs(log(x)) + 1/x."""
+    drift = x.error * (abs(np.log(x.value)) + 1) + 2 * x.error / x.value
+    return np.where(_is_positive(x), drift, math.inf)
+
+
+def rounded_gamma(x: Rounded) -> Rounded:
+    return _drifting(special.gamma(x.value), _gamma_drift(x), 24)
+
+
+def rounded_rgamma(x: Rounded) -> Rounded:
+    return _picked(_is_whole(x) & (x.value <= 0), rounded_of(0), rounded_of(1) / rounded_gamma(x))
+
+
+def rounded_log_gamma(x: Rounded) -> Rounded:
+    return _inexact(special.gammaln(x.value), _gamma_drift(x) + 8 * EPSILON, 8)
+
+
+def rounded_rf(x: Rounded, count: Rounded) -> Rounded:
+    end = x + count
+    least = np.minimum(_inner(x), _inner(end))
+    large = (x.value > 12) & (end.value > 12) & (least > 6)
+    drift = 2 * _outer(count) * (x.error / least) + count.error * (np.log(end.value) + 1)
+    ulps = 16 + 4 * abs(count.value) * (1 + x.value / end.value)
+    value = rising(np.where(large, x.value, 13), np.where(large, count.value, 0))
+    result = _picked(large, _drifting(value, drift, ulps), rounded_gamma(end) / rounded_gamma(x))
+    return _whole_if(_is_whole(x) & _is_whole(count) & (count.value >= 0), result)
+
+
+def _whole_if(whole: Array, x: Rounded) -> Rounded:
+    return _picked(whole & (x.error < 0.25), rounded_of(np.rint(x.value)), x)
+
+
+def _is_beyond(n: Rounded, k: Rounded) -> Array:
+    """Whether binomial(n, k) is 0 because k is out of range."""
+    above = _is_whole(n) & (n.value >= 0) & (k.value > n.value)
+    return _is_known(n) & _is_whole(k) & ((k.value < 0) | above)
+
+
+def rounded_binomial(n: Rounded, k: Rounded) -> Rounded:
+    fewer = _picked(2 * k.value > n.value, n - k, k)
+    result = rounded_rf(n - fewer + 1, fewer) / rounded_gamma(fewer + 1)
+    return _picked(_is_beyond(n, k), rounded_of(0), _whole_if(_is_whole(n) & _is_whole(k), result))
+
+
+def rounded_binomial_half(n: Rounded, d: Rounded) -> Rounded:
+    gap = n - rounded_abs(d)
+    inside = _is_positive(gap) & (gap.value >= 1) & (n.value < 1e150)
+    value = binomial_half(np.where(inside, n.value, 2), np.where(inside, d.value, 0))
+    slope = np.log((n.value + abs(d.value) + 2) / gap.value) + 2  # of its logarithm
+    deviance = abs(np.log(value * np.sqrt(n.value)))
+    ulps = 64 + np.where(2 * gap.value >= n.value, 4, 12) * deviance
+    result = _only(inside, _drifting(value, slope * (n.error + d.error), ulps))
+    result = _picked(_is_nought(gap), rounded_pow(rounded_of(0.5), n), result)
+    return _picked(_is_beyond(n, gap / 2), rounded_of(0), result)
+
+
+def rounded_theta(kind: Rounded, z: Rounded, log_q: Rounded) -> Rounded:
+    """The slope of its logarithm in z is that of a Gaussian, and of a sine where it has roots."""
+    value = theta(kind.value, z.value, log_q.value)
+    t = -log_q.value
+    shift = z.error + np.where(z.value == 0, 0, 2 * EPSILON * (abs(z.value) + 2))
+    root = np.where(kind.value == 1, np.sin(z.value), np.where(kind.value == 2, np.cos(z.value), 1))
+    logs = abs(np.log(abs(value))) + abs(np.log(t)) + 4
+    drift = shift * (4 / t + 2 / abs(root)) + 2 * logs * log_q.error / t
+    known = _is_whole(kind) & (abs(kind.value - 2.5) < 2) & (drift < 0.01)
+    return _only(known, _drifting(value, drift, 16 + 4 * logs))
+
+
+def rounded_floor(x: Rounded) -> Rounded:
+    value = np.floor(x.value)
+    clear = _is_whole(x) | (np.minimum(x.value - value, value + 1 - x.value) > 2 * x.error)
+    return _only(clear, rounded_of(value))
+
+
+def rounded_positive(x: Rounded) -> Rounded:
+    """A condition is 1 or 0, or unknown."""
+    clear = _is_nought(x) | _is_positive(rounded_abs(x))
+    return _only(clear, rounded_of(np.where(x.value > 0, 1, 0)))
+
+
+def rounded_choose(condition: Rounded, a: Rounded, b: Rounded) -> Rounded:
+    return _only(_is_whole(condition), _picked(condition.value == 1, a, b))
+
+
+def rounded_better(a: Rounded, b: Rounded) -> Rounded:
+    """Of two forms of one value."""
+    return _picked(_is_known(b) & ~(_is_known(a) & (a.error <= b.error)), b, a)
+
+
+def rounded_within(x: Rounded, bound: Rounded) -> Rounded:
+    """x, and a remainder that is at most `bound` in size."""
+    return Rounded(x.value, x.error + _outer(bound))
+
+
+def _folded(
+    term: RoundedTerm, given: Sequence[Rounded], first: Rounded, count: Array, multiply: bool
+) -> Rounded:
+    """In pairs, so that a sum's rounding grows with the logarithm of its length."""
+    shape = np.broadcast_shapes(*(np.shape(x.value + x.error + count) for x in (first, *given)))
+    combine, empty = (rounded_mul, rounded_of(1)) if multiply else (rounded_add, rounded_of(0))
+    longest, rows = int(np.max(count, initial=0)), max(_BLOCK // max(math.prod(shape), 1), 1)
+
+    def between(low: int, high: int) -> Rounded:
+        if high - low > rows:
+            return combine(between(low, (low + high) // 2), between((low + high) // 2, high))
+        j = np.arange(low, low + (1 << (high - low - 1).bit_length())).reshape(
+            -1, *[1] * len(shape)
         )
-        return _where(clear, Rounded(test(a.value, b.value) * 1.0, 0))
+        x = _picked(j < np.minimum(count, high), term(rounded_of(first.value + j), given), empty)
+        while len(x.value) > 1:
+            x = combine(Rounded(x.value[::2], x.error[::2]), Rounded(x.value[1::2], x.error[1::2]))
+        return Rounded(x.value[0], x.error[0])
 
-    return compare
-
-
-def _piecewise(*cases: Callable[[], Rounded]) -> Rounded:
-    if not cases:
-        return _UNKNOWN
-    value, condition, rest = cases[0](), cases[1](), _piecewise(*cases[2:])
-    return _where(condition.error == 0, _chosen(condition.value == 1, value, rest))
+    return between(0, longest) if longest else empty
 
 
-_TRUE = Rounded(np.float64(1), np.float64(0))
+def _repeated(
+    term: RoundedTerm, given: Sequence[Rounded], first: Rounded, last: Rounded, multiply: bool
+) -> Rounded:
+    count = np.maximum(last.value - first.value + 1, 0)
+    known = _is_whole(first) & _is_whole(last) & (count <= MAX_TERMS)
+    known = known & (np.maximum(abs(first.value), abs(last.value)) < 2.0**53)
+    return _only(known, _folded(term, given, first, np.where(known, count, 0), multiply))
 
 
-def _all(*conditions: Rounded) -> Rounded:
-    return reduce(lambda a, b: Rounded(a.value * b.value, a.error + b.error), conditions, _TRUE)
+def rounded_sum(
+    term: RoundedTerm, given: Sequence[Rounded], first: Rounded, last: Rounded
+) -> Rounded:
+    return _repeated(term, given, first, last, False)
 
 
-def _not(condition: Rounded) -> Rounded:
-    return Rounded(1 - condition.value, condition.error)
+def rounded_product(
+    term: RoundedTerm, given: Sequence[Rounded], first: Rounded, last: Rounded
+) -> Rounded:
+    return _repeated(term, given, first, last, True)
 
 
-_OPERATIONS: dict[str, Callable[..., Rounded]] = {
-    "add": lambda *terms: reduce(_add, terms),
-    "mul": lambda *factors: reduce(_mul, factors),
-    "pow": _pow,
-    "pi": lambda: _rounded(np.float64(np.pi), 0, 1),
-    **{
-        name: _smooth(getattr(np, name))
-        for name in ("exp", "expm1", "log", "log1p", "sin", "cos", "tan")
-    },
-    **{name: _smooth(getattr(np, name)) for name in ("sinh", "cosh", "tanh")},
-    **{
-        f"a{name}": _smooth(getattr(np, f"arc{name}"))
-        for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")
-    },
-    **{name: _smooth(getattr(special, name), _like_exp) for name in ("erf", "erfc", "erfcx")},
-    **{
-        name: _smooth(getattr(runtime, name), _like_exp)
-        for name in ("power1p", "exp_erfc", "erfc_deficit")
-    },
-    "gamma": _smooth(special.gamma, _like_gamma),
-    "rgamma": _smooth(special.rgamma, _like_gamma),
-    "log_gamma": lambda x: _add(_smooth(runtime.log_gamma)(x), Rounded(0, _EPSILON)),
-    "binomial": _smooth(special.binom, _binomial_ulps),
-    "binomial_half": _smooth(runtime.binomial_half, _binomial_half_ulps),
-    "rf": _smooth(runtime.rising, _rising_ulps),
-    "theta": _theta(runtime.theta),
-    "jtheta": _theta(runtime.jtheta),
-    "in_range": _in_range,
-    "list": lambda *items: items,  # type: ignore[dict-item]
-    "hyper": _hyper,
-    "Sum": _repeated(_add, 0),
-    "Product": _repeated(_mul, 1),
-    "provided": lambda value, holds: _where((holds.value == 1) & (holds.error == 0), value),
-    "floor": _floor,
-    "ceiling": lambda x: _negated(_floor(_negated(x))),
-    "Mod": _mod,
-    "Min": lambda a, b: Rounded(np.minimum(a.value, b.value), np.maximum(a.error, b.error)),
-    "Max": lambda a, b: Rounded(np.maximum(a.value, b.value), np.maximum(a.error, b.error)),
-    "Abs": lambda x: Rounded(abs(x.value), x.error),
-    "re": lambda x: x,
-    "im": lambda x: _where(np.isfinite(x.value + x.error), Rounded(0 * x.value, 0)),
-    "Piecewise": _piecewise,
-    "=": _comparison(np.equal),
-    "!=": _comparison(np.not_equal),
-    "<": _comparison(np.less),
-    "<=": _comparison(np.less_equal),
-    "True": _all,
-    "And": _all,
-    "Or": lambda *conditions: _not(_all(*map(_not, conditions))),
-    "Not": _not,
-}
+def rounded_series(
+    term: RoundedTerm, tail: RoundedTerm, given: Sequence[Rounded], first: Rounded
+) -> Rounded:
+    """tail(k) bounds the sum of the terms from k on."""
+    farthest = _outer(tail(first + MAX_TERMS, given))
+    result = rounded_unknown()
+    head = rounded_of(0)
+    going: Array = _is_whole(first)
+    count = 0
+    while np.any(going) and count < MAX_TERMS:
+        more = count + 8
+        head = head + rounded_sum(term, given, first + count, first + going * (count + more) - 1)
+        count += more
+        rest = _outer(tail(first + count, given))
+        result = _picked(going, Rounded(head.value, head.error + rest), result)
+        hopeless = np.isfinite(farthest) & (farthest > TOLERANCE * (_outer(head) + rest))
+        hopeless = hopeless | ~_is_known(head) | (~np.isfinite(rest) & (count > _PATIENCE))
+        going = going & ~hopeless & ~(rest <= head.error + TOLERANCE / 16 * abs(head.value))
+    return result
 
 
-def operation(part: Term) -> Callable[..., Rounded]:
-    if isinstance(part, Number):
-        number = _number(Fraction(int(part.value.p), int(part.value.q)))
-        return lambda: number
-    if isinstance(part, Call | Binder) and part.head in _OPERATIONS:
-        return _OPERATIONS[part.head]
-    return lambda *_: _UNKNOWN
+def tail_factor(z: Array, excess: Array, slope: Array, k: Array) -> Array:
+    """The sum from term k on, over term k, if the ratio at j is at most z j**excess e**(-slope/j)."""
+    ratio = z * np.power(np.float64(k), excess)
+    widest = ratio * np.exp(np.maximum(-slope, 0) / k)
+    geometric = np.where(widest < 0.999999, 1.01 / np.maximum(1 - widest, 1e-6), math.inf)
+    power = np.where((ratio <= 1) & (slope > 2), 1 + 1.01 * k / np.maximum(slope - 1, 1), math.inf)
+    return np.where(excess <= 0, np.minimum(geometric, power), math.inf)
+
+
+def lower_slope(b: Array, k: Array) -> Array:
+    """s, such that log(1 + b/j) >= s/j for every j >= k."""
+    near = np.minimum(b, k / 2)
+    return np.where(b >= -k / 2, near - near * near / k, -math.inf)
+
+
+def upper_slope(a: Array, k: Array) -> Array:
+    """s, such that log(abs(1 + a/j)) <= s/j for every j >= k."""
+    return np.where(a >= -k / 2, a, -a)
+
+
+def rounded_hyper(upper: Sequence[Rounded], lower: Sequence[Rounded], z: Rounded) -> Rounded:
+    """By the ratio of its terms. After `_PATIENCE` of them, their rounding is too much."""
+    term = rounded_of(1)
+    head = rounded_of(0)
+    result = rounded_unknown()
+    going: Array = np.isfinite(z.error)
+    k = 0.0
+    while np.any(going) and k < _PATIENCE:
+        head = head + term
+        ratio = z / (k + 1)
+        ends = _is_nought(term)
+        slope = lower_slope(1, k + 1)
+        for a in upper:
+            ratio = ratio * (a + k)
+            ends = ends | _is_nought(a + k)
+            slope = slope - upper_slope(a.value, k + 1) - 2 * a.error
+        for b in lower:
+            ratio = ratio / (b + k)
+            slope = slope + lower_slope(b.value - 2 * b.error, k + 1)
+        k += 1
+        term = term * ratio
+        factor = tail_factor(_outer(z), len(upper) - len(lower) - 1, slope, k)
+        rest = np.where(ends, 0, _outer(term) * factor)
+        result = _picked(going, Rounded(head.value, head.error + rest), result)
+        going = going & _is_known(head) & ~(rest <= head.error + EPSILON * abs(head.value))
+    return result

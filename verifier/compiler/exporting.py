@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from derivify.claims import Claim, Kind
-from derivify.compiler import c_source, python_source
+from derivify.compiler.bounded import as_c, as_python
 from derivify.compiler.rewriting import stabilised
 from derivify.compiler.source import Function, remarks
 from derivify.errors import InputError
 from derivify.results import Result
-from derivify.terms import Variable, call
+from derivify.terms import call
 from derivify.typesetting import typeset_claim, typeset_definitions, typeset_domain
 
 LANGUAGES = ("python", "c", "latex")
-_HEADING = "Formulas that derivify verified. NaN is a value that doubles could not reach."
+_HEADING = "Formulas that derivify verified. A value is right to a relative 1e-13, or is NaN."
 
 
 @dataclass(frozen=True)
@@ -37,8 +37,8 @@ def exported(steps: Sequence[Verified], language: str) -> str:
         raise InputError(f"cannot export {language!r}: choose one of {', '.join(LANGUAGES)}")
     if language == "latex":
         return "\n".join(map(_display, steps))
-    writer = python_source if language == "python" else c_source
-    return str(writer.stand_alone(list(map(_function, steps)), _HEADING))
+    write = as_python if language == "python" else as_c
+    return write(list(map(_function, steps)), _HEADING)
 
 
 def _function(step: Verified) -> Function:
@@ -48,14 +48,13 @@ def _function(step: Verified) -> Function:
             f"{step.source} has a variable that is not real, so it exports only as LaTeX"
         )
     integers = domain.integers
-    finite = [call("<", call("Abs", Variable(name)), call("oo")) for name in domain.kinds]
     tests = [t for t in domain.membership().children if getattr(t.children[0], "head", "") != "im"]
     return Function(
         f"step_{step.label}",
         list(domain.kinds),
-        stabilised(step.claim.right, integers),
+        stabilised(step.claim.right, integers, with_tails=True),
         step.about,
-        stabilised(call("And", *finite, *tests), integers),
+        stabilised(call("And", *tests), integers, with_tails=True),
     )
 
 

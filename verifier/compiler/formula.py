@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from fractions import Fraction
 from functools import cached_property
+from math import isnan
 from numbers import Rational
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,10 @@ import numpy as np
 import sympy
 from flint import acb, arb, ctx, fmpq
 
-from derivify.compiler import doubles, exact
+from derivify.compiler import exact
+from derivify.compiler.bounded import as_function
+from derivify.compiler.calling import RoundedValue, WideValue, as_doubles, refined, unrounded
+from derivify.compiler.doubles import is_settled
 from derivify.compiler.exporting import Verified, exported
 from derivify.compiler.rewriting import stabilised
 from derivify.compiler.tabulation import tabulated
@@ -31,8 +35,7 @@ from derivify.steps import Chain, Line
 from derivify.terms import Term, infinite_sign
 from derivify.vocabulary import unfold
 
-TOLERANCE = 1e-13  # a double whose relative error may be larger is recomputed with balls
-_DOUBLE_BITS = 44  # the same tolerance
+_DOUBLE_BITS = 44  # within doubles.TOLERANCE
 _PRECISION_FACTORS = (1, 4, 24, 96)
 
 
@@ -84,13 +87,18 @@ class Formula:
         return f"<Formula {self.label} of ({', '.join(self.variables)}), {self.verdict}>"
 
     def __call__(self, *args: Any, **named: Any) -> Any:
-        given = np.broadcast_arrays(*map(np.asarray, self._bound(args, named)))
+        given = np.broadcast_arrays(*map(unrounded, self._bound(args, named)))
         shape = given[0].shape if given else ()
+        for name, array in zip(self.variables, given, strict=True):
+            if array.dtype.kind not in "biufcO":
+                raise ValueError(f"{name} must be a number, or an array of numbers")
         with np.errstate(all="ignore"):
-            rounded = [_as_doubles(name, a) for name, a in zip(self.variables, given, strict=True)]
-            inside, fast = (function(*rounded) for function in self._in_doubles)
-            settled = (inside.error == 0) & (inside.value == 1) & fast.is_within(TOLERANCE)
-        result = np.array(np.broadcast_to(fast.value, shape))
+            rounded = list(map(as_doubles, given))
+            inside, fast = (function(rounded) for function in self._in_doubles)
+            settled = is_settled(inside) & (inside.value == 1) & is_settled(fast)
+            for argument in rounded:
+                settled = settled & (argument.error == 0)
+        result = np.array(np.broadcast_to(fast.value + 0.0, shape))
         for index in map(tuple, np.argwhere(~np.broadcast_to(settled, shape))):
             value = self._accurately(self._point([array[index] for array in given]))
             result = result.astype(np.result_type(result, value), copy=False)
@@ -106,9 +114,9 @@ class Formula:
 
     def ball(self, *args: Any, **named: Any) -> arb | acb:
         """A ball that holds the value, as narrow as python-flint's working precision."""
-        value = self._enclosed(
-            self._point(self._bound(args, named)), ctx.prec, arb(2) ** (-8 * ctx.prec - 1075)
-        )
+        point = self._point(self._bound(args, named))
+        with self._explaining(point):
+            value = self._enclosed(point, ctx.prec, arb(2) ** (-8 * ctx.prec - 1075))
         return value.real if value.imag.is_zero() else value
 
     def mpmath(self, *args: Any, **named: Any) -> Any:
@@ -159,10 +167,17 @@ class Formula:
         return exported([self._step], language)
 
     @cached_property
-    def _in_doubles(self) -> list[Callable[..., doubles.Rounded]]:
-        with released():
-            terms = (self._membership, stabilised(self._step.claim.right, self._integers))
-            return [lambdified(term, self.variables, doubles.operation) for term in terms]
+    def _stabilised(self) -> list[Term]:
+        terms = self._step.claim.domain.membership(), self._step.claim.right
+        return [stabilised(term, self._integers, with_tails=True) for term in terms]
+
+    @cached_property
+    def _in_doubles(self) -> list[RoundedValue]:
+        return [as_function(term, self.variables, "Rounded") for term in self._stabilised]
+
+    @cached_property
+    def _in_wide_balls(self) -> WideValue:
+        return as_function(self._stabilised[1], self.variables, "Wide")
 
     @cached_property
     def _exactly(self) -> Callable[..., Any]:
@@ -184,21 +199,26 @@ class Formula:
         )
 
     def _accurately(self, point: Point) -> float | complex:
-        value = self._enclosed(point, _DOUBLE_BITS, arb(2) ** -1075)
+        with self._explaining(point):
+            try:
+                value = self._enclosed(point, _DOUBLE_BITS, arb(2) ** -1075)
+            except (NoEnclosure, OutOfReach):  # the stabilised form may cancel less
+                if all(isinstance(number, fmpq) for number in point.values()):
+                    with np.errstate(all="ignore"):
+                        if not isnan(last := refined(self._in_wide_balls, list(point.values()))):
+                            return last
+                raise
         return float(value.real) if value.imag.contains(0) else complex(value)
 
     def _enclosed(self, point: Point, bits: int, negligible: arb) -> acb:
         """To so many bits; unless it is below `negligible`, and may be 0 or is for a double."""
-        with self._explaining(point):
-            for precision in (max(bits, 64) * factor + 32 for factor in _PRECISION_FACTORS):
-                with suppress(Imprecise), values.precision(precision):
-                    value = values.ball(Evaluator(self._integers).value(self._term, point))
-                    vanishes = abs(value) < negligible and (
-                        value.contains(0) or bits == _DOUBLE_BITS
-                    )
-                    if value.rad() <= abs(value) * arb(2) ** -bits or vanishes:
-                        return value
-            raise NoEnclosure("its value could not be enclosed closely enough")
+        for precision in (max(bits, 64) * factor + 32 for factor in _PRECISION_FACTORS):
+            with suppress(Imprecise), values.precision(precision):
+                value = values.ball(Evaluator(self._integers).value(self._term, point))
+                vanishes = abs(value) < negligible and (value.contains(0) or bits == _DOUBLE_BITS)
+                if value.rad() <= abs(value) * arb(2) ** -bits or vanishes:
+                    return value
+        raise NoEnclosure("its value could not be enclosed closely enough")
 
     @contextmanager
     def _explaining(self, point: Point) -> Iterator[None]:
@@ -210,16 +230,6 @@ class Formula:
 
 def _listed(point: Point) -> str:
     return ", ".join(f"{name} = {values.describe(value)}" for name, value in point.items())
-
-
-def _as_doubles(name: str, array: Any) -> doubles.Rounded:
-    if array.dtype.kind not in "biufcO":
-        raise ValueError(f"{name} must be a number, or an array of numbers")
-    if array.dtype.kind in "cO":
-        return doubles.Rounded(np.full(array.shape, np.nan), np.inf)
-    value = array.astype(float)
-    unchanged = value == array if array.dtype.kind == "f" else abs(value) < 2**53
-    return doubles.Rounded(value, np.where(unchanged, 0, np.inf))
 
 
 def _as_value(name: str, number: Any) -> values.Value:

@@ -1,24 +1,18 @@
-"""Stabilised terms as Python, on NumPy arrays."""
+"""Stabilised terms as plain NumPy, for the shipped evaluators: fast, and with no error bound."""
 
-import ast
 import builtins
 import keyword
-from collections.abc import Sequence
-from functools import cache
-from importlib.resources import files
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 
-from derivify.compiler.source import (
-    ATOM,
-    CONDITION,
-    POWER,
-    Code,
-    Function,
-    Scope,
-    Writer,
-    needed,
-    remarks,
-)
-from derivify.terms import Binder, Call, Term, Variable
+from derivify.compiler.source import Function, Names, definitions_in, remarks
+from derivify.errors import InputError
+from derivify.printing import show
+from derivify.terms import HALF, Binder, Call, Number, Term, Variable, as_term
+
+CONDITION, SUM, PRODUCT, POWER, ATOM = range(5)
+Code = tuple[str, int]  # an expression, and how tightly it binds
+Scope = dict[Term, str]  # the terms whose values have a name
 
 _NUMPY = (
     "exp",
@@ -69,33 +63,102 @@ FUNCTIONS = {
     "chebyshevu": "special.eval_chebyu",
     "laguerre": "special.eval_laguerre",
 }
-_IMPORTS = {
-    "Callable": "from collections.abc import Callable",
-    "Sequence": "from collections.abc import Sequence",
-    "Fraction": "from fractions import Fraction",
-    "prod": "from math import prod",
-    "Any": "from typing import Any",
-    "np": "import numpy as np",
-    "special": "from scipy import special",
-}
 
 
-@cache
-def runtime_definitions() -> dict[str, str]:
-    text = files(__package__).joinpath("runtime.py").read_text()
-    return {
-        node.name if isinstance(node, ast.FunctionDef) else ast.unparse(node.targets[0]):
-        "\n".join(text.splitlines()[node.lineno - 1 : node.end_lineno])
-        for node in ast.parse(text).body
-        if isinstance(node, ast.FunctionDef | ast.Assign)
-    }  # fmt: skip
+class _Writer:
+    """Writes one function. Statements go into `lines`, and an expression is returned."""
 
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self.name = names().new
+        self._uses: Counter[Term] = Counter()
+        self._indent = ""
 
-class _Python(Writer):
-    language, functions = "Python", FUNCTIONS
+    def emit(self, line: str) -> None:
+        self.lines.append(self._indent + line)
 
-    def assign(self, name: str, text: str) -> None:
-        self.emit(f"{name} = {text}")
+    def indent(self, levels: int) -> None:
+        self._indent = " " * (len(self._indent) + 4 * levels)
+
+    def expression(self, term: Term, scope: Scope) -> str:
+        self._uses.update(_occurrences(term, set()))
+        return self.within(term, scope, CONDITION)
+
+    def body(self, binder: Binder, index: str, scope: Scope) -> str:
+        inner = {t: name for t, name in scope.items() if binder.variable not in t.free}
+        return self.within(binder.body, inner | {Variable(binder.variable): index}, CONDITION)
+
+    def within(self, term: Term, scope: Scope, least: int) -> str:
+        if term in scope:
+            return scope[term]
+        text, binding = self._code(term, scope)
+        if (
+            self._uses[term] > 1
+            and term.free
+            and not (isinstance(term, Call) and term.head == "list")
+        ):
+            scope[term] = self.name("part")
+            self.emit(f"{scope[term]} = {text}")
+            return scope[term]
+        return text if binding >= least else f"({text})"
+
+    def listed(self, terms: Iterable[Term], scope: Scope) -> str:
+        return ", ".join(self.within(term, scope, CONDITION) for term in terms)
+
+    def _code(self, term: Term, scope: Scope) -> Code:
+        match term:
+            case Number(value) if max(abs(value.p), value.q) < 2**1023:
+                text = repr(float(abs(value.p))) + (
+                    "" if value.q == 1 else f" / {float(value.q)!r}"
+                )
+                return ("-" + text, SUM) if value < 0 else (text, ATOM if value.q == 1 else PRODUCT)
+            case Call("add", (first, *others)):
+                text = self.within(first, scope, SUM)
+                return text + "".join(self._signed(part, scope) for part in others), SUM
+            case Call("mul", factors):
+                return self._product(factors, scope)
+            case Call("pow", (_, Number(n))) if n == -1:
+                return self._product((term,), scope)
+            case Call("pow", (base, exponent)) if exponent == HALF:
+                return f"{FUNCTIONS['sqrt']}({self.listed([base], scope)})", ATOM
+            case Call("=" | "!=" | "<" | "<=" as head, sides):
+                operator = " == " if head == "=" else f" {head} "
+                return operator.join(self.within(side, scope, SUM) for side in sides), CONDITION
+            case Call("provided", (value, _)):
+                return self._code(value, scope) if value not in scope else (scope[value], ATOM)
+            case Call(head, args) if head in FUNCTIONS:
+                return FUNCTIONS[head] + (f"({self.listed(args, scope)})" if args else ""), ATOM
+        code = self.special(term, scope)
+        if code is None:
+            raise InputError(f"Python cannot be written for {show(term):.70}")
+        return code
+
+    def _signed(self, term: Term, scope: Scope) -> str:
+        match term:
+            case Number(value) if value < 0:
+                return f" - {self.within(-term, scope, PRODUCT)}"
+            case Call("mul", (Number(value) as number, *rest)) if value < 0 and term not in scope:
+                return f" - {self._product((-number, *rest), scope)[0]}"
+        return f" + {self.within(term, scope, PRODUCT)}"
+
+    def _product(self, factors: Sequence[Term], scope: Scope) -> Code:
+        sign, text, divisors = "", "", []
+        for position, factor in enumerate(factors):
+            match factor:
+                case Number(value) if not position:
+                    sign = "-" * (value < 0)
+                    divisors = [as_term(int(value.q))] * (value.q > 1)
+                    text = (
+                        ""
+                        if abs(value.p) == 1
+                        else self.within(as_term(abs(int(value.p))), scope, ATOM)
+                    )
+                case Call("pow", (base, Number(n))) if n == -1:
+                    divisors.append(base)
+                case _:
+                    text += " * " * bool(text) + self.within(factor, scope, POWER)
+        below = "".join(f" / {self.within(divisor, scope, POWER)}" for divisor in divisors)
+        return sign + (text or "1.0") + below, SUM if sign else PRODUCT
 
     def special(self, term: Term, scope: Scope) -> Code | None:
         match term:
@@ -129,44 +192,38 @@ class _Python(Writer):
         return None
 
 
-def _reserved() -> set[str]:
-    return {*keyword.kwlist, *dir(builtins), *_IMPORTS, *runtime_definitions()}
+def _occurrences(term: Term, seen: set[Term]) -> Iterator[Term]:
+    yield term
+    if term not in seen:
+        seen.add(term)
+        for child in term.children:
+            yield from _occurrences(child, seen)
+
+
+def names() -> Names:
+    """These decide the names of an exported function's parameters too."""
+    imported = ("Callable", "Sequence", "Fraction", "prod", "Any", "np", "special")
+    return Names({*keyword.kwlist, *dir(builtins), *imported, *definitions_in("runtime")})
+
+
+def opening(function: Function, name: str, parameters: Sequence[str]) -> str:
+    """The signature and the docstring."""
+    first, *more = remarks(function.about, 90)
+    about = [f'"""{first}', "", *more, '"""'] if more else [f'"""{first} """'.replace('. "', '."')]
+    head = f"def {name}({', '.join(f'{p}: Array' for p in parameters)}) -> Array:"
+    return "\n".join([head, *(f"    {line}".rstrip() for line in about)])
 
 
 def definitions(functions: Sequence[Function]) -> str:
     """The functions alone. They need `np`, `special` and the names of `runtime`."""
-    namer = _Python(_reserved())
-    names = [namer.name(function.name) for function in functions]
-    return "\n\n\n".join(map(_definition, functions, names)) + "\n"
+    namer = names()
+    return "\n\n\n".join(_definition(own, namer.new(own.name)) for own in functions) + "\n"
 
 
 def _definition(function: Function, name: str) -> str:
-    writer = _Python(_reserved())
+    writer = _Writer()
     scope: Scope = {Variable(p): writer.name(p) for p in function.parameters}
-    parameters = list(scope.values())
-    writer.emit(f"def {name}({', '.join(f'{p}: Array' for p in parameters)}) -> Array:")
+    writer.emit(opening(function, name, list(scope.values())))
     writer.indent(1)
-    first, *more = remarks(function.about, 90)
-    for line in (
-        [f'"""{first}', "", *more, '"""'] if more else [f'"""{first} """'.replace('. "', '."')]
-    ):
-        writer.emit(line)
-    if function.domain is None:
-        writer.emit(f"return {writer.expression(function.term, scope)}")
-        return "\n".join(line.rstrip() for line in writer.lines)
-    for parameter in parameters:
-        writer.emit(f"{parameter} = np.asarray({parameter}, dtype=float)")
-    writer.emit('with np.errstate(all="ignore"):')
-    writer.indent(1)
-    writer.emit(f"if not np.all({writer.expression(function.domain, scope)}):")
-    writer.emit(f'    raise ValueError("an argument is outside the domain of {name}")')
-    value = writer.expression(function.term, scope)
-    writer.emit(f"return np.broadcast_arrays({', '.join([value, *parameters])})[0] + 0.0")
-    return "\n".join(line.rstrip() for line in writer.lines)
-
-
-def stand_alone(functions: Sequence[Function], heading: str) -> str:
-    code = definitions(functions)
-    helpers = "\n\n\n".join(needed(runtime_definitions(), code))
-    imports = "\n".join(needed(_IMPORTS, helpers + "\n" + code))
-    return f'"""{heading}"""\n\n{imports}\n\n{helpers}\n\n\n{code}'
+    writer.emit(f"return {writer.expression(function.term, scope)}")
+    return "\n".join(writer.lines)

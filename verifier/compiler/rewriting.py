@@ -3,15 +3,16 @@
 The new heads are expm1, log1p, erfcx, and the functions of `runtime`.
 """
 
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
-from functools import reduce
+from functools import cache, reduce
 
 from flint import fmpq
 
+from derivify.compiler.tails import tail_bound
 from derivify.compiler.tidying import expanded, factors, product, summands, tidied, total
 from derivify.kernel.derivatives import is_whole, written_out
-from derivify.kernel.linear import shape
 from derivify.kernel.obstacles import Obstacle
 from derivify.terms import (
     HALF,
@@ -36,8 +37,9 @@ _NATIVE |= {"ceiling", "Mod", "Min", "Max"}
 Parts = list[Term]
 
 
-def stabilised(term: Term, integers: frozenset[str]) -> Term:
-    return _Rewriter(integers).of(unfold(term, _NATIVE))
+def stabilised(term: Term, integers: frozenset[str], with_tails: bool = False) -> Term:
+    """`with_tails` makes an infinite sum a "series", of itself and a bound on its tail."""
+    return _Rewriter(integers, with_tails).of(unfold(term, _NATIVE))
 
 
 def _argument(term: Term, head: str) -> Term | None:
@@ -58,14 +60,21 @@ def _without(parts: Parts, *taken: Term) -> Parts:
 
 
 def _size(term: Term) -> int:
-    return sum(not isinstance(part, Number) for part in term.walk())
+    """Of its tree, without its numbers."""
+
+    @cache
+    def size(part: Term) -> int:
+        return (not isinstance(part, Number)) + sum(map(size, part.children))
+
+    return size(term)
 
 
 class _Rewriter:
-    def __init__(self, integers: frozenset[str]) -> None:
-        self._integers = integers
+    def __init__(self, integers: frozenset[str], with_tails: bool) -> None:
+        self._integers, self._with_tails = integers, with_tails
+        self.of = cache(self._of)
 
-    def of(self, term: Term) -> Term:
+    def _of(self, term: Term) -> Term:
         match term:
             case Binder("Derivative"):
                 with suppress(Obstacle):
@@ -82,12 +91,13 @@ class _Rewriter:
                     if head in ("Sum", "Product")
                     else self._integers - {index}
                 )
-                return Binder(
-                    head,
-                    index,
-                    _Rewriter(counted).of(term.body),
-                    (self.of(term.args[0]), self.of(term.args[1])),
-                )
+                first, last = map(self.of, term.args)
+                body = _Rewriter(counted, self._with_tails).of(term.body)
+                binder = Binder(head, index, body, (first, last))
+                is_series = self._with_tails and head == "Sum" and last == INFINITY
+                if is_series and (tail := tail_bound(term.body, index)) is not None:
+                    return call("series", binder, Binder("Tail", index, tail, (ZERO, ZERO)))
+                return binder
             case Call("add"):
                 return _sum([self.of(part) for part in summands(term)])
             case Call("mul"):
@@ -127,7 +137,9 @@ def _one_less(term: Term) -> Term | None:
         case Call("cos", (u,)):
             return call("sin", u / 2) ** 2 * 2
     for x in (_argument(part, "erfcx") for part in factors(term)):
-        if x is not None and shape(term) == shape(product([PI**HALF, x, call("erfcx", x)])):
+        if x is not None and Counter(factors(term)) == Counter(
+            factors(product([PI**HALF, x, call("erfcx", x)]))
+        ):
             return call("erfc_deficit", x)
     return None
 

@@ -1,19 +1,34 @@
-/* The functions that exported C calls. They mirror runtime.py; a blank line parts two of them. */
+/* What exported C cannot take from the Python by translation. A blank line parts two definitions. */
 
 static const double pi = 3.14159265358979323846;
 
-enum { max_terms = 1000000 };
+typedef struct { double value, error; } Rounded;
 
-/* A sum that is this much smaller than its terms is NaN. */
-static const double max_cancellation = 1e6;
+typedef struct { int count; const Rounded *item; } RoundedList;
 
-static double whole_mod(double a, double b) { return a - b * floor(a / b); }
+typedef Rounded (*RoundedTerm)(Rounded, RoundedList);
 
-static double gamma_or_nan(double x) { return x <= 0 && x == floor(x) ? NAN : tgamma(x); }
+/* A whole number, from its lowest limb up. It has room for the square of a ball's digits. */
+typedef struct { int sign, count; uint32_t limb[224]; } Whole;
 
-static double rgamma(double x) { return x <= 0 && x == floor(x) ? 0 : 1 / tgamma(x); }
+typedef struct { Whole digits; double exponent, slack, bits; } Wide;
 
-static double log_gamma(double x) { return x > 0 ? lgamma(x) : NAN; }
+typedef struct { int count; const Wide *item; } WideList;
+
+typedef Wide (*WideTerm)(Wide, WideList, double);
+
+static double larger(double a, double b) { return a > b || isnan(a) ? a : b; }
+
+static double smaller(double a, double b) { return a < b || isnan(a) ? a : b; }
+
+static double is_finite(double x) { return isfinite(x) != 0; }
+
+static double times_power_of_two(double x, double n) { return ldexp(x, (int)n); }
+
+static double is_power_of_two_(double x) {
+    int exponent;
+    return fabs(frexp(x, &exponent)) == 0.5;
+}
 
 /* log(x!) less Stirling's (x + 1/2) log(x) - x + log(2 pi)/2, for x > 0. */
 static double stirling_error(double x) {
@@ -23,66 +38,34 @@ static double stirling_error(double x) {
     return (1.0 / 12 - y * (1.0 / 360 - y * series)) / x;
 }
 
-/* gamma(x + count)/gamma(x), where neither need be finite. */
+/* Not by lgamma, which writes to a global. */
+static double log_gamma(double x) {
+    if (!(x > 0)) return NAN;
+    return x < 100 ? log(tgamma(x)) : (x - 0.5) * log(x) - x + log(2 * pi) / 2 + stirling_error(x);
+}
+
+/* gamma(x + count)/gamma(x), where both arguments exceed 12. */
 static double rising(double x, double count) {
-    double y = x + count, value = 1;
-    if (x > 12 && y > 12) {
-        double errors = stirling_error(y) - stirling_error(x), root = pow(y, count / 2);
-        return root * exp((x - 0.5) * log1p(count / x) - count + errors) * root;
-    }
-    if (count != floor(count) || fabs(count) > max_terms) return gamma_or_nan(y) * rgamma(x);
-    for (double j = fmin(count, 0); j < fmax(count, 0); j++) value *= x + j;
-    return count < 0 ? 1 / value : value;
+    double y = x + count, root = pow(y, count / 2);
+    double errors = stirling_error(y) - stirling_error(x);
+    return root * exp((x - 0.5) * log1p(count / x) - count + errors) * root;
 }
 
-static double binomial(double n, double k) {
-    double value = 1;
-    if (k != floor(k)) return rising(n - k + 1, k) * rgamma(k + 1);
-    if (n >= 0 && n == floor(n)) k = fmin(k, n - k);
-    if (k < 0 || k > max_terms) return k < 0 ? 0 : NAN;
-    for (double j = 1; j <= k; j++) value = value * (n - k + j) / j;
-    return value;
-}
-
-/* binomial(n, (n + d)/2) / 2^n, by Loader's saddle-point form. */
+/* binomial(n, (n + d)/2) / 2^n for abs(d) < n, by Loader's saddle-point form. */
 static double binomial_half(double n, double d) {
     double more = (n + fabs(d)) / 2, fewer = (n - fabs(d)) / 2, u = fabs(d) / n;
-    if (!(fewer > 0)) return binomial(n, (n + d) / 2) * pow(0.5, n);
     double deviance = u <= 0.5 ? fabs(d) * atanh(u) + n / 2 * log1p(-u * u)
                                : more * log(2 * more / n) + fewer * log(2 * fewer / n);
     double errors = stirling_error(n) - stirling_error(more) - stirling_error(fewer);
     return exp(errors - deviance) * sqrt(n / (2 * pi * more * fewer));
 }
 
-static double power1p(double u, double n) {
-    return fabs(u) < 0.5 ? exp(n * log1p(u)) : pow(1 + u, n);
-}
-
-/* Laplace's continued fraction: sqrt(pi) erfcx(x) = 1/(x + tail), for x >= 2. */
-static double erfc_tail(double x) {
-    double tail = 0;
-    for (int k = 60; k > 0; k--) tail = k / 2.0 / (x + tail);
-    return tail;
-}
-
+/* Far out, by Laplace's continued fraction. */
 static double erfcx(double x) {
-    return x > 2 ? 1 / (sqrt(pi) * (x + erfc_tail(x))) : exp(x * x) * erfc(x);
-}
-
-/* exp(u) erfc(v), given rest = u - v^2. */
-static double exp_erfc(double u, double v, double rest) {
-    return v > 0 ? exp(rest) * erfcx(v) : exp(u) * erfc(v);
-}
-
-/* 1 - sqrt(pi) x erfcx(x). */
-static double erfc_deficit(double x) {
-    return x > 2 ? erfc_tail(x) / (x + erfc_tail(x)) : 1 - sqrt(pi) * x * erfcx(x);
-}
-
-/* A product; or, where a factor has overflowed or underflowed, its value through logarithms. */
-static double in_range(double direct, double through_logs) {
-    int lost = !isfinite(direct) || fabs(direct) < 1e-290;
-    return lost && !isnan(through_logs) ? through_logs : direct;
+    double tail = 0;
+    if (!(x > 2)) return exp(x * x) * erfc(x);
+    for (int k = 60; k > 0; k--) tail = k / 2.0 / (x + tail);
+    return 1 / sqrt(pi) / (x + tail);
 }
 
 /* jtheta(kind, z, exp(log_q)). For q near 1 it is a sum of Gaussians (DLMF 20.7(viii)). */
@@ -103,92 +86,170 @@ static double theta(double kind, double z, double log_q) {
     return t > 0 ? (odd && fmod(turns, 2) != 0 ? -value : value) : NAN;
 }
 
-static double jtheta(double kind, double z, double q) {
-    return q >= 0 ? theta(kind, z, log(q)) : kind > 2 ? theta(7 - kind, z, log(-q)) : NAN;
+/* In pairs, so that a sum's rounding grows with the logarithm of its length. */
+static Rounded folded_(RoundedTerm term, RoundedList given, Rounded first, double count,
+                       double multiply) {
+    double half = floor(count / 2);
+    if (count < 2) return count == 1 ? term(first, given) : rounded_of(multiply);
+    Rounded a = folded_(term, given, first, half, multiply);
+    Rounded b = folded_(term, given, rounded_of(first.value + half), count - half, multiply);
+    return multiply ? rounded_mul(a, b) : rounded_add(a, b);
 }
 
-typedef struct { double value, size; int count, quiet; } running_sum;
-
-/* An infinite sum stops once 16 terms in a row are negligible, which is no proof. */
-static int sum_goes_on(running_sum *sum, double k, double last) {
-    if (k > last || (isinf(last) && sum->quiet >= 16)) return 0;
-    if (sum->count++ >= max_terms) sum->value = NAN;
-    return !isnan(sum->value);
+static uint32_t limb_at(const Whole *n, int place) {
+    return place >= 0 && place < n->count ? n->limb[place] : 0;
 }
 
-static void sum_add(running_sum *sum, double term) {
-    sum->value += term;
-    sum->size += fabs(term);
-    sum->quiet = fabs(term) > DBL_EPSILON / 16 * sum->size ? 0 : sum->quiet + 1;
+static void normalise(Whole *n) {
+    while (n->count > 0 && n->limb[n->count - 1] == 0) n->count--;
+    if (n->count == 0) n->sign = 0;
 }
 
-static double sum_value(const running_sum *sum) {
-    return sum->value != 0 && sum->size > max_cancellation * fabs(sum->value) ? NAN : sum->value;
+/* For abs(x) < 2^64. */
+static Whole whole_of(double x) {
+    uint64_t size = (uint64_t)fabs(x);
+    Whole n = {x < 0 ? -1 : 1, 2, {(uint32_t)size, (uint32_t)(size >> 32)}};
+    normalise(&n);
+    return n;
 }
 
-/* The exponent is carried apart, so that no partial product overflows. */
-typedef struct { double mantissa; int exponent; } running_product;
+static int whole_sign(Whole n) { return n.sign; }
 
-static void product_times(running_product *product, double factor) {
-    int shift = 0;
-    product->mantissa = frexp(product->mantissa * factor, &shift);
-    product->exponent += shift;
+static Whole whole_neg(Whole n) {
+    n.sign = -n.sign;
+    return n;
 }
 
-/* Some 800 bits, as a sum of doubles. Do not compile this with -ffast-math. */
-enum { limbs = 16 };
-typedef struct { double limb[limbs]; } wide;
+static double whole_length(Whole n) {
+    return n.count ? 32 * (n.count - 1) + ilogb(n.limb[n.count - 1]) + 1 : 0;
+}
 
-static void wide_add(wide *w, double x) {
-    for (int i = 0; i < limbs && x != 0; i++) {
-        double sum = w->limb[i] + x, from_x = sum - w->limb[i];
-        x = (w->limb[i] - (sum - from_x)) + (x - from_x);
-        w->limb[i] = sum;
+/* n * 2^exponent, from its three highest limbs. */
+static double whole_scaled(Whole n, double exponent) {
+    double top = 0;
+    for (int i = 1; i <= 3; i++) top = top * 4294967296.0 + limb_at(&n, n.count - i);
+    return n.sign * ldexp(top, (int)exponent + 32 * (n.count - 3));
+}
+
+static double whole_log2(Whole n) {
+    double length = whole_length(n);
+    return n.count ? log2(fabs(whole_scaled(n, -length))) + length : -INFINITY;
+}
+
+/* n * 2^places, cut towards 0. */
+static Whole whole_shifted(Whole n, double places) {
+    Whole result = {0, 0, {0}};
+    if (n.count == 0 || places <= -32.0 * n.count) return result;
+    int limbs = (int)floor(places / 32), bits = (int)places - 32 * limbs;
+    result.sign = n.sign;
+    result.count = n.count + limbs + 1;
+    for (int i = 0; i < result.count; i++) {
+        uint64_t pair = (uint64_t)limb_at(&n, i - limbs) << 32 | limb_at(&n, i - limbs - 1);
+        result.limb[i] = (uint32_t)(pair >> (32 - bits));
     }
+    normalise(&result);
+    return result;
 }
 
-/* w * (a + k), with no rounding of a + k. */
-static wide wide_times(wide w, double a, double k) {
-    wide result = {{0}};
-    for (int i = 0; i < 2 * limbs; i++) {
-        double factor = i % 2 ? a : k;
-        volatile double high = w.limb[i / 2] * factor; /* or it may be fused into the next sum */
-        wide_add(&result, high);
-        wide_add(&result, fma(w.limb[i / 2], factor, -high));
+static int size_order(const Whole *a, const Whole *b) {
+    for (int i = (a->count > b->count ? a->count : b->count) - 1; i >= 0; i--)
+        if (limb_at(a, i) != limb_at(b, i)) return limb_at(a, i) > limb_at(b, i) ? 1 : -1;
+    return 0;
+}
+
+static int whole_order(Whole a, Whole b) {
+    return a.sign != b.sign ? a.sign - b.sign : a.sign * size_order(&a, &b);
+}
+
+static Whole whole_add(Whole a, Whole b) {
+    const Whole *large = size_order(&a, &b) < 0 ? &b : &a, *small = large == &a ? &b : &a;
+    Whole result = {large->sign, large->count + 1, {0}};
+    int64_t carry = 0;
+    for (int i = 0; i < result.count; i++) {
+        carry += (int64_t)limb_at(large, i) + a.sign * b.sign * (int64_t)limb_at(small, i);
+        result.limb[i] = (uint32_t)carry;
+        carry = (carry - result.limb[i]) / 4294967296;
+    }
+    normalise(&result);
+    return result;
+}
+
+static Whole whole_mul(Whole a, Whole b) {
+    Whole result = {a.sign * b.sign, a.count + b.count, {0}};
+    for (int i = 0; i < a.count; i++) {
+        uint64_t carry = 0;
+        for (int j = 0; j < b.count; j++) {
+            carry += (uint64_t)a.limb[i] * b.limb[j] + result.limb[i + j];
+            result.limb[i + j] = (uint32_t)carry;
+            carry >>= 32;
+        }
+        result.limb[i + b.count] = (uint32_t)carry;
+    }
+    normalise(&result);
+    return result;
+}
+
+/* Add factor * b to the limbs of a from `place` on, and give the carry. */
+static int64_t add_multiple(Whole *a, const Whole *b, int place, int sign, uint32_t factor) {
+    uint64_t product = 0;
+    int64_t carry = 0;
+    for (int i = 0; i <= b->count; i++) {
+        product = (product >> 32) + (uint64_t)factor * limb_at(b, i);
+        carry += (int64_t)a->limb[place + i] + sign * (int64_t)(uint32_t)product;
+        a->limb[place + i] = (uint32_t)carry;
+        carry = (carry - a->limb[place + i]) / 4294967296;
+    }
+    return carry;
+}
+
+/* Long division. With the divisor's top bit set, a guessed limb is at most 2 too large. */
+static Whole whole_quotient(Whole a, Whole b) {
+    double places = 32 * b.count - whole_length(b);
+    a = whole_shifted(a, places);
+    b = whole_shifted(b, places);
+    Whole result = {a.sign * b.sign, a.count < b.count ? 0 : a.count - b.count + 1, {0}};
+    a.limb[a.count] = 0;
+    for (int i = result.count - 1; i >= 0; i--) {
+        uint64_t top = (uint64_t)a.limb[i + b.count] << 32 | a.limb[i + b.count - 1];
+        uint64_t guess = top / b.limb[b.count - 1];
+        result.limb[i] = guess > UINT32_MAX ? UINT32_MAX : (uint32_t)guess;
+        int64_t debt = add_multiple(&a, &b, i, -1, result.limb[i]);
+        for (; debt < 0; result.limb[i]--) debt += add_multiple(&a, &b, i, 1, 1);
+    }
+    normalise(&result);
+    return result;
+}
+
+typedef Rounded (*RoundedValue)(RoundedList);
+
+typedef Wide (*WideValue)(WideList, double);
+
+static double refined(int count, const double *x, WideValue value) {
+    Wide given[count + 1];
+    double result = NAN;
+    for (double bits = FIRST_BITS; isnan(result) && bits <= LAST_BITS; bits *= 3) {
+        for (int i = 0; i < count; i++) given[i] = wide_of(x[i], bits);
+        result = settled_double(value((WideList){count, given}, bits));
     }
     return result;
 }
 
-static double wide_value(wide w) {
-    for (int pass = 0; pass < limbs; pass++) w = wide_times(w, 1, 0);
-    return w.limb[0] + w.limb[1];
-}
-
-/* Horner's rule on one wide fraction, once the ratio of the terms has shown where to start. */
-static double hyper(int p, const double *upper, int q, const double *lower, double z) {
-    double term = 1, size = 1, end = INFINITY;
-    int last = 0;
-    for (int i = 0; i < p; i++)
-        if (upper[i] <= 0 && upper[i] == floor(upper[i])) end = fmin(end, -upper[i]);
-    for (; last < end; last++) {
-        double ratio = z / (last + 1);
-        for (int i = 0; i < p; i++) ratio *= upper[i] + last;
-        for (int i = 0; i < q; i++) ratio /= lower[i] + last;
-        if (isinf(end) && fabs(term) < 1e-220 * size * (1 - fabs(ratio))) break;
-        size += fabs(term *= ratio);
-        if (last == max_terms || !isfinite(size)) return NAN;
+/* In doubles; and in ever wider balls if that does not settle it. */
+static double evaluated_in_turn(int count, const double *x, RoundedValue fast_domain,
+                                WideValue slow_domain, RoundedValue fast, WideValue slow) {
+    Rounded given[count + 1];
+    int before = errno;
+    for (int i = 0; i <= count; i++) {
+        given[i] = rounded_of(i < count ? x[i] : 0);
+        if (!isfinite(given[i].value)) return errno = EDOM, NAN;
     }
-    wide top = {{1}}, bottom = {{1}};
-    for (int k = last - 1; k >= 0; k--) {
-        top = wide_times(top, z, 0);
-        bottom = wide_times(bottom, 1, k);
-        for (int i = 0; i < p; i++) top = wide_times(top, upper[i], k);
-        for (int i = 0; i < q; i++) bottom = wide_times(bottom, lower[i], k);
-        for (int i = 0; i < limbs; i++) wide_add(&top, bottom.limb[i]);
-        double scale = ldexp(1, -ilogb(bottom.limb[0]));
-        top = wide_times(top, scale, 0);
-        bottom = wide_times(bottom, scale, 0);
+    Rounded first = fast_domain((RoundedList){count, given});
+    double result = is_settled(first) ? first.value : refined(count, x, slow_domain);
+    if (result == 0) return errno = EDOM, NAN;
+    if (result == 1) {
+        first = fast((RoundedList){count, given});
+        result = is_settled(first) ? first.value + 0.0 : refined(count, x, slow);
     }
-    double value = wide_value(top) / wide_value(bottom);
-    return value == 0 || size < 1e200 * fabs(value) ? value : NAN;
+    errno = before;
+    return result;
 }

@@ -1,4 +1,4 @@
-"""The functions that compiled code calls, on NumPy arrays.
+"""Functions of plain doubles, on NumPy arrays. `doubles` bounds the error of those that it uses.
 
 Exported Python carries a copy of those that it needs, so this file imports nothing of ours.
 """

@@ -1,5 +1,6 @@
 """Small exact simplifications, which the rewriting needs in order to see large terms cancel."""
 
+from functools import cache
 from math import prod
 
 from flint import fmpq
@@ -45,6 +46,7 @@ def tidied(term: Term) -> Term:
     """With like terms collected. Whatever is not linear counts as one unknown."""
     unknowns: dict[Term, Variable] = {}
 
+    @cache
     def linear(part: Term) -> Term:
         if isinstance(part, Call) and part.head in ("add", "mul"):
             if linear_form(plain := part.map(linear)) is not None:
