@@ -2,13 +2,17 @@ PYTHON ?= python3
 VENV := .venv
 INSTALLED := $(VENV)/installed
 
-.PHONY: audit test lint formulas reports benchmark
+.PHONY: audit test soak lint formulas reports benchmark
 
 audit: $(INSTALLED)
 	@$(VENV)/bin/derivify audit
 
 test: $(INSTALLED)
 	$(VENV)/bin/pytest -q --numprocesses 2 --dist loadfile
+
+CASES ?= 100000
+soak: $(INSTALLED)
+	cd tests && ../$(VENV)/bin/python -m generated.soak $(CASES)
 
 # mypy finds the package-dir mapping only in a strict editable install: a tree of links,
 # laid anew here so that it holds every file.

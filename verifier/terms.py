@@ -51,12 +51,20 @@ class Term(metaclass=_Shared):
         return 1 + max((child.depth for child in self.children), default=0)
 
     def walk(self) -> Iterator[Term]:
-        """Every subterm, outermost first."""
+        """Each distinct subterm, outermost first. Written out, there may be exponentially more."""
         pending: list[Term] = [self]
+        seen: set[Term] = set()
         while pending:
-            term = pending.pop()
-            yield term
-            pending.extend(reversed(term.children))
+            if (term := pending.pop()) not in seen:
+                seen.add(term)
+                yield term
+                pending.extend(reversed(term.children))
+
+    def occurrences(self) -> Iterator[Term]:
+        """Every subterm, as often as it is written."""
+        yield self
+        for child in self.children:
+            yield from child.occurrences()
 
     def __add__(self, other: Operand) -> Term:
         return call("add", self, other)
@@ -219,19 +227,24 @@ def fresh_name(stem: str, taken: frozenset[str]) -> str:
 
 def substitute(term: Term, values: Mapping[str, Term]) -> Term:
     """Replace free variables all at once, renaming any bound variable that would capture."""
-    values = {name: value for name, value in values.items() if name in term.free}
-    if not values:
+    return _substituted(term, values, {})
+
+
+def _substituted(term: Term, values: Mapping[str, Term], done: dict[Term, Term]) -> Term:
+    if term.free.isdisjoint(values):
         return term
     if isinstance(term, Variable):
         return values[term.name]
+    if term in done:
+        return done[term]
     if isinstance(term, Binder):
-        inner = {name: value for name, value in values.items() if name != term.variable}
+        inner = {n: v for n, v in values.items() if n != term.variable and n in term.free}
         taken = (term.body.free - {term.variable}).union(*(v.free for v in inner.values()))
         variable = fresh_name(term.variable, taken)
         body = substitute(term.body, {**inner, term.variable: Variable(variable)})
-        first, second = (substitute(arg, values) for arg in term.args)
-        return Binder(term.head, variable, body, (first, second))
-    return term.map(lambda child: substitute(child, values))
+        first, second = (_substituted(arg, values, done) for arg in term.args)
+        return done.setdefault(term, Binder(term.head, variable, body, (first, second)))
+    return done.setdefault(term, term.map(lambda child: _substituted(child, values, done)))
 
 
 def unknowns(*terms: Term) -> set[Oracle | Recurrence]:

@@ -4,7 +4,7 @@ The evaluator and the kernel see core terms only, so each definition stands here
 """
 
 from collections.abc import Callable
-from functools import reduce
+from functools import lru_cache, reduce
 from inspect import signature
 from operator import add, mul
 
@@ -70,6 +70,7 @@ ARITY = _CORE_ARITY | {
 }
 
 
+@lru_cache(maxsize=1 << 14)  # a definition may name its argument twice, as Max does
 def unfold(term: Term, kept: frozenset[str] = frozenset()) -> Term:
     """The same term in the core vocabulary, with defined symbols and fractions worked out.
 

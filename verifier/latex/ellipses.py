@@ -54,7 +54,8 @@ def _may_be_another(before: list[Term], after: list[Term]) -> bool:
     if not after or any(term.free for term in (*before, *after)):
         return False
     numbers = [
-        [p.value for p in term.walk() if isinstance(p, Number)] for term in (*before[-2:], after[0])
+        [p.value for p in term.occurrences() if isinstance(p, Number)]
+        for term in (*before[-2:], after[0])
     ]
     for a, b, last in zip(*numbers, strict=False) if len(numbers) == 3 else ():
         doubles = a > 0 and any(a * (b / a) ** power == last for power in range(3, 64))
