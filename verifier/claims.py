@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from derivify.errors import InputError
 from derivify.kernel.linear import linear_form
+from derivify.naming import plainly_named, require_symbols, unnamed
 from derivify.printing import show
 from derivify.terms import (
     INFINITY,
@@ -16,7 +16,6 @@ from derivify.terms import (
     ZERO,
     Binder,
     Call,
-    Named,
     Oracle,
     Recurrence,
     Term,
@@ -25,7 +24,7 @@ from derivify.terms import (
     infinite_sign,
     unknowns,
 )
-from derivify.vocabulary import COMPARISONS, CONSTANTS, is_condition, unfold
+from derivify.vocabulary import COMPARISONS, is_condition, unfold
 
 RELATIONS = (*COMPARISONS, "~")
 
@@ -143,12 +142,13 @@ class Claim:
         for side in (left, right):
             if not infinite_sign(side):
                 require_number(side)
-        _check_names(left, right, *domain.conditions)
+        left, right, *conditions = plainly_named(left, right, *domain.conditions)
         names = left.free | right.free
         domain.require_declared(names.union(*(c.free for c in domain.conditions)))
         growing = _growing_variable(domain, names) if relation == "~" else None
-        domain = replace(domain, growing=growing)
+        domain = replace(domain, conditions=tuple(conditions), growing=growing)
         domain = domain.restricted_to(names | {growing} if growing else names)
+        require_symbols(left, right, *domain.conditions, *map(Variable, domain.kinds))
         _check_formal_variable(domain, relation)
         return cls(left, relation, right, domain)
 
@@ -157,26 +157,25 @@ class Claim:
 
     @property
     def in_full(self) -> str:
-        return f"{self}, for {self.domain}" if self.domain.kinds else str(self)
+        return f"{self}, for {self.domain}" if str(self.domain) else str(self)
 
     @property
     def spelt_out(self) -> str:
         """In full, and with each defined symbol replaced by its meaning."""
-        domain = replace(self.domain, conditions=tuple(map(_unnamed, self.domain.conditions)))
-        return Claim(_unnamed(self.left), self.relation, _unnamed(self.right), domain).in_full
+        domain = replace(self.domain, conditions=tuple(map(unnamed, self.domain.conditions)))
+        return Claim(unnamed(self.left), self.relation, unnamed(self.right), domain).in_full
 
     @property
     def unknowns(self) -> set[Oracle | Recurrence]:
         return unknowns(self.left, self.right, *self.domain.conditions)
 
     @property
+    def oracles(self) -> set[Oracle]:
+        return {unknown for unknown in self.unknowns if isinstance(unknown, Oracle)}
+
+    @property
     def is_modelled(self) -> bool:
-        """Whether it speaks of an oracle."""
-        return any(isinstance(unknown, Oracle) for unknown in self.unknowns)
-
-
-def _unnamed(term: Term) -> Term:
-    return _unnamed(term.body) if isinstance(term, Named) else term.map(_unnamed)
+        return bool(self.oracles)
 
 
 def define_recurrence(sequence: Recurrence, start: Mapping[int, Term], later: Term) -> None:
@@ -191,6 +190,7 @@ def define_recurrence(sequence: Recurrence, start: Mapping[int, Term], later: Te
     cases.append((later, call(">", index, max(start))))
     rule = call("Piecewise", *(part for case in cases for part in case))
     require_number(rule)
+    require_symbols(rule, *map(Variable, parameters))
     if strays := rule.free - set(parameters):
         raise InputError(f"{', '.join(sorted(strays))} must be among the variables of {name}")
     sequence.rule = unfold(rule)
@@ -214,21 +214,6 @@ def _growing_variable(domain: Domain, names: frozenset[str]) -> str:
             f" unlike {show(condition)}"
         )
     return growing
-
-
-def _check_names(*terms: Term) -> None:
-    """So that a claim means what its text says."""
-    parts = [part for term in terms for part in term.walk()]
-    names = {p.name for p in parts if isinstance(p, Variable)} | {
-        p.variable for p in parts if isinstance(p, Binder)
-    }
-    for name in sorted(names):
-        if not name.isprintable() or not re.fullmatch(
-            r"[^\d\s()\[\],;*/+=<>~.-][^\s()\[\],;*/+=<>~]*", name
-        ):
-            raise InputError(f"{name!r} cannot be the name of a symbol: it reads as something else")
-        if name in CONSTANTS and call(name) in parts:
-            raise InputError(f"{name} is both a symbol and a constant here: rename the symbol")
 
 
 def _check_formal_variable(domain: Domain, relation: str) -> None:

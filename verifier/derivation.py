@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from threading import get_ident
 from types import FrameType, TracebackType
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,7 @@ from derivify.claims import Claim, Domain, define_recurrence, require_number
 from derivify.defaults import DEFAULT_TIMEOUT, MADE_HERE
 from derivify.errors import InputError, Place
 from derivify.holding import held, released
+from derivify.naming import function_name
 from derivify.notation import Expression, UnknownFunction, defined_symbol
 from derivify.printing import show
 from derivify.readers.expressions import assumed_domain, read_expression, read_sides, read_where
@@ -66,7 +68,7 @@ class Derivation:
         return notebooks.of_chain(self._chain)
 
     def __enter__(self) -> Derivation:
-        self._block = ExitStack()
+        self._block, self._thread = ExitStack(), get_ident()
         self._block.enter_context(held())
         return self
 
@@ -154,7 +156,7 @@ class Derivation:
             if not symbols or not all(isinstance(symbol, sympy.Symbol) for symbol in symbols):
                 raise InputError(f"the variables of {name} must be symbols")
             names = tuple(next(iter(read_expression(symbol).free)) for symbol in symbols)
-        sequence = Recurrence(name, names)
+        sequence = Recurrence(function_name(name), names)
         function = UnknownFunction.of(sequence, len(names))
         later = rule(function)
         with _reading():
@@ -177,9 +179,9 @@ class Derivation:
         self._chain.lines.append(line)
 
     def _require_open(self) -> None:
-        if self._block is None:
+        if self._block is None or self._thread != get_ident():
             raise InputError(
-                "write steps inside `with Derivation(...) as d:`, "
+                "write steps inside `with Derivation(...) as d:`, and in its thread, "
                 "where SymPy does not simplify them first"
             )
 

@@ -9,6 +9,7 @@ from typing import Any
 import sympy
 
 from derivify.errors import InputError
+from derivify.naming import function_name
 from derivify.terms import Oracle, Recurrence
 
 Expression = Any  # whatever SymPy takes for an expression; SymPy ships no types
@@ -82,4 +83,4 @@ def oracle(function: Callable[..., object], name: str | None = None) -> UnknownF
     It may raise OutOfReach where a value would take too long.
     """
     arity = len(signature(function).parameters)
-    return UnknownFunction.of(Oracle(name or function.__name__, function), arity)
+    return UnknownFunction.of(Oracle(function_name(name or function.__name__), function), arity)

@@ -12,10 +12,11 @@ from typing import Any
 from derivify.errors import InputError, Place
 from derivify.kernel.certificates import replayed
 from derivify.kernel.obstacles import Obstacle
+from derivify.naming import BUILT_IN
 from derivify.printing import show
 from derivify.results import FORMAT, Verdict
 from derivify.scheduling import Plan, carry_out, require_limits
-from derivify.terms import Oracle, Recurrence
+from derivify.terms import Oracle, Recurrence, fresh_name
 from derivify.workers import Pool, Stopped, Task
 
 MAX_FILE_BYTES = 200 << 20
@@ -25,7 +26,8 @@ MAX_FILE_BYTES = 200 << 20
 class Recheck:
     """What became of one certificate. `valid` is None if its replay did not end.
 
-    `claim` has every defined symbol written out, and `unknowns` says what its other functions are.
+    `claim` and `assumptions` have every defined symbol written out, and `unknowns` says what their
+    other functions are.
     `reason` says why it was not accepted.
     """
 
@@ -110,12 +112,12 @@ def _replay(label: str, text: str) -> Recheck:
             raise Obstacle(f"it proves another claim: {theorem.claim.in_full}")
     except Obstacle as obstacle:
         return Recheck(label, False, reason=str(obstacle))
-    lemmas = {name for own in theorem.with_premises() for name in own.lemmas}
-    return Recheck(
-        label,
-        True,
-        theorem.claim.spelt_out,
-        tuple(sorted(lemmas)),
-        tuple(certificate["assumptions"]),
-        tuple(sorted(map(_described, theorem.claim.unknowns))),
-    )
+    claims = [theorem.claim, *(law.claim for law in theorem.laws)]
+    unknowns = sorted({own for claim in claims for own in claim.unknowns}, key=_described)
+    taken = BUILT_IN
+    for unknown in unknowns:  # or two functions, or one and a built-in one, could print alike
+        unknown.name = fresh_name(unknown.name.replace("(", "_").replace(")", ""), taken)
+        taken |= {unknown.name}
+    claim, *laws = (own.spelt_out for own in claims)
+    lemmas = tuple(certificate["lemmas"])
+    return Recheck(label, True, claim, lemmas, tuple(laws), tuple(map(_described, unknowns)))

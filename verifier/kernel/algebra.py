@@ -3,9 +3,12 @@
 An atom is a variable, or any other quantity that is defined on the whole domain. Atoms are
 treated as independent, which can hide an identity but cannot make a false one.
 
-A ratio may have a formal denominator: 1/gamma(z + 1) is written as (1/gamma(z))/z even where z
-may be 0. That is a change of variable from a form with no such division, so a ratio that is
-formally 0 is truly 0. Its sign is read from its factors only if its denominator has no zero.
+Some atoms are roots, with a relation such as Abs(x)**2 = x**2. So the ring has zero divisors:
+(Abs(x) + x)(Abs(x) - x) is 0. A ratio may also have a formal denominator: 1/gamma(z + 1) is
+written as (1/gamma(z))/z even where z may be 0. That is a change of variable from a form with no
+such division, and it is one to one unless z divides 0. Only `formal_inverse` makes such a
+denominator, and never of a zero divisor; so a ratio that is formally 0 is truly 0.
+Its sign is read from its factors only if its denominator has no zero.
 """
 
 from __future__ import annotations
@@ -25,12 +28,15 @@ from derivify.kernel.ratios import (
     Factor,
     Monomial,
     Ratio,
+    eliminated,
     monomial,
     product,
     total,
 )
 from derivify.kernel.signs import ANY, NONZERO, NOT_REAL, REAL, SIGNS_OF_GAP, Signs
 from derivify.terms import Term, Variable, fresh_name, substitute
+
+Root = tuple[int, Ratio]  # a degree and a radicand
 
 
 @dataclass(frozen=True)
@@ -90,7 +96,7 @@ class Algebra:
         self.doubts: list[Doubt] = []
         self.orders = Orders()
         self._known: dict[Hashable, Ratio] = {}
-        self._relations: dict[int, tuple[int, Ratio]] = {}
+        self._relations: dict[int, Root] = {}
         self._assumed: dict[Factor, Signs] = {}
         self._signs: dict[Factor, Signs] = {}
 
@@ -101,11 +107,18 @@ class Algebra:
         signs: Signs = ANY,
         whole: bool = False,
         term: Term | None = None,
+        root: Root | None = None,
     ) -> Ratio:
+        """With `root`, a new atom is a root of a polynomial in older ones.
+
+        An atom never gains a relation later, so what does not divide 0 never comes to.
+        """
         key = (head, *(arg.key for arg in args))
         if key not in self._known:
             if len(self.atoms) == MAX_ATOMS:
                 raise Obstacle(f"the claim has more than {MAX_ATOMS} independent parts")
+            if root is not None and root[1].is_polynomial:
+                self._relations[len(self.atoms)] = root
             self._known[key] = monomial([(len(self.atoms), 1)])
             self.orders.add_atom(len(self.atoms), signs, whole)
             self.atoms.append(Atom(head, args, signs, whole, term))
@@ -123,11 +136,21 @@ class Algebra:
                 return self.atoms[factor.atom]
         return None
 
-    def relate(self, root: Ratio, degree: int, radicand: Ratio) -> Ratio:
-        """Record that root**degree = radicand, for an atom that is newer than the radicand's."""
-        if radicand.is_polynomial and max(radicand.atoms, default=-1) < min(root.atoms):
-            self._relations.setdefault(min(root.atoms), (degree, radicand))
-        return root
+    def formal_inverse(self, ratio: Ratio) -> Ratio:
+        """1/ratio, for a change of variable. A zero divisor gives way to an atom of its value."""
+        above = (factor for factor, power in ratio.powers.items() if power > 0)
+        if ratio.is_zero or not all(map(self._can_be_cancelled, above)):
+            ratio = self.atom("add", ratio, signs=self.signs(ratio))
+        return ratio**-1
+
+    def _can_be_cancelled(self, factor: Factor) -> bool:
+        """Whether it has no zero, or has a norm that is not 0: the product over all roots."""
+        if factor.atoms.isdisjoint(self._relations) or 0 not in self.factor_signs(factor):
+            return True
+        norm = factor.polynomial
+        for atom, (degree, radicand) in sorted(self._relations.items(), reverse=True):
+            norm = eliminated(atom, norm, GENERATORS[atom] ** degree - radicand.numerator())
+        return bool(norm)
 
     def remainder(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
         for atom, (degree, radicand) in sorted(self._relations.items(), reverse=True):
@@ -138,9 +161,6 @@ class Algebra:
         """The same value, with no root raised as high as its degree."""
         if not self._relations or ratio.atoms.isdisjoint(self._relations):
             return ratio
-        below = (f for f in ratio.denominator.powers if not f.atoms.isdisjoint(self._relations))
-        if any(0 in self.factor_signs(factor) for factor in below):
-            return ratio  # it may divide 0, as Abs(x) + x does, and would then cancel what is not 0
         mixed = {
             f: power
             for f, power in ratio.powers.items()

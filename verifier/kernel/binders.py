@@ -5,6 +5,7 @@ Each is an atom, once it is shown to exist.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import reduce
 from typing import TYPE_CHECKING
@@ -93,7 +94,7 @@ def series(normaliser: Normaliser, term: Binder) -> Ratio:
     # Products that differ in their last few factors share an atom.
     base, distance = normaliser.sequences.from_base((kind, first.key), count)
     based = replace(term, args=(lower, upper - distance))
-    ends = (
+    ends: Iterable[Ratio] = (
         normaliser.form(_at(term, upper - j)) for j in range(min(distance, 0), max(distance, 0))
     )
     atom = (
@@ -101,7 +102,8 @@ def series(normaliser: Normaliser, term: Binder) -> Ratio:
         if base.is_zero
         else algebra.atom(kind, first, first + base - 1, signs=signs, term=based)
     )
-    return (atom * product(ends) ** (-1 if distance < 0 else 1)).hinted(lambda: signs)
+    ends = ends if distance > 0 else map(algebra.formal_inverse, ends)
+    return (atom * product(ends)).hinted(lambda: signs)
 
 
 def starts(sequence: Recurrence) -> list[int]:

@@ -10,6 +10,8 @@ from hashlib import sha256
 
 from derivify.errors import InputError
 from derivify.kernel.encoding import Json, Reader, Writer
+from derivify.kernel.goals import context_of
+from derivify.kernel.normal_form import Normaliser
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.rules import Theorem, check
 from derivify.results import FORMAT, Result, Verdict
@@ -35,15 +37,22 @@ def certified(theorem: Theorem) -> Result:
     ]
     certificate = {
         "format": FORMAT,
-        "claim": str(theorem.claim),
-        "where": str(theorem.claim.domain),
-        "lemmas": sorted({name for own in theorems for name in own.lemmas}),
-        "assumptions": [own.claim.in_full for own in theorems if own.proof is None],
+        **_summary(theorem),
         "unknowns": writer.unknowns,
         "theorems": entries,
     }
     certificate["digest"] = digest(certificate)
     return Result(Verdict.PROVED, _remark(theorem), certificate=certificate)
+
+
+def _summary(theorem: Theorem) -> Json:
+    """What a certificate says in words. A replay must come to the very same."""
+    return {
+        "claim": str(theorem.claim),
+        "where": str(theorem.claim.domain),
+        "lemmas": sorted({name for own in theorem.with_premises() for name in own.lemmas}),
+        "assumptions": [law.claim.in_full for law in theorem.laws],
+    }
 
 
 def digest(certificate: Json) -> str:
@@ -87,14 +96,15 @@ def replayed(certificate: Json) -> Theorem:
                 premises = {name: theorems[place] for name, place in entry["cites"].items()}
                 theorems.append(check(claim, list(map(reader.step, entry["proof"])), premises))
         theorem = theorems[-1]
-        assumed = [own.claim.in_full for own in theorem.with_premises() if own.proof is None]
-        stated = [certificate[key] for key in ("claim", "where", "assumptions")]
+        for key, found in _summary(theorem).items():
+            if certificate[key] != found:
+                raise Obstacle(f"its `{key}` should be {found!r}, by its own proof")
     except InputError as error:
         raise Obstacle(f"it is malformed: {error}") from None
     except _MALFORMED as error:
         raise Obstacle(f"it is malformed ({type(error).__name__}: {error})") from None
-    if theorem.proof is None or stated != [str(theorem.claim), str(theorem.claim.domain), assumed]:
-        raise Obstacle(
-            "its proof is not of the claim, the domain and the assumptions that it states"
-        )
+    if theorem.proof is None:
+        raise Obstacle("its claim is assumed, and not proved")
+    if Normaliser(context_of(theorem.claim.domain)).algebra.is_empty:
+        raise Obstacle(f"its domain is empty: {theorem.claim.domain}")
     return theorem

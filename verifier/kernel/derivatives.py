@@ -82,7 +82,9 @@ def written_out(term: Term, integers: frozenset[str]) -> Term:
             raise Obstacle(f"the order of a derivative is not a number from 0 to {MAX_ORDER}")
         for _ in range(int(first.value)):
             body = derivative(body, term.variable, inner)
-        return substitute(body, {term.variable: second})
+        value = substitute(body, {term.variable: second})
+        # Where the point drops out, an outer derivative must still see that it is analytic.
+        return value if term.variable in body.free or not second.children else value + ZERO * second
     term = term.map(lambda child: written_out(child, integers))
     return theta_series(*term.args) if isinstance(term, Call) and term.head == "jtheta" else term
 

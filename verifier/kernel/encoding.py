@@ -12,11 +12,30 @@ from typing import Any
 
 from flint import fmpq
 
-from derivify.claims import Claim, Domain, Kind, define_recurrence, require_condition
+from derivify.claims import (
+    Claim,
+    Domain,
+    Kind,
+    define_recurrence,
+    require_condition,
+    require_number,
+)
 from derivify.errors import InputError
 from derivify.kernel.binders import starts
 from derivify.kernel.goals import Proof
-from derivify.terms import Apply, Binder, Call, Named, Number, Oracle, Recurrence, Term, Variable
+from derivify.naming import function_name
+from derivify.terms import (
+    Apply,
+    Binder,
+    Call,
+    Named,
+    Number,
+    Oracle,
+    Recurrence,
+    Term,
+    Variable,
+    infinite_sign,
+)
 from derivify.vocabulary import ARITY, COMPARISONS, CONSTANTS
 
 Json = Any
@@ -107,7 +126,7 @@ class Reader:
 
     def term(self, data: Json) -> Term:
         match data:
-            case int():
+            case int() if not isinstance(data, bool):
                 return Number(fmpq(data))
             case str():
                 return Variable(_name(data))
@@ -138,9 +157,11 @@ class Reader:
         if place in self._open[:-1]:
             raise InputError("two sequences are defined by each other")
         if place not in self._unknowns and "rule" not in entry:
-            self._unknowns[place] = Oracle(_name(entry["name"]), _no_values)
+            self._unknowns[place] = Oracle(function_name(entry["name"]), _no_values)
         if place not in self._unknowns:
-            sequence = Recurrence(_name(entry["name"]), tuple(map(_name, entry["parameters"])))
+            sequence = Recurrence(
+                function_name(entry["name"]), tuple(map(_name, entry["parameters"]))
+            )
             self._unknowns[place] = sequence
             self._open.append(place)
             values = dict(enumerate(map(self.term, entry["values"]), start=entry["first"]))
@@ -159,6 +180,12 @@ class Reader:
         )
 
     def step(self, data: Json) -> Proof:
-        if "variable" in data:
-            _name(data["variable"])
-        return _mapped(data, self.term)
+        for name in [data.get("variable", ""), *data.get("variables", [])]:
+            _name(name)
+        return _mapped(data, self._number)
+
+    def _number(self, data: Json) -> Term:
+        term = self.term(data)
+        if not infinite_sign(term):  # which has no normal form, and can only end a span
+            require_number(term)
+        return term

@@ -54,7 +54,7 @@ def instance(
         left, right = (
             Binder("Derivative", name, side, (ONE, Variable(name))) for side in (left, right)
         )
-    for name in fact.variables:
+    for name in sorted(fact.variables):
         value = at.get(name, Variable(name))
         form = normaliser.integer(value) if name in context.integers else normaliser.form(value)
         if name in context.reals:

@@ -8,7 +8,7 @@ from collections.abc import Hashable
 
 from flint import fmpq, fmpq_mat, fmpz
 
-from derivify.kernel.algebra import Algebra
+from derivify.kernel.algebra import Algebra, Root
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.ratios import (
     ONE,
@@ -40,12 +40,14 @@ class Exponentials:
 
     @property
     def i(self) -> Ratio:
-        return self._algebra.relate(self._algebra.atom("I", signs=NONZERO), 2, -ONE)
+        return self._algebra.atom("I", signs=NONZERO, root=(2, -ONE))
 
-    def _between(self, low: fmpq, high: fmpq, head: str, *args: Ratio) -> Ratio:
+    def _between(
+        self, low: fmpq, high: fmpq, head: str, *args: Ratio, root: Root | None = None
+    ) -> Ratio:
         """The atom for a positive constant, with rational bounds."""
         algebra, count = self._algebra, len(self._algebra.atoms)
-        atom = algebra.atom(head, *args, signs=POSITIVE)
+        atom = algebra.atom(head, *args, signs=POSITIVE, root=root)
         if len(algebra.atoms) > count:
             algebra.orders.assume("<=", (atom - low).terms())
             algebra.orders.assume("<=", (-atom + high).terms())
@@ -104,20 +106,20 @@ class Exponentials:
             return atom.args[0]
         if q == 1 and algebra.is_integer(turns):  # (-1)**(n**2) is (-1)**n
             parity = monomial((a, 1) for a in sorted(turns.atoms)) * self.pi * self.i
-            return algebra.relate(algebra.atom("exp", parity, ONE, signs=REAL & NONZERO), 2, ONE)
+            return algebra.atom("exp", parity, ONE, signs=REAL & NONZERO, root=(2, ONE))
         if q > 1:
             algebra.is_integer(turns * fmpq(1, q))  # for the doubt that it notes
-        above = self._root(basic, q // prime, prime) if q > 1 else ONE
+        relation = (prime, self._root(basic, q // prime, prime)) if q > 1 else None
         number = atom.args[0].integer if atom is not None and atom.head == "log" else None
         if number is not None and number > 0 and q <= _MAX_ROOT:
             low = fmpq((fmpz(number) * _ROOT_SCALE**q).root(q), _ROOT_SCALE)
-            root = self._between(low, low + fmpq(1, _ROOT_SCALE), "exp", basic, constant(q))
-        else:
-            signs = POSITIVE if algebra.signs(basic) <= REAL else NONZERO
-            count, root = len(algebra.atoms), algebra.atom("exp", basic, constant(q), signs=signs)
-            if len(algebra.atoms) > count and algebra.signs(basic) in (POSITIVE, NEGATIVE):
-                algebra.assume("<", (root - 1) * min(algebra.signs(basic)))
-        return algebra.relate(root, prime, above) if q > 1 else root
+            high = low + fmpq(1, _ROOT_SCALE)
+            return self._between(low, high, "exp", basic, constant(q), root=relation)
+        count, signs = len(algebra.atoms), POSITIVE if algebra.signs(basic) <= REAL else NONZERO
+        root = algebra.atom("exp", basic, constant(q), signs=signs, root=relation)
+        if len(algebra.atoms) > count and algebra.signs(basic) in (POSITIVE, NEGATIVE):
+            algebra.assume("<", (root - 1) * min(algebra.signs(basic)))
+        return root
 
     def sqrt(self, n: int) -> Ratio:
         return self.power(constant(n), constant(_HALF))
@@ -181,8 +183,11 @@ class Exponentials:
         signs = NONNEGATIVE if algebra.signs(base) <= NONNEGATIVE else ANY
         signs &= REAL if algebra.signs(base) <= REAL and algebra.is_integer(exponent) else ANY
         if (c := exponent.number) is not None and c.q <= _MAX_ROOT:
-            root = algebra.atom("pow", base, constant(1 / fmpq(c.q)), signs=signs)
-            return algebra.power(algebra.relate(root, int(c.q), base), int(c.p))
+            degree = int(c.q)
+            root = algebra.atom(
+                "pow", base, ONE * fmpq(1, degree), signs=signs, root=(degree, base)
+            )
+            return algebra.power(root, int(c.p))
         return algebra.atom("pow", base, exponent, signs=signs)
 
     def sin(self, x: Ratio) -> Ratio:

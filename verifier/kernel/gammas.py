@@ -21,10 +21,14 @@ _HALF = fmpq(1, 2)
 
 
 def rising_product(x: Ratio, count: int) -> Ratio:
-    """x (x+1) ... (x+count-1); for a negative count, formally 1/((x-1) ... (x+count))."""
-    if abs(count) > MAX_SHIFT:
+    return product(_progression(x, count))
+
+
+def _progression(x: Ratio, count: int) -> list[Ratio]:
+    """x, x + 1, ..., x + count - 1."""
+    if count > MAX_SHIFT:
         raise Obstacle(f"a product has more than {MAX_SHIFT} factors")
-    return product(x + j for j in range(min(count, 0), max(count, 0))) ** (-1 if count < 0 else 1)
+    return [x + j for j in range(count)]
 
 
 def class_of(z: Ratio) -> Hashable:
@@ -95,7 +99,9 @@ class Gammas:
         shift = (z - base).integer
         assert shift is not None
         algebra.lemmas.update(["gamma-recurrence"] if shift else [])
-        return value * rising_product(z, -shift)
+        if shift < 0:
+            return value * rising_product(z, -shift)
+        return value * product(map(algebra.formal_inverse, _progression(base, shift)))
 
     def _reflects(self, z: Ratio) -> bool:
         """Reflection brings in a sine. With an integer variable, induction does better."""

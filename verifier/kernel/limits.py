@@ -75,6 +75,7 @@ def limit(normaliser: Normaliser, term: Binder) -> Ratio:
     if direction := infinite_sign(target):
         paths = [y * direction]
     else:
+        normaliser.form(target)  # the body may not mention the variable
         sides = {1: [1], -1: [-1], 0: [1, -1]}.get(normaliser.form(side).integer or 0, [1, -1])
         paths = [target + as_term(direction) / y for direction in sides]
     first, *others = (

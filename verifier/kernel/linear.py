@@ -93,4 +93,4 @@ def shape(term: Term, depth: int = 0) -> Hashable:
         return parts[0] if len(parts) == 1 else (term.head, counted)
     assert isinstance(term, Call | Apply)
     head = term.head if isinstance(term, Call) else term.unknown
-    return head, *(shape(child, depth) for child in term.children)
+    return frozenset([(head, *(shape(c, depth) for c in term.children))])  # it keeps its hash

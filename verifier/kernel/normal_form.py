@@ -24,6 +24,7 @@ from derivify.kernel.signs import (
     NEGATIVE,
     NONNEGATIVE,
     NONPOSITIVE,
+    NOUGHT,
     POSITIVE,
     REAL,
     SIGNS_OF_GAP,
@@ -56,8 +57,11 @@ class Normaliser:
         self._forms: dict[Term, Ratio] = {}
         for name in sorted(context.names):
             self.algebra.variable(name)
-        for hypothesis in context.hypotheses:
+        for position, hypothesis in enumerate(context.hypotheses):
+            later = context.hypotheses[position + 1 :]
+            self._pending = {hypothesis, *(h for h in later if any(map(_has_cases, h.walk())))}
             self._assume(hypothesis)
+        self._pending = set()
 
     def _assume(self, hypothesis: Term) -> None:
         """To pass over a hypothesis is always safe."""
@@ -114,6 +118,7 @@ class Normaliser:
             case Binder("Limit"):
                 return limits.limit(self, term)
             case Binder("Derivative", x, body, (_, at)):
+                self.form(at)
                 self.form(substitute(body, {x: at}))
                 integers = self.algebra.context.integers
                 require_uniform(self, derivatives.written_out(body, integers - {x}), x, at)
@@ -136,9 +141,11 @@ class Normaliser:
     def signs_in(self, context: Context, term: Term) -> Signs:
         """The signs of a term on a narrower domain, where it must be defined.
 
-        Hypotheses about sums are dropped, because to assume one would lead back here.
+        Hypotheses about sums are dropped, as are those that are still being assumed: either
+        would lead back here.
         """
-        plain = (h for h in context.hypotheses if not any(isinstance(p, Binder) for p in h.walk()))
+        settled = (h for h in context.hypotheses if h not in self._pending)
+        plain = (h for h in settled if not any(isinstance(p, Binder) for p in h.walk()))
         outcome, lemmas, doubts = _signs_in(replace(context, hypotheses=tuple(plain)), term)
         self.algebra.lemmas |= lemmas
         self.algebra.doubts += doubts
@@ -221,8 +228,11 @@ class Normaliser:
             if truth and signs is None:
                 return self.form(value)
             if truth is not False:
-                signs = (signs or Signs()) | self.signs_in(context.assuming(condition), value)
-                context = context.assuming(_negated(condition))
+                # Cases within cases would double the work at each level.
+                undecided = {atom.term for atom in self.algebra.atoms if _has_cases(atom.term)}
+                case = [condition] if undecided.isdisjoint(condition.walk()) else []
+                signs = (signs or Signs()) | self.signs_in(context.assuming(*case), value)
+                context = context.assuming(*map(_negated, case))
             if truth:
                 return self.algebra.atom(shape(term), signs=signs or ANY, term=term)
         raise Obstacle("no case of a Piecewise may apply")
@@ -258,11 +268,9 @@ class Normaliser:
             case "Abs", [x]:
                 if algebra.has(x, NONNEGATIVE) or algebra.has(x, NONPOSITIVE):
                     return x if algebra.signs(x) <= NONNEGATIVE else -x
-                size = algebra.atom(
-                    head, x, signs=NONNEGATIVE if 0 in algebra.signs(x) else POSITIVE
-                )
-                if algebra.signs(x) <= REAL:
-                    algebra.relate(size, 2, x**2)
+                real, signs = algebra.signs(x) <= REAL, POSITIVE | (algebra.signs(x) & NOUGHT)
+                size = algebra.atom(head, x, signs=signs, root=(2, x**2) if real else None)
+                if real:
                     algebra.assume("<=", size - x)
                     algebra.assume("<=", size + x)
                 return size
@@ -310,6 +318,10 @@ def _is_polynomial(term: Term) -> bool:
         case Call("add" | "mul", args):
             return all(map(_is_polynomial, args))
     return isinstance(term, Number | Variable)
+
+
+def _has_cases(term: Term | None) -> bool:
+    return isinstance(term, Call) and term.head == "Piecewise"
 
 
 def _negated(condition: Term) -> Term:

@@ -52,6 +52,11 @@ def monomials(polynomial: fmpq_mpoly) -> dict[Monomial, fmpq]:
     }
 
 
+def eliminated(atom: int, a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
+    """The resultant in an atom; or `a` itself, if it does not have that atom."""
+    return a.resultant(b, MAX_ATOMS - 1 - atom) if atom in _atoms_of(a) else a
+
+
 def _irreducibles(polynomial: fmpq_mpoly) -> list[tuple[fmpq_mpoly, int]]:
     if polynomial.total_degree() == 1:
         return [(polynomial, 1)]

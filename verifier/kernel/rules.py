@@ -38,6 +38,11 @@ class Theorem:
             raise Obstacle("only a law of an oracle can be assumed")
         return cls(claim, None)
 
+    @property
+    def laws(self) -> list[Theorem]:
+        """All that it assumes."""
+        return [own for own in self.with_premises() if own.proof is None]
+
     def sharing(self, premises: Mapping[str, Theorem]) -> Theorem:
         """With these theorems in the place of its own copies of them."""
         if any(premises[name].claim != own.claim for name, own in self.premises.items()):
@@ -56,6 +61,19 @@ class Theorem:
         return list(found)
 
 
+def admissible(claim: Claim, premises: Mapping[str, Theorem]) -> dict[str, Theorem]:
+    """Laws may be inconsistent, so they serve only claims about their own oracles.
+
+    A premise that rests on a law must share an oracle with the claim, or with another that does.
+    """
+    kept = {name for name, premise in premises.items() if not premise.laws}
+    oracles = claim.oracles
+    while tied := {n for n, own in premises.items() if own.claim.oracles & oracles} - kept:
+        kept |= tied
+        oracles = oracles.union(*(premises[name].claim.oracles for name in tied))
+    return {name: premise for name, premise in premises.items() if name in kept}
+
+
 def first_goal(claim: Claim, premises: Mapping[str, Theorem]) -> Goal:
     return Goal.of(claim, {name: Fact.of(premise.claim) for name, premise in premises.items()})
 
@@ -72,6 +90,8 @@ def check(claim: Claim, proof: Sequence[Proof], premises: Mapping[str, Theorem])
     if goals:
         raise Obstacle("the proof leaves a case open")
     cited = {name: premises[name] for name in sorted(usage.premises)}
+    if admissible(claim, cited) != cited:
+        raise Obstacle("a law is used for a claim that does not mention its oracle")
     return Theorem(claim, proof, frozenset(usage.lemmas), cited)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from flint import fmpq
 
@@ -91,12 +91,16 @@ def sign(goal: Goal, normaliser: Normaliser, of: Term) -> list[Goal]:
 
 
 def replaced(term: Term, old: Term, new: Term) -> Term:
-    if type(term) is type(old) and shape(term) == shape(old):
-        return new
-    if isinstance(term, Binder) and term.variable in old.free | new.free:
-        first, second = (replaced(arg, old, new) for arg in term.args)
-        return replace(term, args=(first, second))
-    return term.map(lambda child: replaced(child, old, new))
+    @cache
+    def within(part: Term) -> Term:
+        if type(part) is type(old) and shape(part) == shape(old):
+            return new
+        if isinstance(part, Binder) and part.variable in old.free | new.free:
+            first, second = map(within, part.args)
+            return replace(part, args=(first, second))
+        return part.map(within)
+
+    return within(term)
 
 
 def replacement(goal: Goal, old: Term, new: Term) -> list[Goal]:

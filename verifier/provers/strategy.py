@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from derivify.claims import Claim
 from derivify.kernel.goals import Proof
-from derivify.kernel.rules import Theorem, first_goal
+from derivify.kernel.rules import Theorem, admissible, first_goal
 from derivify.provers import (
     asymptotics,
     cases,
@@ -56,7 +56,8 @@ _PROVERS = (
 
 def find_proof(claim: Claim, premises: Mapping[str, Theorem]) -> list[Proof]:
     """Raises Obstacle or GaveUp, with the reason, if no proof is found."""
-    steps, pending = [], [Attempt(_PROVERS, _SPLITTERS).prove(first_goal(claim, premises))]
+    goal = first_goal(claim, admissible(claim, premises))
+    steps, pending = [], [Attempt(_PROVERS, _SPLITTERS).prove(goal)]
     while pending:  # from a tree of "cases" to the list that the kernel takes
         step = dict(pending.pop())
         pending += reversed(step.pop("cases", []))

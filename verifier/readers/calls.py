@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from difflib import get_close_matches
-from functools import reduce
+from functools import lru_cache, reduce
 
 from derivify.errors import InputError
-from derivify.terms import ONE, Binder, Call, Number, Term, Variable, call, substitute
-from derivify.vocabulary import ARITY
+from derivify.kernel.linear import linear_form
+from derivify.terms import ONE, ZERO, Binder, Call, Number, Term, Variable, call, substitute
+from derivify.vocabulary import ARITY, unfold
 
 MAX_DEPTH = 100
 TOO_DEEP = f"the expression is nested more than {MAX_DEPTH} deep, which is the limit"
@@ -85,7 +86,7 @@ def _special_form(name: str, args: Sequence[Term]) -> Term | None:
             inner = within_depth(Binder(name, x.name, body, (order, x)))
             return _special_form(name, [inner, *outer]) if outer else inner
         case "Subs", [body, Variable(x), value]:
-            return substitute(body, {x: value})
+            return _at_point(body, x, value)
         case "Piecewise", [_, *_] if all(_is_pair(case) for case in args):
             return call(name, *(part for case in args for part in case.children))
         case "Rational", [p, q]:
@@ -101,6 +102,22 @@ def _special_form(name: str, args: Sequence[Term]) -> Term | None:
         case _, [left, right] if name in _COMPARISONS:
             return call(_COMPARISONS[name], left, right)
     return None
+
+
+def _at_point(body: Term, variable: str, point: Term) -> Term:
+    """The point must be defined. Where the result would not ask for its value, 0*point does."""
+    result = substitute(body, {variable: point})
+    if linear_form(unfold(point)) is not None or _needs(unfold(result), unfold(point)):
+        return result
+    return result + ZERO * point
+
+
+@lru_cache(maxsize=1 << 10)
+def _needs(term: Term, part: Term) -> bool:
+    """Whether the part is evaluated whenever the term is."""
+    children = term.args if isinstance(term, Binder) else term.children
+    has_cases = isinstance(term, Call) and term.head == "Piecewise"
+    return term == part or (not has_cases and any(_needs(child, part) for child in children))
 
 
 def _is_pair(term: Term) -> bool:
