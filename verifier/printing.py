@@ -4,10 +4,18 @@ from derivify.terms import ONE, ZERO, Apply, Binder, Call, Named, Number, Term, 
 from derivify.vocabulary import COMPARISONS
 
 _CONDITION, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
+_BRIEF = 60
 
 
 def show(term: Term) -> str:
     return _show(term)[0]
+
+
+def brief(term: Term) -> str:
+    """For a message: the parts that are too long are left out."""
+    if term.length <= _BRIEF:
+        return show(term)
+    return show(term.map(lambda part: part if part.length < _BRIEF // 4 else Variable("...")))
 
 
 def _within(term: Term, needed: int) -> str:

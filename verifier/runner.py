@@ -15,6 +15,7 @@ from derivify.kernel.rules import Theorem
 from derivify.results import Result, Verdict
 from derivify.scheduling import Plan, carry_out, require_limits
 from derivify.steps import Chain, ChainReport, Finding, Line, LineReport
+from derivify.terms import Term
 from derivify.verify import Clock, Job, Outcome, verify, verify_and_repair, verify_law
 from derivify.workers import Pool
 
@@ -81,6 +82,14 @@ class _Inquiry:
             if (theorem := next(filter(None, theorems), None)) is not None:
                 yield f"{position}: {source.label}", theorem
 
+    def _established(self, line: Line) -> frozenset[Term]:
+        """The first side of its chain, and the sides of the steps that it cites and that hold."""
+        found = {line.claim.left} if line.claim and line.previous else set()
+        for form in (form for source in _sources(line) for form in self._forms(source)):
+            if self._outcomes[form].result.holds or self._outcomes[form].theorem:
+                found |= {self._claims[form].left, self._claims[form].right}
+        return frozenset(found)
+
     def _plan(self, question: _Question) -> Plan[Outcome]:
         line, claim, clock = question.line, self._claims[question], Clock(self._timeout)
         try:
@@ -88,7 +97,7 @@ class _Inquiry:
                 return self._outcomes[question._replace(inferred=False)]
             if question.inferred:
                 return (yield from verify(Job(claim, arbitrary=True), clock))
-            job = Job(claim, dict(self._premises(line)))
+            job = Job(claim, dict(self._premises(line)), established=self._established(line))
             method = verify_law if line.is_law else verify if line.correction else verify_and_repair
             outcome = yield from method(job, clock)
             # A worker sends back copies, which a later certificate would list once each.

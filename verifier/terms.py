@@ -50,6 +50,11 @@ class Term(metaclass=_Shared):
     def depth(self) -> int:
         return 1 + max((child.depth for child in self.children), default=0)
 
+    @cached_property
+    def length(self) -> int:
+        """The number of its subterms, as often as each is written."""
+        return 1 + sum(child.length for child in self.children)
+
     def walk(self) -> Iterator[Term]:
         """Each distinct subterm, outermost first. Written out, there may be exponentially more."""
         pending: list[Term] = [self]

@@ -18,14 +18,16 @@ from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.rules import Theorem, check
 from derivify.provers.attempt import GaveUp
 from derivify.provers.strategy import find_proof
-from derivify.results import Repair, Result, Verdict
+from derivify.results import Counterexample, Repair, Result, Verdict
 from derivify.scheduling import Plan
-from derivify.search.counterexamples import glance, search
+from derivify.search.counterexamples import glance, probe, search
 from derivify.search.slips import next_slip
+from derivify.terms import Term
 from derivify.workers import Stopped, Task
 
 FIRST_TRY_SECONDS = 2.0  # for a proof, before the full search for a counterexample
 HOPELESS_SECONDS = 0.5  # for a proof about oracles of which nothing is given
+PROBE_SECONDS = 5.0
 REPAIR_SECONDS = 6.0
 REPAIRS_TRIED = 4
 
@@ -34,12 +36,14 @@ REPAIRS_TRIED = 4
 class Job:
     """A claim, and the theorems that its proof may cite.
 
-    With `arbitrary`, the claim must hold whatever values its oracles take.
+    With `arbitrary`, the claim must hold whatever values its oracles take. A repair leaves alone
+    a side that an earlier step has `established`.
     """
 
     claim: Claim
     premises: Mapping[str, Theorem] = field(default_factory=dict)
     arbitrary: bool = False
+    established: frozenset[Term] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -84,7 +88,7 @@ def verify(job: Job, clock: Clock) -> Plan[Outcome]:
             partial(_first_try, job), min(FIRST_TRY_SECONDS, clock.left / 4)
         )
         if isinstance(tried, Outcome) and tried.theorem is not None:
-            return tried
+            return (yield from confirmed(job, tried, clock))
     seen = clock.explained((yield from clock.run(partial(_searched, job, clock.left / 2))))
     if seen.is_refuted or (modelled and not seen.result.holds):
         return seen
@@ -92,11 +96,24 @@ def verify(job: Job, clock: Clock) -> Plan[Outcome]:
         hopeless = modelled and not job.premises
         tried = yield from clock.run(partial(attempted, job), HOPELESS_SECONDS if hopeless else inf)
     attempt = clock.explained(tried, late="no proof was found in time")
+    if attempt.theorem is not None and not seen.result.holds:
+        return (yield from confirmed(job, attempt, clock))
     if attempt.theorem is not None or attempt.is_refuted:
         return attempt
     return (
         Outcome(replace(seen.result, reason=attempt.result.reason)) if seen.result.holds else seen
     )
+
+
+def confirmed(job: Job, proved: Outcome, clock: Clock) -> Plan[Outcome]:
+    """A proof is held to the claim's values too. The kernel and the evaluator are independent."""
+    found = yield from clock.run(partial(probe, job.claim, job.arbitrary), PROBE_SECONDS)
+    if not isinstance(found, Counterexample):
+        return proved
+    reason = (
+        f"this is a bug in derivify: the kernel accepts a proof, but evaluation disagrees: {found}"
+    )
+    return Outcome(Result(Verdict.UNDECIDED, reason))
 
 
 def verify_law(job: Job, clock: Clock) -> Plan[Outcome]:
@@ -118,7 +135,9 @@ def repaired(job: Job, outcome: Outcome, clock: Clock) -> Plan[Outcome]:
         return outcome
     clock = Clock(min(clock.left, REPAIR_SECONDS))
     for _ in range(REPAIRS_TRIED):
-        slip = yield from clock.run(partial(next_slip, job.claim, witness, position))
+        slip = yield from clock.run(
+            partial(next_slip, job.claim, witness, position, job.established)
+        )
         if slip is None or isinstance(slip, Stopped):
             break
         result = (yield from verify(replace(job, claim=slip.claim), clock)).result

@@ -18,7 +18,7 @@ from derivify.latex.ties import holds_under_ties
 from derivify.results import Counterexample, Result, Verdict
 from derivify.scheduling import Plan
 from derivify.terms import Binder, Call, Variable, call, infinite_sign, unknowns
-from derivify.verify import Clock, Job, Outcome, attempted, repaired, verify
+from derivify.verify import Clock, Job, Outcome, attempted, confirmed, repaired, verify
 from derivify.vocabulary import unfold
 from derivify.workers import Stopped
 
@@ -53,6 +53,7 @@ def judged(question: Question, timeout: float) -> Plan[Judgement]:
                 partial(attempted, Job(survey.untested)), timeout * _SHARE / 2
             )
             if isinstance(tried, Outcome) and tried.result.holds:
+                tried = yield from confirmed(Job(survey.untested, arbitrary=True), tried, clock)
                 return Judgement(tried.result, survey.untested, reading)
             if reading is main or reading.remarks != main.remarks:
                 untested = Result(Verdict.UNDECIDED, survey.reason or "it could not be evaluated")
@@ -110,12 +111,19 @@ def _asymptotic(inferred: Inferred) -> Iterator[Claim]:
         )
 
 
+def _job(question: Question, claim: Claim) -> Job:
+    """In a chain, the left side is where the step before it ended."""
+    return Job(claim, established=frozenset([claim.left] if question.continues else []))
+
+
 def _as_stated(question: Question, clock: Clock) -> Plan[Judgement]:
     reading = question.readings[0]
     (left, right), stated = reading.inferred.sides, reading.inferred.stated
     try:
         kinds = {**next(reading.inferred.ordinary()).kinds, **stated.kinds}
-        job = Job(Claim.make(left, reading.relation, right, replace(stated, kinds=kinds)))
+        job = _job(
+            question, Claim.make(left, reading.relation, right, replace(stated, kinds=kinds))
+        )
         outcome = yield from repaired(job, (yield from verify(job, clock)), clock)
     except InputError as error:
         raise InputError(error.cause, question.place) from None
@@ -158,7 +166,7 @@ def _failed(
             Result(Verdict.DEFINITION, "it rests on an equation that the text takes for granted")
         )
     refuted = Outcome(Result(Verdict.REFUTED, counterexample=witness))
-    result = (yield from repaired(Job(claim), refuted, Clock(min(clock.left, 3)))).result
+    result = (yield from repaired(_job(question, claim), refuted, Clock(min(clock.left, 3)))).result
     mended = result.repair._mended if result.repair else None
     is_slip = mended and mended.domain == claim.domain and _differ_in_form(mended)
     if may_be_solved and not unsolvable and (not is_slip or _is_linear(claim)):

@@ -14,10 +14,11 @@ from derivify.evaluation.evaluator import Evaluator, Point
 from derivify.evaluation.failures import INCONCLUSIVE, NotAnInteger
 from derivify.latex.domains import Inferred, pruned
 from derivify.results import UNDEFINED, Counterexample
-from derivify.search.comparison import Agreement, compare, compare_series, stated
-from derivify.search.counterexamples import LEAST_BITS
+from derivify.search.comparison import Agreement, compare, stated
 from derivify.search.points import few
 from derivify.search.ranges import size
+from derivify.search.series import compare_series
+from derivify.search.trials import LEAST_BITS
 from derivify.terms import ZERO
 from derivify.vocabulary import unfold
 

@@ -3,168 +3,232 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import islice
 from math import inf, log10
 
+from flint import fmpq
+
 from derivify.claims import Claim
-from derivify.errors import OutOfReach
+from derivify.errors import InputError, OutOfReach
 from derivify.evaluation import values
-from derivify.evaluation.evaluator import Evaluator, Point
-from derivify.evaluation.failures import INCONCLUSIVE, Imprecise, NoEnclosure, Unsupported
+from derivify.evaluation.evaluator import Evaluator
+from derivify.evaluation.failures import INCONCLUSIVE, Unsupported
 from derivify.results import Counterexample, Evidence, Result, Verdict, point_text
-from derivify.search.asymptotics import Trend, compare_asymptotically, other_variables
-from derivify.search.comparison import (
-    SERIES_LENGTH,
-    Agreement,
-    compare,
-    compare_series,
-    stated,
-)
-from derivify.search.landmarks import landmarks, longest_number
-from derivify.search.points import Sample, few, sample
-from derivify.vocabulary import unfold
+from derivify.search.asymptotics import Trend, other_variables
+from derivify.search.branches import branches
+from derivify.search.comparison import Agreement, stated
+from derivify.search.floor import Floor
+from derivify.search.points import Sample, Sampler, few
+from derivify.search.trials import Outcome, Trial
 
-PRECISIONS = (96, 384, 1536)  # bits, raised until the sides are known to GOOD_BITS
-GOOD_BITS, LEAST_BITS = 64, 20
-DEEP_BITS, DEEP_POINTS = 2048, 3  # a few points are pressed much harder
-
-# Work, in operations. Past ORDINARY only essential points are tried, and past TOTAL none.
-ORDINARY_WORK, TOTAL_WORK = 60_000, 400_000
-FIRST_POINT_WORK, POINT_WORK, DEEP_WORK = 10_000_000, 60_000, 30_000
+# Work, in operations. Past ORDINARY only essential points are tried, past TOTAL only those that
+# the floor needs, and past FLOOR none.
+ORDINARY_WORK, TOTAL_WORK, FLOOR_WORK = 60_000, 400_000, 3_000_000
+FIRST_POINT_WORK, FLOOR_POINT_WORK, POINT_WORK = 10_000_000, 300_000, 60_000
+DEEP_POINTS, DEEP_WORK = 3, 30_000  # a few points are pressed much harder
 ASYMPTOTIC_POINTS = 8
 GLANCE_POINTS, GLANCE_WORK = 6, 2500
-
-Outcome = Agreement | Trend | Counterexample
+PROBE_WORK, PROBE_POINT_WORK = 12_000, 2000
+FAR = 32  # a point beyond this is a long shot, unless the floor needs it
 
 
 def search(claim: Claim, arbitrary: bool = False, seconds: float = inf) -> Result:
     """`refuted`, `checked` or `undecided`. With `arbitrary`, oracles have patternless values.
 
-    After `seconds`, the search makes do with the points that it has tried, if they are enough.
+    After `seconds` it tries only the points that the floor needs, and for half as long again.
     """
-    return _Search(claim, arbitrary).run(time.monotonic() + seconds)
+    return _Search(claim, arbitrary).run(seconds)
 
 
 def glance(claim: Claim, arbitrary: bool = False) -> Result:
     """A far shorter search. Its counterexample need not be the smallest, and it is no evidence."""
-    return _Search(claim, arbitrary).glance()
+    evaluator = _evaluator(claim, arbitrary)
+    points = list(_points(claim, evaluator, lambda own: few(own.branch.domain, GLANCE_POINTS)))
+    if not points:
+        raise _no_point(claim)
+    evaluator.allowance = GLANCE_WORK
+    for trial, sample in [] if claim.relation == "~" else points:
+        with suppress(*INCONCLUSIVE):
+            if isinstance(outcome := trial.quickly(sample.point), Counterexample):
+                return Result(Verdict.REFUTED, counterexample=outcome)
+    return Result(Verdict.UNDECIDED)
 
 
-def agrees_at(claim: Claim, point: Point | None) -> bool:
-    """Whether the claim is seen to hold at the point; or with none, at its simplest."""
-    return _Search(claim, False).agrees_at(point)
+def probe(claim: Claim, arbitrary: bool = False) -> Counterexample | None:
+    """A short search of the poles, edges and landmarks, where a wrong proof would go wrong."""
+    evaluator = _evaluator(claim, arbitrary)
+    for trial, sample in _points(claim, evaluator, lambda own: _sampler(own).sensitive()):
+        if evaluator.work > PROBE_WORK:
+            break
+        evaluator.allowance = evaluator.work + PROBE_POINT_WORK
+        with suppress(*INCONCLUSIVE):
+            if isinstance(outcome := trial.quickly(sample.point), Counterexample):
+                return outcome
+    return None
+
+
+def sieve(claim: Claim, witness: Counterexample) -> Callable[[Claim], bool]:
+    """A quick test of a variant on the same domain, at the counterexample and in general."""
+
+    def chosen(trial: Trial) -> list[Sample]:
+        names = [name for name, kind in trial.branch.domain.kinds.items() if not kind.is_formal]
+        at = [witness.at.get(name) for name in names]
+        known = [fmpq(x.numerator, x.denominator) for x in at if isinstance(x, Fraction)]
+        general = sorted(map(Sample, islice(_sampler(trial).general(), 6)), key=lambda s: s.size)
+        if len(known) < len(at) or trial.branch.solved:
+            return general[:2] or few(trial.branch.domain, 1)
+        return [Sample(dict(zip(names, known, strict=True))), *general[:2]]
+
+    points = list(_points(claim, Evaluator(), chosen))
+
+    def passes(variant: Claim) -> bool:
+        evaluator, agreed = _evaluator(variant, False), False
+        for trial, sample in points:
+            evaluator.allowance = evaluator.work + POINT_WORK
+            try:
+                outcome = Trial(variant, trial.branch, evaluator).at(sample.point)
+            except INCONCLUSIVE:
+                return agreed  # the search will tell whether that matters
+            if not (agreed := not isinstance(outcome, Counterexample)):
+                break
+        return agreed
+
+    return passes
+
+
+def _evaluator(claim: Claim, arbitrary: bool) -> Evaluator:
+    return Evaluator(claim.domain.integers, arbitrary)
+
+
+def _sampler(trial: Trial) -> Sampler:
+    return Sampler(trial.branch.domain, trial.sides)
+
+
+def _trials(claim: Claim, evaluator: Evaluator) -> list[Trial]:
+    domain = other_variables(claim.domain) if claim.relation == "~" else claim.domain
+    return [Trial(claim, branch, evaluator) for branch in branches(domain)]
+
+
+def _points(
+    claim: Claim, evaluator: Evaluator, chosen: Callable[[Trial], Iterable[Sample]]
+) -> Iterator[tuple[Trial, Sample]]:
+    for trial in _trials(claim, evaluator):
+        with suppress(InputError):  # this branch is empty
+            yield from ((trial, sample) for sample in chosen(trial))
+
+
+def _no_point(claim: Claim) -> InputError:
+    if all(branch.is_known_to_be_empty for branch in branches(claim.domain)):
+        return InputError(f"the domain is empty: {claim.domain}")
+    return InputError(f"no point of the domain was found, so it may be empty: {claim.domain}")
+
+
+@dataclass(frozen=True)
+class _Case:
+    trial: Trial
+    floor: Floor
+    sample: Sample
+
+    @property
+    def is_far(self) -> bool:
+        return any(abs(values.ball(value)) > FAR for value in self.sample.point.values())
+
+    @property
+    def place(self) -> str:
+        return point_text(stated(self.trial.in_full(self.sample.point)))
 
 
 class _Search:
     def __init__(self, claim: Claim, arbitrary: bool) -> None:
-        self._claim = replace(claim, left=unfold(claim.left), right=unfold(claim.right))
-        self._sides = (self._claim.left, self._claim.right)
-        self._evaluator = Evaluator(claim.domain.integers, arbitrary)
-        self._deep_left, self._deep_work = DEEP_POINTS, DEEP_WORK
-        self._deep_bits = max(DEEP_BITS, 2 * longest_number(self._sides))
-        mentioned = (int(abs(n).floor()) for n in landmarks(self._sides, ""))
-        self._series_length = SERIES_LENGTH + max(mentioned, default=0)
-        self._agreed: list[tuple[Point, Agreement | Trend]] = []
-        self._failures: list[tuple[Point, Exception]] = []
+        self._claim, self._evaluator = claim, _evaluator(claim, arbitrary)
+        self._cases: list[_Case] = []
+        self._unvisited: list[Trial] = []
+        for trial in _trials(claim, self._evaluator):
+            samples: list[Sample] = []
+            with suppress(InputError):
+                samples = (sampler := _sampler(trial)).samples()
+                floor = Floor(trial.branch.domain.kinds, sampler, samples)
+                self._cases += (_Case(trial, floor, sample) for sample in samples)
+            if not samples and trial.branch.domain.kinds and not trial.branch.is_known_to_be_empty:
+                self._unvisited.append(trial)
+        if not self._cases:
+            raise _no_point(claim)
+        self._cases.sort(key=lambda case: case.sample.size)
+        self._deep_left = DEEP_POINTS
+        self._agreed: list[tuple[_Case, Agreement | Trend]] = []
+        self._failures: list[tuple[_Case, Exception]] = []
 
-    def run(self, deadline: float) -> Result:
-        samples, evaluator = self._samples(), self._evaluator
-        self._deep_work = DEEP_WORK * (10 if len(samples) == 1 else 1)
-        for position, candidate in enumerate(samples):
-            if evaluator.work > (TOTAL_WORK if candidate.essential else ORDINARY_WORK) and position:
+    def run(self, seconds: float) -> Result:
+        evaluator, start = self._evaluator, time.monotonic()
+        for position, case in enumerate(self._cases):
+            needed = case.floor.needs(case.sample)
+            if position and evaluator.work > self._budget(position, case.sample, needed):
+                if needed or case.sample.essential:
+                    self._failures.append((case, OutOfReach("the search had used up its work")))
                 continue
-            if time.monotonic() > deadline and len(self._agreed) >= GLANCE_POINTS:
-                self._failures.append((candidate.point, OutOfReach("time ran short")))
+            if position and time.monotonic() - start > seconds * (1.5 if needed else 0.75):
+                self._failures.append((case, OutOfReach("time ran short")))
                 continue
-            evaluator.allowance = evaluator.work + (POINT_WORK if position else FIRST_POINT_WORK)
+            work = FLOOR_POINT_WORK if needed else POINT_WORK
+            evaluator.allowance = evaluator.work + (work if position else FIRST_POINT_WORK)
             try:
-                outcome = self._at(candidate.point)
+                outcome = self._at(case)
             except INCONCLUSIVE as failure:
-                self._failures.append((candidate.point, failure))
+                self._failures.append((case, failure))
                 continue
             if isinstance(outcome, Counterexample):
                 return Result(Verdict.REFUTED, counterexample=outcome)
-            self._agreed.append((candidate.point, outcome))
-        return self._unrefuted()
-
-    def glance(self) -> Result:
-        self._evaluator.allowance, self._series_length = GLANCE_WORK, GLANCE_POINTS
-        asymptotic, domain = self._claim.relation == "~", self._claim.domain
-        samples = few(other_variables(domain) if asymptotic else domain, GLANCE_POINTS)
-        for candidate in [] if asymptotic else samples:  # `few` has refused an empty domain
-            with suppress(*INCONCLUSIVE):
-                outcome = self._compare(candidate.point, PRECISIONS[0])
-                if isinstance(outcome, Counterexample):
-                    return Result(Verdict.REFUTED, counterexample=outcome)
-        return Result(Verdict.UNDECIDED)
-
-    def agrees_at(self, point: Point | None) -> bool:
-        self._deep_left, self._evaluator.allowance = 0, POINT_WORK
-        with suppress(*INCONCLUSIVE):
-            outcome = self._at(self._samples()[0].point if point is None else point)
-            return not isinstance(outcome, Counterexample)
-        return False
-
-    def _samples(self) -> list[Sample]:
-        if self._claim.relation == "~":
-            samples = sample(other_variables(self._claim.domain), self._sides)
-            return [replace(s, essential=True) for s in samples[:ASYMPTOTIC_POINTS]]
-        return sample(self._claim.domain, self._sides)
-
-    def _at(self, point: Point) -> Outcome:
-        best: Agreement | None = None
-        for bits in PRECISIONS:
-            try:
-                outcome = self._compare(point, bits)
-            except (Imprecise, OutOfReach) as failure:
-                if best is None and (isinstance(failure, OutOfReach) or bits == PRECISIONS[-1]):
-                    raise
-                continue
-            if not isinstance(outcome, Agreement):
-                return outcome
-            stalled = best is not None and 0 < best.bits > outcome.bits - 8
-            best = outcome
-            if stalled or outcome.bits >= (GOOD_BITS if outcome.relative else 4 * GOOD_BITS):
-                break
-        assert best is not None
-        if best.bits < LEAST_BITS:
-            raise Imprecise("the sides could not be enclosed to six digits")
-        return best if best.bits == inf or not self._deep_left else self._deeply(point, best)
-
-    def _deeply(self, point: Point, known: Agreement) -> Outcome:
-        self._deep_left -= 1
-        evaluator, work = self._evaluator, self._evaluator.work
-        evaluator.allowance = work + self._deep_work
-        try:
-            return self._compare(point, self._deep_bits)
-        except (Imprecise, NoEnclosure, OutOfReach):
-            self._deep_left = 0
-            return known
-        finally:
-            evaluator.work = work
-
-    def _compare(self, point: Point, bits: int) -> Outcome:
-        claim, evaluator = self._claim, self._evaluator
-        with values.precision(bits):
-            if claim.relation == "~":
-                return compare_asymptotically(claim, evaluator, point)
-            if claim.domain.formal:
-                return compare_series(claim, evaluator, point, self._series_length)
-            return compare(claim, evaluator, point)
-
-    def _unrefuted(self) -> Result:
-        """Points out of reach are passed over; but most of the others must have agreed."""
-        doubts = [(p, f) for p, f in self._failures if not isinstance(f, OutOfReach)]
-        blocking = [(p, f) for p, f in doubts if isinstance(f, Unsupported)]
-        if blocking or len(doubts) > len(self._agreed) or not self._agreed:
-            point, failure = (blocking or doubts or self._failures)[0]
-            place = point_text(stated(point))
-            return Result(Verdict.UNDECIDED, f"at {place}: {failure}" if place else str(failure))
+            self._agreed.append((case, outcome))
+            case.floor.agreed_at(case.sample)
+        if shortfall := self._shortfall():
+            return Result(Verdict.UNDECIDED, shortfall)
         return Result(Verdict.CHECKED, evidence=self._evidence())
 
+    def _budget(self, position: int, sample: Sample, needed: bool) -> int:
+        if needed:
+            return FLOOR_WORK
+        if self._claim.relation == "~":
+            return TOTAL_WORK if position < ASYMPTOTIC_POINTS else 0
+        return TOTAL_WORK if sample.essential else ORDINARY_WORK
+
+    def _at(self, case: _Case) -> Outcome:
+        """A tiny difference may vanish at 0 or 1, so one of the deep points is general."""
+        outcome = case.trial.at(case.sample.point)
+        inexact = isinstance(outcome, Agreement) and outcome.bits < inf
+        if not inexact or self._deep_left <= (not case.sample.general):
+            return outcome
+        work = DEEP_WORK * (10 if len(self._cases) == 1 else 1)
+        deep = case.trial.deeply(case.sample.point, work)
+        self._deep_left = self._deep_left - 1 if deep else 0
+        return deep or outcome
+
+    def _shortfall(self) -> str:
+        """Why the agreement that was seen is below the floor, if it is.
+
+        A point that had no enclosure may be just where the claim fails. One that only costs too
+        much, or lies far out, is forgiven if the floor is met without it.
+        """
+        doubts = [
+            (case, failure)
+            for case, failure in self._failures
+            if isinstance(failure, Unsupported)
+            or not (isinstance(failure, OutOfReach) or case.is_far)
+        ]
+        missed = [(c, f) for c, f in self._failures if c.floor.needs(c.sample) or not self._agreed]
+        for case, failure in [*doubts, *missed]:
+            return f"at {case.place}: {failure}" if case.place else str(failure)
+        for lacking in filter(None, (case.floor.lacking for case in self._cases)):
+            return f"the sides agree where they were tried, but it could not be tried {lacking}"
+        for trial in self._unvisited:
+            return f"no point was found in the part of the domain with {trial.branch.domain}"
+        return ""
+
     def _evidence(self) -> Evidence:
-        points = [stated(point) for point, _ in self._agreed]
+        points = [stated(case.trial.in_full(case.sample.point)) for case, _ in self._agreed]
         outcomes = [outcome for _, outcome in self._agreed]
         bits = [o.bits for o in outcomes if isinstance(o, Agreement) and o.bits < inf]
         trends = [o.size for o in outcomes if isinstance(o, Trend)]
@@ -177,9 +241,9 @@ class _Search:
         elif self._claim.domain.formal:
             how = "first coefficients, exactly"
         count = f"{len(points)} point{'s' if len(points) > 1 else ''}, " if points[0] else ""
-        doubts = [stated(p) for p, failure in self._failures if not isinstance(failure, OutOfReach)]
-        if doubts and doubts[0]:
-            how += ", but not at " + point_text(doubts[0])
+        doubts = [case for case, failure in self._failures if not isinstance(failure, OutOfReach)]
+        if doubts:
+            how += f", but not at {doubts[0].place}"
             how += f" and {len(doubts) - 1} more" * (len(doubts) > 1)
         return Evidence(
             variables=tuple(points[0]),

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache, lru_cache
-from itertools import islice
+from functools import cache, cached_property, lru_cache
+from itertools import count, islice
 from random import Random
 
-from flint import arb, fmpq
+from flint import acb, arb, fmpq
 
 from derivify.claims import Domain, Kind
 from derivify.errors import InputError
@@ -22,53 +22,62 @@ from derivify.evaluation.failures import (
 from derivify.evaluation.values import Value
 from derivify.kernel.inequalities import Bound, Inequality, contradictory, eliminate
 from derivify.kernel.linear import linear_form
+from derivify.printing import brief
+from derivify.search.boundaries import Boundary, boundaries, zeros
 from derivify.search.landmarks import angles, landmarks
-from derivify.search.ranges import LADDER, Range, size
-from derivify.terms import Call, Term, Variable
+from derivify.search.ranges import LADDER, SEVERAL, Range, is_general, size
+from derivify.terms import Call, Term, Variable, call
 from derivify.vocabulary import unfold
 
 GRID_POINTS, SCATTERED_POINTS = 120, 16
-_GRID_ATTEMPTS = 3000
+_GRID_ATTEMPTS, _GENERAL_ATTEMPTS, _CRITICAL_ATTEMPTS = 3000, 600, 6
+_TURNS = 36  # general points
 _CONDITION_WORK = 20_000
 
-Choice = Callable[[str, Range], Value | None]
+Choice = Callable[[str, Range, Point], Value | None]  # given the earlier variables
 _shared_range = lru_cache(maxsize=1 << 10)(Range)  # so that its ladder is built once
 
 
 @dataclass(frozen=True)
 class Sample:
-    """A point. One at an edge or a landmark is `essential`: it is tried even when work is short."""
+    """A point. One at an edge or a landmark is `essential`: it is tried even when work is short.
+
+    It may be `general`, in general position; or lie `on` some zeros of the claim's boundaries.
+    """
 
     point: Point
-    essential: bool
+    essential: bool = False
+    general: bool = False
+    on: frozenset[tuple[str, Term]] = frozenset()
+
+    @cached_property
+    def size(self) -> fmpq:
+        return sum(map(size, self.point.values()), fmpq(0))
 
 
-def sample(domain: Domain, terms: Sequence[Term]) -> list[Sample]:
-    """Raises InputError if the domain is empty, or if no point of it can be found."""
-    sampler = _Sampler(domain)
-    mentions = [*terms, *sampler.conditions]
-    found: dict[tuple[str, ...], Sample] = {}
-    for essential, points in ((False, sampler.grid()), (True, sampler.special(mentions))):
-        for point in points:
-            found[tuple(map(values.describe, point.values()))] = Sample(point, essential)
-    if not found:
-        raise InputError(f"no point of the domain was found, so it may be empty: {domain}")
-    return sorted(found.values(), key=lambda s: sum(map(size, s.point.values()), fmpq(0)))
-
-
-def few(domain: Domain, count: int, thorough: bool = True) -> list[Sample]:
+def few(domain: Domain, most: int, thorough: bool = True) -> list[Sample]:
     """The simplest points, and as many scattered ones.
 
-    Only if it is `thorough` must it find some.
+    Only if it is `thorough` does it look further, where that gives none.
     """
-    sampler = _Sampler(domain)
+    sampler = Sampler(domain)
     points = [
-        *islice(sampler.grid(_GRID_ATTEMPTS if thorough else 60 * count), count),
-        *islice(sampler.special([]), count),
+        *islice(sampler.grid(_GRID_ATTEMPTS if thorough else 60 * most), most),
+        *islice(sampler.special(), most),
     ]
-    distinct = {tuple(map(values.describe, point.values())): point for point in points}
-    found = [Sample(point, False) for point in distinct.values()]
-    return found if found or not thorough else sample(domain, [])
+    found = _merged(map(Sample, points))
+    return found if found or not thorough else sampler.samples()[:most]
+
+
+def _merged(samples: Iterable[Sample]) -> list[Sample]:
+    found: dict[tuple[str, ...], Sample] = {}
+    for new in samples:
+        key = tuple(map(values.describe, new.point.values()))
+        old = found.get(key, new)
+        found[key] = Sample(
+            new.point, old.essential or new.essential, old.general or new.general, old.on | new.on
+        )
+    return list(found.values())
 
 
 def linear_conditions(conditions: Sequence[Term]) -> list[Inequality]:
@@ -82,10 +91,13 @@ def linear_conditions(conditions: Sequence[Term]) -> list[Inequality]:
     return found
 
 
-class _Sampler:
-    """Gives values to the variables in turn, each within the bounds that the earlier ones leave."""
+class Sampler:
+    """Gives values to the variables in turn, each within the bounds that the earlier ones leave.
 
-    def __init__(self, domain: Domain) -> None:
+    `terms` are the core sides of the claim. Raises InputError if the domain is plainly empty.
+    """
+
+    def __init__(self, domain: Domain, terms: Sequence[Term] = ()) -> None:
         self._kinds = {name: kind for name, kind in domain.kinds.items() if not kind.is_formal}
         self._names = tuple(self._kinds)
         self._integers = domain.integers
@@ -98,6 +110,118 @@ class _Sampler:
             raise InputError(f"the domain is empty: {domain}")
         self._evaluator = Evaluator()
         self._projected = cache(self._project)
+        self._mentions = [*terms, *self.conditions]
+        self._zeros: dict[tuple[object, ...], list[Value]] = {}
+
+    @cached_property
+    def boundaries(self) -> list[Boundary]:
+        """Those of the claim and of its domain; and for every variable, 0 and the unit circle."""
+        natural: list[Term] = []
+        for name, kind in self._kinds.items():
+            x = Variable(name)
+            natural += [x] if kind.is_integer else [x, x - 1, x + 1]
+        marked = [call("Abs", term) for term in natural]
+        return boundaries([*marked, *self._mentions], frozenset(self._names))
+
+    def range_of(self, name: str) -> Range:
+        return self._range(name, (name, *(other for other in self._names if other != name)), {})
+
+    def samples(self) -> list[Sample]:
+        grid, general = map(Sample, self.grid()), (Sample(p, general=True) for p in self.general())
+        return sorted(_merged([*grid, *general, *self.sensitive()]), key=lambda own: own.size)
+
+    def sensitive(self) -> list[Sample]:
+        """The zeros of the boundaries, and then the edges and the landmarks."""
+        special = (Sample(point, essential=True) for point in self.special())
+        return _merged([*self._critical(), *sorted(special, key=lambda own: own.size)])
+
+    def general(self) -> Iterator[Point]:
+        """Points in general position, spread over the regions between the boundaries.
+
+        They reach ever further out, until each variable has had several general values.
+        """
+        random, found = Random(1), 0
+        seen = {name: set[str]() for name in self._names if not self.range_of(name).is_scarce}
+        turns = {name: random.sample(range(_TURNS), _TURNS) for name in self._names}
+        for attempt in range(_GENERAL_ATTEMPTS if self._names else 0):
+            order = tuple(random.sample(self._names, len(self._names)))
+            own = {name: turns[name][attempt % _TURNS] for name in order}
+            point = self._build(order, self._generally(own, 5 + attempt // 12, random))
+            if point is None:
+                continue
+            found += 1
+            for name in (name for name in seen if is_general(point[name])):
+                seen[name].add(values.describe(point[name]))
+            yield point
+            if found >= _TURNS and all(len(own) >= SEVERAL for own in seen.values()):
+                return
+
+    def _generally(self, turns: Mapping[str, int], reach: int, random: Random) -> Choice:
+        def choose(name: str, bounds: Range, earlier: Point) -> Value | None:
+            zeros = (z for own in self.boundaries for z in self._zeros_of(own, name, earlier))
+            cuts = [_approximate(zero, 0) for zero in zeros]
+            for _ in range(3):  # two variables should not be equal, unless they must
+                value = bounds.general(cuts, turns[name], reach, random)
+                if value not in earlier.values():
+                    break
+            return value
+
+        return choose
+
+    def _zeros_of(
+        self, boundary: Boundary, name: str, point: Point, scan: bool = False
+    ) -> list[Value]:
+        """If the point gives its other variables."""
+        others = sorted(boundary.term.free - {name})
+        if name not in boundary.term.free or not point.keys() >= set(others):
+            return []
+        scan = scan or not others
+        key = (boundary, name, scan, *(values.describe(point[other]) for other in others))
+        if key not in self._zeros:
+            self._zeros[key] = zeros(boundary.term, name, point, scan)
+        return self._zeros[key]
+
+    def _critical(self) -> Iterator[Sample]:
+        """Each zero of a boundary, with the other variables at their simplest, and in general."""
+        random = Random(2)
+        for boundary, name in ((b, name) for b in self.boundaries for name in sorted(b.term.free)):
+            others = [other for other in self._names if other != name]
+            before = [other for other in others if other in boundary.term.free]
+            order = (*before, name, *(other for other in others if other not in before))
+            wanted = 2 if others else 1
+            for attempt in range(_CRITICAL_ATTEMPTS if others else 1):
+                general = self._generally(dict.fromkeys(others, attempt), 5, random)
+                found = list(self._on(boundary, name, order, general if attempt else _simplest))
+                yield from found
+                if not (wanted := wanted - bool(found)):
+                    break
+
+    def _on(
+        self, boundary: Boundary, name: str, order: tuple[str, ...], background: Choice
+    ) -> Iterator[Sample]:
+        candidates: list[Value] = []
+
+        def choose(own: str, bounds: Range, earlier: Point) -> Value | None:
+            if own != name:
+                return background(own, bounds, earlier)
+            zeros = self._zeros_of(boundary, name, earlier, boundary.singular)
+            # At a ball nothing is exact. It is tried only where the claim may have no value.
+            candidates[:] = [
+                zero
+                for zero in zeros
+                if (zero in bounds if isinstance(zero, fmpq) else not bounds.kind.is_integer)
+                and (boundary.singular or not isinstance(zero, acb))
+            ]
+            return _item(candidates, index)
+
+        for index in count():
+            if (point := self._build(order, choose)) is not None:
+                place = f"{brief(boundary.term)} = 0"
+                if boundary.term.free == {name}:
+                    place = f"{name} = {values.describe(point[name], 6)}"
+                yield Sample(point, essential=True, on=frozenset([(place, boundary.term)]))
+            if index + 1 >= len(candidates):
+                return
 
     def grid(self, tries: int = _GRID_ATTEMPTS) -> Iterator[Point]:
         """Every combination of the simplest values, as far as GRID_POINTS allows."""
@@ -105,25 +229,22 @@ class _Sampler:
         attempts = (self._build(self._names, self._ranked(r)) for r in islice(ranks, tries))
         return islice((point for point in attempts if point is not None), GRID_POINTS)
 
-    def special(self, mentions: Sequence[Term]) -> Iterator[Point]:
+    def special(self) -> Iterator[Point]:
         """Scattered points, then each variable at its edges and near the claim's landmarks."""
-        random = Random(0)
+        random, mentions = Random(0), self._mentions
 
-        def scattered(_: str, bounds: Range) -> Value | None:
+        def scattered(_: str, bounds: Range, __: Point) -> Value | None:
             return random.choice(bounds.ladder[:14]) if bounds.ladder else None
-
-        def simplest(_: str, bounds: Range) -> Value | None:
-            return bounds.ladder[0] if bounds.ladder else None
 
         attempts = (self._build(self._names, scattered) for _ in range(20 * SCATTERED_POINTS))
         yield from islice((point for point in attempts if point is not None), SCATTERED_POINTS)
         for name in self._names:
             others = tuple(other for other in self._names if other != name)
-            whole = self._range(name, (name, *others), {})
+            whole = self.range_of(name)
             fixed = [value for mark in landmarks(mentions, name) for value in whole.near(mark)]
             fixed += whole.edges + self._exact_edges(name)
             fixed += angles(mentions) if whole.kind in (Kind.REAL, Kind.COMPLEX) else []
-            for background in (simplest, scattered):
+            for background in (_simplest, scattered):
                 for value in fixed:
                     only = _with(background, name, lambda _, v=value: [v], 0)  # type: ignore[misc]
                     yield from self._first((name, *others), only)
@@ -138,12 +259,12 @@ class _Sampler:
             yield point
 
     def _ranked(self, ranks: tuple[int, ...]) -> Choice:
-        return lambda name, bounds: _item(bounds.ladder, ranks[self._names.index(name)])
+        return lambda name, bounds, _: _item(bounds.ladder, ranks[self._names.index(name)])
 
     def _build(self, order: tuple[str, ...], choose: Choice) -> Point | None:
         point: dict[str, Value] = {}
         for name in order:
-            value = choose(name, self._range(name, order, point))
+            value = choose(name, self._range(name, order, point), point)
             if value is None:
                 return None
             point[name] = value
@@ -214,10 +335,16 @@ def _item(candidates: list[Value], index: int) -> Value | None:
     return candidates[index] if index < len(candidates) else None
 
 
+def _simplest(_: str, bounds: Range, __: Point) -> Value | None:
+    return _item(bounds.ladder, 0)
+
+
 def _with(
     background: Choice, name: str, listed: Callable[[Range], list[Value]], index: int
 ) -> Choice:
-    return lambda n, bounds: _item(listed(bounds), index) if n == name else background(n, bounds)
+    return lambda n, bounds, earlier: (
+        _item(listed(bounds), index) if n == name else background(n, bounds, earlier)
+    )
 
 
 def _compositions(total: int, parts: int) -> Iterator[tuple[int, ...]]:

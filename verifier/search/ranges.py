@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import count, islice
+from functools import cached_property, lru_cache
+from itertools import count, islice, pairwise
+from random import Random
 
 from flint import acb, fmpq
 
@@ -15,6 +16,8 @@ from derivify.evaluation.values import Value
 from derivify.kernel.inequalities import Bound
 
 LADDER = 64
+SEVERAL = 3
+_OUTER = 4  # how far general values go beyond the last cut
 _FAR = (100, 101)
 _REALS = [
     fmpq(text)
@@ -88,10 +91,65 @@ class Range:
                 found += [bound.value, bound.value + inwards * min(width, 1) * _NEAR]
         return self._kept(found)
 
+    @property
+    def is_scarce(self) -> bool:
+        """Whether it has too few values for several of them to be in general position."""
+        if self.kind.is_integer:
+            return sum(map(is_general, self.ladder)) < SEVERAL
+        return len(self.ladder) < SEVERAL
+
+    def general(self, cuts: Iterable[fmpq], turn: int, reach: int, random: Random) -> Value | None:
+        """A value in general position between two neighbouring cuts. Each gap has its `turn`.
+
+        A whole one is among the `reach` smallest there.
+        """
+        if self.kind is Kind.COMPLEX and turn % 9:  # by quadrants, within the unit circle or not
+            real, imaginary = (random.randrange(3, 45, 2) / 64 for _ in range(2))
+            return acb(complex(real, imaginary) * 1j ** (turn % 9 % 4) * (1, 4)[turn % 9 > 4])
+        low, high = (bound and bound.value for bound in (self.lower, self.upper))
+        inside = {
+            str(x): x for x in cuts if (low is None or low < x) and (high is None or x < high)
+        }
+        gaps = list(pairwise([low, *sorted(inside.values()), high]))
+        for start, end in (gaps[(turn + j) % len(gaps)] for j in range(len(gaps))):
+            if self.kind.is_integer:
+                found = _general_integers(self.kind, start, end, reach)
+            else:
+                found = _general_reals(start, end, random)
+            if found := [x for x in found if x in self]:
+                return random.choice(found)
+        return random.choice(self.ladder) if self.ladder else None
+
     def near(self, landmark: fmpq) -> list[Value]:
         if self.kind.is_integer:
             return self._kept(fmpq(landmark.floor()) + j for j in (0, 1, -1, 2))
         return self._kept(landmark + offset for offset in (fmpq(0), _NEAR, -_NEAR))
+
+
+def is_general(value: Value) -> bool:
+    """Slips hide at 0, at 1 and at powers of 2, where a sum equals a product or a power."""
+    if not isinstance(value, fmpq):
+        return values.integer(value) is None
+    return int(abs(value.p) * value.q).bit_count() > 1
+
+
+def _general_integers(kind: Kind, start: fmpq | None, end: fmpq | None, reach: int) -> list[fmpq]:
+    gap = _open_range(kind, start, end)
+    return [x for x in gap.ladder if isinstance(x, fmpq) and is_general(x)][:reach]
+
+
+@lru_cache(maxsize=1 << 10)
+def _open_range(kind: Kind, *ends: fmpq | None) -> Range:
+    return Range(kind, *(None if end is None else Bound(end, True) for end in ends))
+
+
+def _general_reals(start: fmpq | None, end: fmpq | None, random: Random) -> list[fmpq]:
+    if start is None:
+        start = fmpq(-_OUTER if end is None else end - _OUTER)
+    width = _OUTER if end is None else end - start
+    parts = random.choice((3, 5, 7, 7, 11, 11, 13))
+    found = (start + width * fmpq(j, parts) for j in range(1, parts))
+    return [x for x in found if x.q > 1 and is_general(x)]
 
 
 def _outwards(centre: fmpq) -> Iterator[fmpq]:

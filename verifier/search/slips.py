@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -12,31 +12,18 @@ from flint import fmpq
 
 from derivify.claims import Claim, Domain, Kind
 from derivify.errors import InputError
-from derivify.kernel.linear import linear_form, shape
+from derivify.kernel.linear import shape
 from derivify.printing import show
 from derivify.results import Counterexample, Verdict
-from derivify.search.counterexamples import agrees_at, glance
+from derivify.search.counterexamples import glance, sieve
+from derivify.search.edits import FACTORS, Edit, edited
 from derivify.search.points import few
-from derivify.terms import (
-    ONE,
-    Apply,
-    Binder,
-    Call,
-    Named,
-    Number,
-    Term,
-    Variable,
-    call,
-    infinite_sign,
-)
-from derivify.vocabulary import is_condition, unfold
+from derivify.terms import Term, Variable, call, infinite_sign
+from derivify.vocabulary import unfold
 
 _MAX_SLIPS = 600
 _LEAST_POINTS = 4  # a domain with fewer points left is no repair
 _LARGEST_FACTOR = 1000
-_FACTORS = {"2": "doubled", "1/2": "halved", "-1": "negated"}
-
-Change = tuple[Term, str]  # a term, and what was done to make it
 
 
 @dataclass(frozen=True)
@@ -48,23 +35,28 @@ class Slip:
     claim: Claim
 
 
-def next_slip(claim: Claim, witness: Counterexample, start: int) -> Slip | None:
-    """The first variant from `start` on that mends the counterexample, and survives a glance."""
-    point = {n: _exact(value) for n, value in witness.at.items() if isinstance(value, Fraction)}
-    testable = len(point) == len(witness.at) and claim.relation != "~"
-    variants = islice(enumerate(_variants(claim, witness, point)), start, _MAX_SLIPS)
+def next_slip(
+    claim: Claim, witness: Counterexample, start: int, kept: Collection[Term] = ()
+) -> Slip | None:
+    """The first variant from `start` on that passes a sieve. A side that is `kept` stays."""
+    passes = sieve(claim, witness)
+    variants = islice(enumerate(_variants(claim, witness, kept)), start, _MAX_SLIPS)
     for position, (variant, change) in variants:
         with suppress(InputError):
-            if variant.domain != claim.domain:
-                mends = (
-                    claim.relation == "~"
-                    or len(few(variant.domain, _LEAST_POINTS)) >= _LEAST_POINTS
-                )
-            else:
-                mends = agrees_at(variant, point if testable else None)
+            mends = (
+                passes(variant)
+                if variant.domain == claim.domain
+                else _is_worth_keeping(variant, witness)
+            )
             if mends and glance(variant).verdict is not Verdict.REFUTED:
                 return Slip(position, change, variant)
     return None
+
+
+def _is_worth_keeping(narrowed: Claim, witness: Counterexample) -> bool:
+    if narrowed.relation != "~" and len(few(narrowed.domain, _LEAST_POINTS)) < _LEAST_POINTS:
+        return False
+    return sieve(narrowed, replace(witness, at={}))(narrowed)
 
 
 def _exact(number: Fraction) -> fmpq:
@@ -72,11 +64,12 @@ def _exact(number: Fraction) -> fmpq:
 
 
 def _variants(
-    claim: Claim, witness: Counterexample, point: dict[str, fmpq]
+    claim: Claim, witness: Counterexample, kept: Collection[Term]
 ) -> Iterator[tuple[Claim, str]]:
     """Those that keep most of the domain come first."""
+    point = {n: _exact(value) for n, value in witness.at.items() if isinstance(value, Fraction)}
     yield from _without_point(claim, point)
-    yield from reworded(claim, witness) if claim.relation in ("=", "~") else ()
+    yield from reworded(claim, witness, kept) if claim.relation in ("=", "~") else ()
     yield from _on_half(claim, point)
 
 
@@ -104,26 +97,45 @@ def _on_half(claim: Claim, point: dict[str, fmpq]) -> Iterator[tuple[Claim, str]
             yield from (_provided(claim, name, relation, fmpq(0)) for relation in (">=", ">"))
 
 
-def reworded(claim: Claim, witness: Counterexample) -> Iterator[tuple[Claim, str]]:
-    for factor in _factors(witness) if not infinite_sign(claim.right) else ():
-        done = _FACTORS.get(str(factor), f"multiplied by {factor}")
-        yield (
-            replace(claim, right=-claim.right if factor == -1 else claim.right * factor),
-            f"the right side is {done}",
+def reworded(
+    claim: Claim, witness: Counterexample, kept: Collection[Term] = ()
+) -> list[tuple[Claim, str]]:
+    """The claim with one side edited, the smallest edit first; among equals, the right side."""
+    found: dict[tuple[Term, Term], tuple[int, str]] = {}
+    sides = {"right": claim.right, "left": claim.left}
+    free = [name for name, side in sides.items() if side not in kept]
+    for name in free:
+        side, other = sides[name], sides["left" if name == "right" else "right"]
+        scaled = _scaled(side, name, witness) if name == free[0] else []
+        edits = islice(edited(side), _MAX_SLIPS)
+        for edit in (
+            *scaled,
+            *(own._replace(words=f"{own.words}, on the {name}") for own in edits),
+        ):
+            if edit in scaled or shape(unfold(edit.term)) != shape(unfold(other)):
+                pair = (other, edit.term) if name == "right" else (edit.term, other)
+                if pair not in found or edit.size < found[pair][0]:
+                    found[pair] = edit.size, edit.words
+    ranked = sorted(found.items(), key=lambda item: item[1][0])
+    return [(replace(claim, left=a, right=b), words) for (a, b), (_, words) in ranked]
+
+
+def _scaled(side: Term, name: str, witness: Counterexample) -> list[Edit]:
+    if name == "left":
+        witness = replace(witness, left=witness.right, right=witness.left)
+    return [
+        Edit(
+            -side if factor == -1 else side * factor,
+            f"the {name} side is {FACTORS.get(str(factor), f'multiplied by {factor}')}",
+            1 if factor == -1 else 2 if str(factor) in FACTORS else 3,
         )
-    for name, side, other in (
-        ("right", claim.right, claim.left),
-        ("left", claim.left, claim.right),
-    ):
-        for term, change in _changed(side, frozenset()):
-            if shape(unfold(term)) != shape(unfold(other)):
-                left, right = (other, term) if name == "right" else (term, other)
-                yield replace(claim, left=left, right=right), f"{change}, on the {name}"
+        for factor in ([] if infinite_sign(side) else _factors(witness))
+    ]
 
 
 def _factors(witness: Counterexample) -> list[fmpq]:
     """The ratio of the sides at the counterexample, if it is a simple fraction; and the usual."""
-    found = [fmpq(text) for text in _FACTORS]
+    found = [fmpq(text) for text in FACTORS]
     if not witness.at:  # between two numbers, any ratio would be a repair
         return found
     with suppress(ValueError, ArithmeticError):
@@ -136,82 +148,3 @@ def _factors(witness: Counterexample) -> list[fmpq]:
 def _read(side: str) -> Fraction:
     """A fraction, or the centre of an enclosure."""
     return Fraction(float(side[1:].split(" +/-")[0]) if side.startswith("[") else side)
-
-
-def _changed(term: Term, indices: frozenset[str]) -> Iterator[Change]:
-    """The term with one of its parts changed. `indices` are those of the sums around it."""
-    if isinstance(term, Named) or is_condition(term) or infinite_sign(term):
-        return
-    for position, child in enumerate(term.children):
-        inner = indices | {term.variable} if isinstance(term, Binder) and position == 0 else indices
-        for new, change in (*_replacements(term, position, inner), *_changed(child, inner)):
-            children = iter([*term.children[:position], new, *term.children[position + 1 :]])
-            if isinstance(term, Binder):
-                yield (
-                    replace(term, body=next(children), args=(next(children), next(children))),
-                    change,
-                )
-            else:
-                yield term.map(lambda _, supply=children: next(supply)), change  # type: ignore[misc]
-
-
-def _replacements(whole: Term, position: int, indices: frozenset[str]) -> Iterator[Change]:
-    part, found = whole.children[position], list[Term]()
-    if (
-        is_condition(part)
-        or infinite_sign(part)
-        or (isinstance(part, Call) and part.head == "list")
-    ):
-        return
-    match whole:
-        case Call("add"):
-            yield _negated(part), f"the sign of {show(part).lstrip('-')} is reversed"
-            if not isinstance(part, Number):
-                yield from (
-                    (part * fmpq(f), f"{show(part).lstrip('-')} is {_FACTORS[f]}")
-                    for f in ("2", "1/2")
-                )
-        case Call("mul") if isinstance(part, Number) and abs(part.value) != 1:
-            values = (
-                part.value * 2,
-                part.value / 2,
-                part.value + 1,
-                part.value - 1,
-                part.value / abs(part.value),
-            )
-            found = [Number(value) for value in dict.fromkeys(values) if value]
-        case Call("mul") | Binder("Derivative" | "Limit"):
-            pass
-        case Binder() if position:
-            found = [
-                _moved(part, 1),
-                _moved(part, -1),
-                *([_negated(whole.args[1])] if position == 1 else []),
-            ]
-        case Call("pow", (_, Number(power))) if power == -1:
-            pass
-        case Call() | Apply():
-            found = [_moved(part, 1), _moved(part, -1)]
-    if isinstance(part, Variable):
-        found += [Variable(index) for index in sorted(indices - {part.name})]
-    for new in found:
-        if isinstance(whole, Binder) and position:
-            limit = "lower" if position == 1 else "upper"
-            yield new, f"the {limit} limit of {whole.variable} is {show(new)}, not {show(part)}"
-        else:
-            yield new, f"{show(part)} becomes {show(new)} in {show(whole)}"
-
-
-def _negated(term: Term) -> Term:
-    if isinstance(term, Call) and term.head == "mul" and term.args[0] == -ONE:
-        return call("mul", *term.args[1:]) if len(term.args) > 2 else term.args[1]
-    return -term
-
-
-def _moved(term: Term, distance: int) -> Term:
-    form = (
-        None
-        if any(isinstance(part, Named) for part in term.walk())
-        else linear_form(term + distance)
-    )
-    return term + distance if form is None else form.term()
