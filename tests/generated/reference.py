@@ -54,7 +54,7 @@ def holds(left, relation, right, point):
         (rough_a, a), (rough_b, b) = sides
         if relation in _ORDERS and any(abs(mp.im(inexact(z))) > 1e-12 for z in (a, b)):
             return False
-        gap = _sub(a, b)
+        gap = _plus(a, -b)
         if not isinstance(gap, Fraction):
             noise = abs(inexact(rough_a) - inexact(a)) + abs(inexact(rough_b) - inexact(b))
             if abs(gap) <= 1e-12 * (1 + abs(inexact(a))) + 1e3 * noise:
@@ -92,8 +92,22 @@ def _arithmetic(operation):
     return apply
 
 
-_add, _sub, _mul = map(_arithmetic, (operator.add, operator.sub, operator.mul))
+_plus, _mul = map(_arithmetic, (operator.add, operator.mul))
 _ONE, _HALF = Fraction(1), Fraction(1, 2)
+
+
+def _add(a, b):
+    """Two huge numbers can cancel to the same wrong 0 at both precisions."""
+    total = _plus(a, b)
+    if not isinstance(total, Fraction):
+        noise = abs(inexact(a)) * mp.eps * 2**10
+        if abs(total) < noise > mp.sqrt(mp.eps):
+            raise Unsure
+    return total
+
+
+def _sub(a, b):
+    return _add(a, -b)
 
 
 def _re(z):
@@ -178,7 +192,7 @@ _sinh, _cosh = _through(mp.sinh, 0), _through(mp.cosh, 1)
 
 def _off_poles(function):
     def apply(z):
-        if _re(z) < _HALF and _whole(z) is not None:
+        if 2 * _re(z) < 1 and _whole(z) is not None:
             raise NoValue
         return function(z)
 
@@ -467,23 +481,27 @@ def _series(term, point):
 
 
 def _integral(term, point):
-    """Gauss's rule at two sizes, which agree only if the body is smooth."""
-    a, b = (_value(end, point) for end in term.args)
+    """mpmath's estimate of its error counts only if the body has no step."""
+    a, b = (
+        infinite_sign(end) * mp.inf if infinite_sign(end) else _value(end, point)
+        for end in term.args
+    )
+    finite = not any(map(infinite_sign, term.args))
     if not _is_real(a) or not _is_real(b):
         raise Unsure
-    if _is_zero(_sub(a, b)):
+    if finite and _is_zero(_sub(a, b)):
         return Fraction(0)
     try:
         result, error = mp.quad(
             lambda t: inexact(_body(term, point)(t)),
             [inexact(a), inexact(b)],
             method="gauss-legendre",
-            maxdegree=4,
+            maxdegree=4 if finite else 6,
             error=True,
         )
     except NoValue:
         raise Unsure from None
-    if error > 1e-20 or any(getattr(part, "head", "") in _STEPS for part in term.body.walk()):
+    if error > 1e-16 or any(getattr(part, "head", "") in _STEPS for part in term.body.walk()):
         raise Unsure
     return result
 

@@ -6,6 +6,8 @@ docs/certificates.md describes the format.
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from hashlib import sha256
 
 from derivify.errors import InputError
@@ -37,7 +39,7 @@ def certified(theorem: Theorem) -> Result:
     ]
     certificate = {
         "format": FORMAT,
-        **_summary(theorem),
+        **summary(theorem),
         "unknowns": writer.unknowns,
         "theorems": entries,
     }
@@ -45,7 +47,7 @@ def certified(theorem: Theorem) -> Result:
     return Result(Verdict.PROVED, _remark(theorem), certificate=certificate)
 
 
-def _summary(theorem: Theorem) -> Json:
+def summary(theorem: Theorem) -> Json:
     """What a certificate says in words. A replay must come to the very same."""
     return {
         "claim": str(theorem.claim),
@@ -76,17 +78,27 @@ def _remark(theorem: Theorem) -> str:
 
 
 def replayed(certificate: Json) -> Theorem:
-    """The theorem that a certificate proves.
+    """The theorem that a certificate proves, and says that it proves.
 
-    Raises Obstacle, with the reason, if it proves none.
+    Raises Obstacle, with the reason, if there is none.
     """
-    try:
+    with _reading():
         if certificate["format"] != FORMAT:
             raise Obstacle(
                 f"its format is {certificate['format']!r:.20}, and this release reads {FORMAT}"
             )
         if certificate["digest"] != digest(certificate):
             raise Obstacle("it has been altered: its digest does not match")
+        theorem = theorem_of(certificate)
+        for key, found in summary(theorem).items():
+            if certificate[key] != found:
+                raise Obstacle(f"its `{key}` should be {found!r}, by its own proof")
+    return theorem
+
+
+def theorem_of(certificate: Json) -> Theorem:
+    """The last of its theorems, once all have been replayed."""
+    with _reading():
         reader, theorems = Reader(certificate["unknowns"]), list[Theorem]()
         for entry in certificate["theorems"]:
             claim = reader.claim(entry)
@@ -96,15 +108,18 @@ def replayed(certificate: Json) -> Theorem:
                 premises = {name: theorems[place] for name, place in entry["cites"].items()}
                 theorems.append(check(claim, list(map(reader.step, entry["proof"])), premises))
         theorem = theorems[-1]
-        for key, found in _summary(theorem).items():
-            if certificate[key] != found:
-                raise Obstacle(f"its `{key}` should be {found!r}, by its own proof")
-    except InputError as error:
-        raise Obstacle(f"it is malformed: {error}") from None
-    except _MALFORMED as error:
-        raise Obstacle(f"it is malformed ({type(error).__name__}: {error})") from None
     if theorem.proof is None:
         raise Obstacle("its claim is assumed, and not proved")
     if Normaliser(context_of(theorem.claim.domain)).algebra.is_empty:
         raise Obstacle(f"its domain is empty: {theorem.claim.domain}")
     return theorem
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise Obstacle(f"it is malformed: {error}") from None
+    except _MALFORMED as error:
+        raise Obstacle(f"it is malformed ({type(error).__name__}: {error})") from None
