@@ -1,28 +1,57 @@
 """The `derivify` command."""
 
-import os
 import sys
-from io import TextIOWrapper
+from pathlib import Path
+from traceback import extract_tb
+from typing import NoReturn
 
+from derivify.cli.streams import OutputLost, guard_streams
 from derivify.errors import InputError, NotVerified
 
 REFUTED, BAD_INPUT, UNSETTLED, INTERRUPTED, PIPE_CLOSED = 1, 2, 3, 130, 141
 
 
 def main() -> None:
-    if isinstance(sys.stdout, TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a label may not fit the encoding
+    guard_streams()
     try:
-        from derivify.cli.commands import app
-
-        app()
-    except (InputError, NotVerified) as error:
-        print(f"derivify: {error}", file=sys.stderr)
-        sys.exit(
-            BAD_INPUT if isinstance(error, InputError) else REFUTED if error.refuted else UNSETTLED
-        )
+        try:
+            _run()
+        finally:
+            sys.stdout.flush()
+    except InputError as error:
+        _fail(str(error), BAD_INPUT)
+    except NotVerified as error:
+        _fail(str(error), REFUTED if error.refuted else UNSETTLED)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python complains again as it exits
-        sys.exit(PIPE_CLOSED)
+    except OutputLost as lost:
+        if isinstance(lost.error, BrokenPipeError):
+            sys.exit(PIPE_CLOSED)
+        _fail(f"cannot write to standard output: {lost.error.strerror}", BAD_INPUT)
+    except SystemExit:
+        raise
+    except BaseException as error:  # Python would exit with 1, which means refuted
+        frame = extract_tb(error.__traceback__)[-1]
+        words = " ".join(f"{type(error).__name__}: {error}".split())
+        place = f"{Path(frame.filename).name}:{frame.lineno}"
+        _fail(f"internal error at {place}: {words:.300}", BAD_INPUT)
+
+
+def _run() -> None:
+    import typer
+
+    from derivify.cli.commands import app
+
+    try:
+        app()
+    except SystemExit as leaving:
+        # Typer answers an EOFError, or any broken pipe, with a status of 1.
+        cause = leaving.__context__
+        if leaving.code == REFUTED and cause is not None and not isinstance(cause, typer.Exit):
+            raise cause.__cause__ or cause from None
+        raise
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    print(f"derivify: {message}", file=sys.stderr)
+    sys.exit(status)

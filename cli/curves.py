@@ -113,7 +113,7 @@ def _curve(quantity: str, model: Channel | Box, request: Request) -> Curve:
         if quantity == "absorption-rate":  # over two steps, or parity would show as a zigzag
             values = (lattice.absorption(N) + lattice.absorption(N + 1)) / (2 * lattice.step_time)
         else:
-            values = lattice.survival(N) if quantity == "survival" else 1 - lattice.survival(N)
+            values = getattr(lattice, name)(N)
         return Curve("t", name, N * lattice.step_time, values)
     if quantity == "concentration":
         place = request.numbers("at", len(request.numbers("length")))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from math import inf
 from numbers import Real
+from sys import float_info
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ def number(
         raise ValueError(f"{name} must be {bounds}, not {value!s:.40}")
     if abs(given) > 1e300 and finite:
         raise ValueError(f"{name} must be finite")
-    return float(min(given, 1e300) if abs(given) != inf else given)
+    return float(min(given, float_info.max) if abs(given) != inf else given)
 
 
 def positive(name: str, value: Any) -> float:
@@ -38,7 +39,7 @@ def positive(name: str, value: Any) -> float:
 
 
 def whole(name: str, value: Any, low: int, high: int = MAX_STEPS) -> int:
-    if not number(name, value, low, high).is_integer():
+    if not number(name, value, low, high).is_integer() or value != int(value):
         raise ValueError(f"{name} must be a whole number, not {value}")
     return int(value)
 
@@ -71,7 +72,8 @@ def reals(name: str, values: Any, low: float = 0, high: float = inf) -> Array:
 
 def steps(values: Any) -> Array:
     array = reals("N", values, 0, MAX_STEPS)
-    if array.dtype.kind == "f" and np.any(array != np.floor(array)):
+    # Against what was given, since a Fraction may have been rounded to a whole number.
+    if array.dtype.kind == "f" and np.any(np.asarray(values) != np.floor(array)):
         raise ValueError("N must be a whole number of steps")
     return array
 

@@ -1,15 +1,22 @@
 """Diffusion in a cuboid. Its axes are independent, so it is a product of channels."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from math import prod
-from typing import Any
+from functools import cache, reduce
+from math import ceil, log2, prod
+from typing import Any, NamedTuple
 
 import numpy as np
+from flint import arb
 
 from derivify.compiler.runtime import Array
 from derivify.numerics import arguments
 from derivify.numerics.channel import Channel
 from derivify.numerics.clearing import Clearing
+from derivify.numerics.extremes import ExtremeChannel
+
+_LEAST_NORMAL = 2.0**-1022
+_HARMLESS = 1e10  # times the spacing of the least doubles, it is far below 1e-300
 
 
 @dataclass(frozen=True)
@@ -59,17 +66,56 @@ class Box(Clearing):
 
     def absorption_rate(self, t: Array) -> Array:
         """The share that all the walls together absorb in a unit of time."""
-        left = [axis.survival(t) for axis in self._axes]
-        return sum(
-            axis.absorption_rate(t) * prod(left[:i] + left[i + 1 :])
-            for i, axis in enumerate(self._axes)
-        )
+        left = [_Factor(axis.survival(t), axis, ExtremeChannel.survival, (t,)) for axis in self._axes]
+        rates = [
+            _Factor(axis.absorption_rate(t), axis, ExtremeChannel.absorption_rate, (t,))
+            for axis in self._axes
+        ]
+        return sum(_product([rate, *left[:i], *left[i + 1 :]]) for i, rate in enumerate(rates))
 
     def concentration(self, x: Any, t: Array) -> Array:
         """The density at x, which has one coordinate, or one array of them, for each axis."""
-        densities = [
-            axis.concentration(own, t)
-            for axis, own in zip(self._axes, self._for_each_axis("x", x), strict=True)
-        ]
-        with np.errstate(invalid="ignore"):  # at t = 0, inf on one axis meets 0 on another
-            return np.nan_to_num(prod(densities), nan=0.0, posinf=np.inf)
+        return _product(
+            [
+                _Factor(axis.concentration(own, t), axis, ExtremeChannel.concentration, (t, own))
+                for axis, own in zip(self._axes, self._for_each_axis("x", x), strict=True)
+            ]
+        )
+
+
+class _Factor(NamedTuple):
+    """A quantity of one axis, and the way to compute it where a double cannot hold it."""
+
+    values: Array
+    axis: Channel
+    extreme: Callable[..., arb]
+    arguments: tuple[Array, ...]  # the time first
+
+
+def _product(factors: Sequence[_Factor]) -> Array:
+    """A factor that underflows or overflows is computed again, if the others may make up for it."""
+    columns = np.broadcast_arrays(*(factor.values for factor in factors))
+    with np.errstate(all="ignore"):  # at t = 0, inf on one axis meets 0 on another
+        result = np.array(np.nan_to_num(prod(columns), nan=0.0, posinf=np.inf))
+        doubtful = prod(np.maximum(column, 1) for column in columns) > _HARMLESS
+    if not doubtful.any():
+        return result[()]
+    beyond = reduce(np.logical_or, (column < _LEAST_NORMAL for column in columns))
+    beyond |= (result == np.inf) | (prod(np.minimum(own, 1) for own in columns) < _LEAST_NORMAL)
+    given = [[np.broadcast_to(x, result.shape) for x in factor.arguments] for factor in factors]
+
+    @cache
+    def again(position: int, others: int, *point: float) -> arb:
+        factor = factors[position]
+        return factor.extreme(factor.axis._extreme, *point, arb(2) ** (-1040 - others))
+
+    for index in map(tuple, np.argwhere(doubtful & beyond & (given[0][0] != 0))):
+        others = sum(64 * ceil(log2(min(max(own[index], 1), 1e308)) / 64) for own in columns)
+        values = (
+            arb(column[index])
+            if _LEAST_NORMAL <= column[index] < np.inf
+            else again(position, others, *(float(x[index]) for x in given[position]))
+            for position, column in enumerate(columns)
+        )
+        result[index] = float(prod(values))
+    return result[()]

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,14 +18,17 @@ from derivify.compiler.runtime import Array
 from derivify.numerics import arguments, formulas
 from derivify.numerics.arguments import mapped, where
 from derivify.numerics.clearing import Clearing
+from derivify.numerics.extremes import ExtremeChannel
 from derivify.numerics.laplace import CLEARANCE, inverted
 from derivify.numerics.lattice import MAX_NODES, Lattice
 from derivify.numerics.robin import EARLY, LATE, Modes, Wall
 
 RULES = {"second-order": formulas.second_order, "paper": formulas.first_order}
 _CHUNK = 512
-_EARLIEST, _LATEST = 1e-280, 1e290  # in units of length**2/diffusion
-_ABSORBING = 1e140  # reactivity * sqrt(t/diffusion) is held below this
+# Doubles serve while the scaled time, the Biot numbers, the length and the clock lie between
+# these. Then nothing overflows or underflows but the last exponential.
+_LEAST, _MOST = 1e-40, 1e40
+_ABSORBING = 1e140  # stands for an infinite reactivity * sqrt(t/diffusion)
 
 
 class _Side(NamedTuple):
@@ -68,16 +71,17 @@ class Channel(Clearing):
 
     def survival(self, t: Array) -> Array:
         """The share of the release that is left at time t."""
-        return mapped(self._survival, arguments.reals("t", t), chunk=_CHUNK)
+        return self._over_time(self._survival, ExtremeChannel.survival, t)
 
     def absorbed(self, t: Array) -> Array:
         """1 - survival, with no loss of digits where it is small."""
 
         def absorbed(t: Array) -> Array:
             left = self._survival(t)
-            return where((left > 0.5) & (t > 0), self._absorbed, t, otherwise=1 - left)
+            early = (left > 0.5) & (t > 0) & (not self._is_closed)
+            return where(early, self._absorbed, t, otherwise=1 - left)
 
-        return mapped(absorbed, arguments.reals("t", t), chunk=_CHUNK)
+        return self._over_time(absorbed, ExtremeChannel.absorbed, t)
 
     def absorption_rate(self, t: Array) -> Array:
         """The share that both walls together absorb in a unit of time."""
@@ -94,7 +98,7 @@ class Channel(Clearing):
                 t == 0, at_once, 0 if self._is_closed else self._by_regime(early, late, t)
             )
 
-        return mapped(rate, arguments.reals("t", t), chunk=_CHUNK)
+        return self._over_time(rate, ExtremeChannel.absorption_rate, t)
 
     def concentration(self, x: Array, t: Array) -> Array:
         """The density at x and t, which broadcast together. At t = 0 it is inf at the release."""
@@ -110,11 +114,11 @@ class Channel(Clearing):
             return np.where((t == 0) & (x == self.release), inf, values)
 
         places = arguments.reals("x", x, -self.length / 2, self.length / 2)
-        return mapped(density, arguments.reals("t", t), places, chunk=_CHUNK)
+        return self._over_time(density, ExtremeChannel.concentration, t, places)
 
     def mean_time(self) -> float:
         """The mean time of absorption."""
-        return inf if self._is_closed else float(formulas.mean_time(*self._geometry) / self._clock)
+        return inf if self._is_closed else float(self._extreme.mean_time())
 
     def lattice(self, dx: float, rule: str = "second-order") -> Lattice:
         """The walk that approximates this channel, with a node amid each cell of size dx.
@@ -142,7 +146,7 @@ class Channel(Clearing):
     def _absorb(self, reactivity: float, dx: float, rule: str) -> float:
         if reactivity == inf and rule != "paper":
             return 1.0
-        chance = float(RULES[rule](reactivity * dx / self.diffusion))
+        chance = float(RULES[rule](min(reactivity * (dx / self.diffusion), 1e300)))
         if chance > 1 + 1e-15:
             largest = (1 if rule == "paper" else 2) * self.diffusion / reactivity
             raise ValueError(
@@ -153,7 +157,37 @@ class Channel(Clearing):
 
     @property
     def _is_closed(self) -> bool:
-        return not any(side.walls[2] for side in self._sides)
+        return not any(side.reactivity for side in self._sides)
+
+    @cached_property
+    def _is_ordinary(self) -> bool:
+        walls = (side.reactivity for side in self._sides if 0 < side.reactivity < inf)
+        biots = (own * (self.length / self.diffusion) for own in walls)
+        return all(_LEAST <= size <= _MOST for size in (self.length, self._clock, *biots))
+
+    @property
+    def _extreme(self) -> ExtremeChannel:
+        left, right = (side.reactivity for side in self._sides)
+        return ExtremeChannel(self.length, self.diffusion, (left, right), self.release)
+
+    def _over_time(
+        self, ordinary: Callable[..., Array], extreme: Callable[..., Any], t: Array, *x: Array
+    ) -> Array:
+        """At the earliest times, only what starts at the point or wall in question is not 0."""
+        at_hand = bool(x) or any(side.reactivity and not side.near for side in self._sides)
+        earliest = inf if not self._is_ordinary else _LEAST / self._clock if at_hand else 0
+
+        def slowly(*columns: Array) -> Array:
+            model, rows = self._extreme, zip(*(own.tolist() for own in columns), strict=True)
+            return np.array([float(extreme(model, *row)) for row in rows])
+
+        def either(t: Array, *x: Array) -> Array:
+            slow = (t > 0) & (t <= earliest)
+            if not slow.any():
+                return ordinary(t, *x)
+            return where(slow, slowly, t, *x) + where(~slow, ordinary, t, *x)
+
+        return mapped(either if earliest else ordinary, arguments.reals("t", t), *x, chunk=_CHUNK)
 
     @property
     def _geometry(self) -> tuple[float, ...]:
@@ -170,7 +204,7 @@ class Channel(Clearing):
         return self.diffusion / self.length**2
 
     def _scaled(self, t: Array) -> Array:
-        return np.minimum(np.maximum(t * self._clock, _EARLIEST), _LATEST)
+        return np.maximum(t * self._clock, _LEAST)
 
     def _square(self, distance: Array, t: Array) -> Array:
         return np.where(distance == 0, 0, distance**2 / (4 * self.diffusion * t))

@@ -11,7 +11,7 @@ from derivify.compiler.runtime import Array
 from derivify.numerics import arguments
 
 _MAX_SLOTS = 10_000_000
-_DECADES = 10.0 ** np.arange(-300, 301, 4)
+_DECADES = np.append(10.0 ** np.arange(-304, 309, 4), np.finfo(float).max)
 
 
 class Clearing(ABC):

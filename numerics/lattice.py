@@ -14,7 +14,7 @@ from scipy.optimize import brentq
 
 from derivify.compiler.runtime import Array
 from derivify.numerics import arguments, formulas
-from derivify.numerics.arguments import mapped
+from derivify.numerics.arguments import mapped, where
 from derivify.numerics.contours import Coefficients, summed
 from derivify.numerics.half_line import in_reach
 
@@ -75,6 +75,20 @@ class Lattice:
         values[~in_reach(N, nearest)] = 1
         return values[()]
 
+    def absorbed(self, N: Array) -> Array:
+        """1 - survival, with no loss of digits where it is small."""
+
+        def early(N: Array) -> Array:
+            if self.nodes == 1:
+                return -np.expm1(N * np.log1p(-sum(self._walls) / 2))
+            return summed(self._gathered, N) + summed(self._gathered, N - 1)
+
+        def absorbed(N: Array) -> Array:
+            left = self.survival(N)
+            return where((left > 0.5) & (N > 0), early, N, otherwise=1 - left)
+
+        return mapped(absorbed, arguments.steps(N))
+
     def mean_steps(self) -> float:
         """The mean step of absorption."""
         if not any(self._walls):
@@ -129,6 +143,16 @@ class Lattice:
         return [
             Coefficients(parity, partial(rest, 1 - 2 * parity), self._angle) for parity in (0, 1)
         ]
+
+    @cached_property
+    def _gathered(self) -> list[Coefficients]:
+        """The absorption at N, N - 2, ...: its series over 1 - z**2, which has poles at 1 and -1."""
+
+        def rest(group: list[tuple[_Part, float]], theta: Array) -> Array:
+            return self._rest(group, theta) / np.tanh(theta) ** 2
+
+        groups = _grouped(self._parts(self._walls))
+        return [Coefficients(own[0][0].distance, partial(rest, own), 0.0) for own in groups]
 
     @cached_property
     def _series(self) -> dict[tuple[float, float], list[Coefficients]]:

@@ -119,3 +119,49 @@ def test_ctrl_c_leaves_no_worker_and_no_file(command, module, tmp_path):
     assert list(out.iterdir()) == []
     with pytest.raises(ProcessLookupError):
         os.kill(int(os.readlink(mark)), 0)
+
+
+WRITERS = [
+    ["--help"],
+    ["--version"],
+    ["prove", "1 = 2"],
+    ["table", "half-line-hit", "--start", "1", "--steps", "0..2000", "--format", "csv"],
+]
+
+
+@pytest.mark.parametrize("words", WRITERS, ids=lambda words: words[0])
+@pytest.mark.parametrize("redirection", ["> /dev/full", ">&-"])
+def test_output_that_cannot_be_written_is_no_verdict(command, words, redirection):
+    if "full" in redirection and not os.path.exists("/dev/full"):
+        pytest.skip("there is no /dev/full")
+    shell = ["sh", "-c", f'"$@" {redirection}', "sh", *command, *words]
+    done = subprocess.run(shell, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert done.stderr.startswith("derivify: cannot write to standard output: ")
+
+
+@pytest.mark.parametrize("words", WRITERS[::2], ids=lambda words: words[0])
+def test_a_closed_pipe_is_quiet(command, words):
+    reading, writing = os.pipe()
+    os.close(reading)
+    done = subprocess.run([*command, *words], stdout=writing, stderr=subprocess.PIPE, check=False)
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (141, b"")
+
+
+def test_a_closed_standard_error_changes_no_status(command):
+    shell = ["sh", "-c", '"$@" 2>&-', "sh", *command, "check", "absent.py"]
+    done = subprocess.run(shell, capture_output=True, check=False)
+    assert (done.returncode, done.stdout) == (2, b"")
+
+
+@pytest.mark.parametrize("error", ["KeyError", "EOFError", "BrokenPipeError", "MemoryError"])
+def test_an_unexpected_exception_is_no_refutation(error):
+    script = (
+        "from derivify.cli import commands, main\n"
+        f"@commands.app.command()\ndef fail(): raise {error}('two\\nlines')\nmain()"
+    )
+    done = subprocess.run([sys.executable, "-c", script, "fail"], capture_output=True, text=True)
+    assert done.returncode == 2
+    assert done.stderr.splitlines()[-1].startswith(f"derivify: internal error at <string>:3: {error}")
+    assert "Traceback" not in done.stderr

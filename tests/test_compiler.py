@@ -8,11 +8,13 @@ import sympy as sp
 from compiling import compiled_c, in_python, step_of
 from flint import ctx
 
-from derivify import Derivation, InputError, NotVerified, jtheta
-from derivify.compiler.exporting import exported
+from derivify import Derivation, InputError, NotVerified, Result, Verdict, jtheta
+from derivify.claims import Claim, Domain, Kind
+from derivify.compiler.exporting import Verified, exported
 from derivify.compiler.formula import Formula
 from derivify.derivations import ballot, chebyshev, theta
 from derivify.derivations.walks import transfer
+from derivify.terms import Variable, call
 
 
 def test_steps_of_the_paper_compile_to_the_counts_of_walks():
@@ -149,3 +151,50 @@ def test_the_export_command(cli, tmp_path):
     assert call("step_12", 3) == pytest.approx(3 / 8, rel=1e-14)
     refused = cli("export", 15, "--format", "latex")
     assert (refused.returncode, refused.stdout, "--corrected" in refused.stderr) == (1, "", True)
+
+
+def test_whole_numbers_and_fractions_do_not_pass_through_floats():
+    step = step_of("Mod(x, 7)", where="real x")
+    for function in (Formula(step), in_python([step])["step_1"]):
+        assert list(function([2**63 + 1, 3])) == [(2**63 + 1) % 7, 3]
+        assert list(function([2**53 + 1, 0.5])) == [(2**53 + 1) % 7, 0.5]
+        assert list(function(np.array([2**62 + 1]))) == [(2**62 + 1) % 7]
+        assert function([[10**400], [Fraction(7 * 10**30 + 1, 10**30)]]).tolist() == [
+            [10**400 % 7],
+            [1e-30],
+        ]
+
+
+def test_a_domain_is_tested_exactly(tmp_path):
+    step = step_of("x + y + n", where="real x, y; odd n; x + y > 1; 3*x != 1")
+    python, c = in_python([step])["step_1"], compiled_c(exported([step], "c"), tmp_path, "-O0")
+    for function in (Formula(step), python):
+        assert function(1, 1e-30, 1) == 2
+        assert function(1 / 3, 2, 2**60 + 1) == 2.0**60
+        for point in ((1, -1e-30, 1), (Fraction(1, 3) - 1, 1, 1), (1, 1, 2**60), (np.inf, 1, 1)):
+            with pytest.raises(ValueError, match=r"outside the domain|finite"):
+                function(*point)
+    assert c("step_1", 1, 1e-30, 1) == 2
+    assert isnan(c("step_1", 1, -1e-30, 1))
+    assert isnan(c("step_1", 1, 1, 2**60))
+
+
+def test_a_shared_part_is_compiled_once(tmp_path):
+    """As trees, these have more than 2**30 nodes."""
+    x = Variable("x")
+    largest, nested, signs, true = x, x, x, 0.375
+    for j in range(1, 31):
+        largest = call("Max", largest, x * j - j * j)
+        signs = call("sign", call("tanh", signs))
+        nested, true = call("Mod", nested * 3, 2), true * 3 % 2
+    domain = Domain({"x": Kind.REAL})
+    steps = [
+        Verified(str(j), "a step", Claim(term, "=", term, domain), Result(Verdict.CHECKED))
+        for j, term in enumerate([largest, nested, signs])
+    ]
+    assert Formula(steps[0])(20) == Formula(steps[0]).exact(20) == 100
+    assert Formula(steps[1])(0.375) == Formula(steps[1]).exact(0.375) == true
+    python, c = in_python(steps), compiled_c(exported(steps, "c"), tmp_path, "-O0")
+    assert Formula(steps[2])(-3) == python["step_2"](-3) == c("step_2", -3) == -1
+    assert python["step_0"](20) == c("step_0", 20) == 100
+    assert python["step_1"](0.375) == c("step_1", 0.375) == true

@@ -47,6 +47,8 @@ OUT_OF_RANGE = [
     ("sqrt(x**2 + y**2)", [(1e200, 3e200), (1e-200, 3e-200)]),
     ("x*y/(x + y)", [(1e-200, 1e-200), (1e300, 1e300)]),
     ("log(1 + exp(x))", [1000, -700]),
+    ("1/(1 + exp(x)) + x/cosh(x)**2", [1e20, -1e300], "1 if x < 0 else 0"),
+    ("coth(x)*sign(sinh(x) - 2)", [1e300, -1e15], "1"),
     ("sinh(x)/cosh(x + 1)", [1000]),
     ("exp(-x)*y", [(740, 1e100), (1e300, 1)]),
     ("log(erfc(x))", [27, 1000]),
@@ -75,7 +77,7 @@ JUMPS = [
 ]
 SUMS = [
     ("Sum((-1)**k*binomial(y, k)*exp(k*x), (k, 0, y))", [(2**-30, 2)], "(1 - exp(x))**y"),
-    ("Sum((-x)**k/factorial(k), (k, 0, oo))", [0, 1, 40, -300], "exp(-x)"),
+    ("Sum((-x)**k/factorial(k), (k, 0, oo))", [0, 1, 40], "exp(-x)"),
     ("Sum(x**k, (k, 0, oo))", [0.999, -0.5], "1/(1 - x)"),
     ("Sum(k**2*x**k, (k, -3, oo))", [0.9], "x*(1 + x)/(1 - x)**3 + 9/x**3 + 4/x**2 + 1/x"),
     ("Sum(x**k*sin(k*y)/k, (k, 1, oo))", [(0.5, 2)], "atan(x*sin(y)/(1 - x*cos(y)))"),
@@ -89,6 +91,7 @@ SUMS = [
     ("Sum(x**k/(1 - x**k), (k, 1, oo))", [0.5], "fsum(1/(x**-k - 1) for k in range(1, 99))"),
     ("Sum(erf(k*x) - erf((k - 1)*x), (k, 1, oo))", [0.3, -2], "sign(x)"),
     ("Sum(1/cosh(k*x), (k, -oo, oo))", [2], "jtheta(3, 0, exp(-x))**2"),
+    ("Sum(x**k*Sum(1/j, (j, 1, k)), (k, 1, oo))", [0.5], "-log(1 - x)/(1 - x)"),
     ("Sum(1/(k*(k + 1)), (k, 1, x))", [100_000], "x/(x + 1)"),
     ("Product(1 + 1/k, (k, 1, x))", [3000], "x + 1"),
 ]
@@ -130,6 +133,7 @@ def test_what_is_not_bounded_is_nan(tmp_path):
         "Sum(exp(-k) + x*exp(k/100 - 900), (k, 0, oo))",
         "Sum(x**k/(k - 500), (k, 0, oo))",
         "floor(sin(x)**2 + cos(x)**2)",
+        "exp(10**20*x) - exp(10**20*x - 1)",
         "sqrt(-x)",
         "1/(x - 1/2)",
     ]

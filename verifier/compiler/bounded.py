@@ -24,7 +24,14 @@ _IMPORTS = {
     "np": "import numpy as np",
     "special": "from scipy import special",
 }
-_HEADERS = "#include <errno.h>\n#include <math.h>\n#include <stdint.h>"
+_HEADERS = """\
+#include <errno.h>
+#include <math.h>
+#include <stdint.h>
+
+#ifdef __FAST_MATH__
+#error "-ffast-math would make the error bounds false"
+#endif"""
 _ARITHMETICS = {"Rounded": vars(doubles), "Wide": vars(wide) | vars(wide_functions)}
 
 

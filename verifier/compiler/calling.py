@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from derivify.compiler.doubles import Rounded, is_settled
+from derivify.compiler.doubles import Rounded, is_exportable
 from derivify.compiler.runtime import Array
 from derivify.compiler.wide import (
     FIRST_BITS,
@@ -80,7 +80,7 @@ def refined(value: WideValue, numbers: Sequence[Any]) -> float:
 def _values(fast: RoundedValue, slow: WideValue, arrays: Sequence[Array], wanted: Array) -> Array:
     first = fast([as_doubles(array) for array in arrays])
     result = np.where(wanted, first.value, math.nan)
-    for index in map(tuple, np.argwhere(wanted & ~is_settled(first))):
+    for index in map(tuple, np.argwhere(wanted & ~is_exportable(first))):
         result[index] = refined(slow, [array[index] for array in arrays])
     return result
 

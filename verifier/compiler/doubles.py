@@ -67,6 +67,11 @@ def is_settled(x: Rounded) -> Array:
     return np.isfinite(x.value) & (x.error <= TOLERANCE * abs(x.value))
 
 
+def is_exportable(x: Rounded) -> Array:
+    """Exported code lets an underflow stand, since a curve's whole tail may consist of them."""
+    return is_settled(x) | ((x.value == 0) & (x.error < 1e-315))
+
+
 def _inexact(value: Array, inherited: Array, ulps: Array) -> Rounded:
     return Rounded(value, inherited + ulps * EPSILON * abs(value) + _TINY)
 
@@ -354,11 +359,6 @@ def rounded_choose(condition: Rounded, a: Rounded, b: Rounded) -> Rounded:
 def rounded_better(a: Rounded, b: Rounded) -> Rounded:
     """Of two forms of one value."""
     return _picked(_is_known(b) & ~(_is_known(a) & (a.error <= b.error)), b, a)
-
-
-def rounded_within(x: Rounded, bound: Rounded) -> Rounded:
-    """x, and a remainder that is at most `bound` in size."""
-    return Rounded(x.value, x.error + _outer(bound))
 
 
 def _folded(

@@ -66,6 +66,7 @@ def _chebyshev_u(n: Term, x: Term) -> Term:
 _FORMS: dict[str, Callable[..., Term]] = {
     "tan": lambda x: call("sin", x) / call("cos", x),
     "Abs": _abs,
+    "sign": lambda x: _less(ZERO, x) - _less(x, ZERO),
     "re": lambda x: x,
     "im": lambda x: x * 0,
     "ceiling": lambda x: -call("floor", -x),
@@ -93,7 +94,7 @@ _FORMS: dict[str, Callable[..., Term]] = {
     "Not": lambda a: _unless(a, ONE),
     "And": lambda *tests: reduce(lambda a, b: call("choose", a, b, ZERO), tests or [ONE]),
     "Or": lambda *tests: reduce(lambda a, b: call("choose", a, ONE, b), tests or [ZERO]),
-    "oo": lambda: UNKNOWN,
+    "oo": lambda: call("exp", _CHUNK),  # overflows in either arithmetic
 }
 
 

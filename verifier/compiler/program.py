@@ -36,7 +36,7 @@ class Program:
         def written(part: Term) -> str:
             if part in known:
                 return known[part]
-            text = self._text(name, part, written)
+            text = self._text(name, part, written, known)
             listed = isinstance(part, Call) and part.head == "list"
             shared = uses[part] != 1 and not isinstance(part, Number)
             if part == term or listed or not (shared or len(text) > _LONGEST_OPERAND):
@@ -55,7 +55,9 @@ class Program:
             return self._call("unknown", lambda: ())
         return f"{function}({', '.join(map(_bare, args())) or ''.join(self._bits)})"
 
-    def _text(self, name: str, part: Term, written: Callable[[Term], str]) -> str:
+    def _text(
+        self, name: str, part: Term, written: Callable[[Term], str], known: Mapping[Term, str]
+    ) -> str:
         def loop(bodies: Sequence[Binder], ends: Sequence[Term]) -> list[str]:
             given = tuple(dict.fromkeys(x for body in bodies for x in _invariants(body)))
             functions = [self._body(name, body, given) for body in bodies]
@@ -72,6 +74,12 @@ class Program:
                 return f"[{', '.join(_bare(written(item)) for item in items)}]"
             case Call("series", (Binder() as terms, Binder() as tail)):
                 return self._call("series", lambda: loop([terms, tail], terms.args[:1]))
+            case Call("better", (a, b)) if self._bits:  # balls are slow, so b waits until needed
+                first = written(a)
+                given = tuple(x for x in _uses(b, known) if x in known)
+                other = self.define(f"{name}_{next(self._serial)}", b, given)
+                second = f"{other}({written(Call('list', given))}, bits)"
+                return f"({first} if is_sharp({first}) else wide_better({first}, {second}))"
             case Call(head, args):
                 return self._call(head, lambda: map(written, args))
             case Binder("Sum" | "Product" as head):
@@ -91,14 +99,24 @@ def _bare(text: str) -> str:
     return text[1:-1] if text.startswith("(") else text
 
 
+def _operands(part: Term) -> list[Term]:
+    """What must be computed before it."""
+    match part:
+        case Call("series", (Binder() as terms, Binder() as tail)):
+            return [*_invariants(terms), *_invariants(tail), terms.args[0]]
+        case Binder():
+            return [*_invariants(part), *part.args]
+    return list(part.children)
+
+
 def _uses(term: Term, known: Mapping[Term, str]) -> Counter[Term]:
     uses, pending = Counter[Term](), [term]
     while pending:
         uses[part := pending.pop()] += 1
         if uses[part] == 1 and part not in known:
-            pending += (
-                [*_invariants(part), *part.args] if isinstance(part, Binder) else part.children
-            )
+            pending += _operands(part)
+            if isinstance(part, Call) and part.head == "better":
+                pending.append(part.args[0])  # it is tested before it is used
     return uses
 
 
@@ -110,15 +128,8 @@ def _invariants(binder: Binder) -> list[Term]:
         if (part := pending.pop()) in seen or isinstance(part, Number):
             continue
         seen.add(part)
-        match part:
-            case Call("list"):
-                pending += part.args
-            case _ if binder.variable not in part.free:
-                found.append(part)
-            case Call("series", (Binder() as terms, Binder() as tail)):
-                pending += [*_invariants(terms), *_invariants(tail), terms.args[0]]
-            case Binder():
-                pending += [*_invariants(part), *part.args]
-            case _:
-                pending += part.children
+        if binder.variable in part.free or (isinstance(part, Call) and part.head == "list"):
+            pending += _operands(part)
+        else:
+            found.append(part)
     return found

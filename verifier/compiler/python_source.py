@@ -49,6 +49,7 @@ FUNCTIONS = {
     **{head: head for head in _OURS},
     "rf": "rising",
     "Abs": "np.abs",
+    "sign": "np.sign",
     "ceiling": "np.ceil",
     "Mod": "np.mod",
     "Min": "np.minimum",

@@ -32,7 +32,7 @@ from derivify.terms import (
 from derivify.vocabulary import unfold
 
 _NATIVE = frozenset({"erfc", "tan", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "acos"})
-_NATIVE |= {"ceiling", "Mod", "Min", "Max"}
+_NATIVE |= {"coth", "sign", "ceiling", "Mod", "Min", "Max"}
 
 Parts = list[Term]
 
@@ -112,6 +112,8 @@ class _Rewriter:
                 return call("exp", product([n, u]))
             case Call("pow", (x, n)) if n.free and (u := _less_one(x)) is not None:
                 return call("power1p", u, n)
+            case Call("coth", (x,)):
+                return call("tanh", x) ** -1
             case Call("jtheta", (kind, z, Call("exp", (u,)))):
                 return call("theta", kind, z, u)
         return term

@@ -244,11 +244,11 @@ static double evaluated_in_turn(int count, const double *x, RoundedValue fast_do
         if (!isfinite(given[i].value)) return errno = EDOM, NAN;
     }
     Rounded first = fast_domain((RoundedList){count, given});
-    double result = is_settled(first) ? first.value : refined(count, x, slow_domain);
+    double result = is_exportable(first) ? first.value : refined(count, x, slow_domain);
     if (result == 0) return errno = EDOM, NAN;
     if (result == 1) {
         first = fast((RoundedList){count, given});
-        result = is_settled(first) ? first.value + 0.0 : refined(count, x, slow);
+        result = is_exportable(first) ? first.value + 0.0 : refined(count, x, slow);
     }
     errno = before;
     return result;

@@ -18,6 +18,7 @@ from derivify.terms import (
     ONE,
     TRUE,
     ZERO,
+    Binder,
     Call,
     Number,
     Term,
@@ -216,6 +217,8 @@ class _Bounds:
                 return of(call("gamma", n + 1) * bottoms, above)
             case Call("rf", (x, count)):
                 return of(call("gamma", x + count) * call("rgamma", x), above)
+            case Binder("Sum", inner, body, (first, last)) if above and index not in body.free:
+                return self._partial_sums(term, substitute(body, {inner: self._K}), first, last)
             case Call(head, args) if above:
                 return self._function(head, args)
         raise _Unbounded
@@ -254,6 +257,16 @@ class _Bounds:
             size = u + 1 if head == "chebyshevu" else ONE
             return self._envelope(size, True).provided(call("<=", call("Abs", args[1]), 1))
         raise _Unbounded
+
+    def _partial_sums(self, term: Term, body: Term, first: Term, last: Term) -> _Envelope:
+        """From above: fewer than k terms are added, under an envelope that is made to rise."""
+        if self._index in first.free or self._slope(last) != ONE:
+            raise _Unbounded
+        part = self._envelope(substitute(body, {self._index: last}), True)
+        ratio, degree = _largest(part.ratio, ONE), _largest(part.degree, ZERO) + 1
+        size = call("Abs", term) + part.size * self._K
+        envelope = _Envelope(size, ratio, degree, _largest(part.order, ZERO), part.holds)
+        return envelope.provided(call("<=", first, last))
 
     def _sum(self, term: Term) -> _Envelope:
         """What tends to a limit is taken apart from it, since the limits may cancel."""

@@ -19,7 +19,11 @@ _SETTLED_BITS = 46
 
 @dataclass(frozen=True, slots=True)
 class Wide:
-    """digits * 2**exponent, to within 2**slack. Results are cut to `bits`."""
+    """digits * 2**exponent, to within 2**slack. Results are cut to `bits`.
+
+    A number that has overflowed is unknown, but for the sign of `digits` and a size of at least
+    2**exponent. That is enough for 1/(1 + exp(1e300)).
+    """
 
     digits: Whole
     exponent: int
@@ -89,6 +93,20 @@ def wide_unknown(bits: int) -> Wide:
     return Wide(whole_of(0), 0, math.inf, bits)
 
 
+def overflowed(positive: bool, least: float, bits: int) -> Wide:
+    if least < MAX_EXPONENT / 8:
+        return wide_unknown(bits)
+    return Wide(whole_of(1 if positive else -1), math.floor(min(least, MAX_EXPONENT)), math.inf, bits)
+
+
+def is_huge(x: Wide) -> bool:
+    return x.slack == math.inf and x.digits != 0
+
+
+def log_least(x: Wide) -> float:
+    return log_size(x) - 2 if is_huge(x) or is_above_zero(wide_abs(x)) else -math.inf
+
+
 def log_add(a: float, b: float) -> float:
     """At least log2(2**a + 2**b)."""
     high = max(a, b)
@@ -141,11 +159,12 @@ def settled_double(x: Wide) -> float:
     """NaN, unless the ball is narrow, or too small to tell from 0."""
     if log_most(x) < -1075:
         return 0.0
-    return nearest_double(x) if x.slack < log_size(x) - _SETTLED_BITS else math.nan
+    return nearest_double(x) if is_huge(x) or x.slack < log_size(x) - _SETTLED_BITS else math.nan
 
 
 def blurred(x: Wide, slack: float) -> Wide:
-    return Wide(x.digits, x.exponent, log_add(x.slack, slack), x.bits)
+    slack = log_add(x.slack, slack)
+    return Wide(x.digits, x.exponent, slack, x.bits) if slack < math.inf else wide_unknown(x.bits)
 
 
 def midpoint(x: Wide) -> Wide:
@@ -169,8 +188,10 @@ def _cut_at(x: Wide, exponent: int) -> Wide:
 def trimmed(x: Wide) -> Wide:
     """To its precision, and to the range of exponents."""
     length = whole_length(x.digits)
-    if x.slack > MAX_EXPONENT or (length > 0 and x.exponent > MAX_EXPONENT):
+    if is_unknown(x):
         return wide_unknown(x.bits)
+    if log_most(x) > MAX_EXPONENT:
+        return overflowed(x.digits > 0, log_least(x), x.bits)
     if length == 0:
         slack = x.slack if x.slack == -math.inf else max(x.slack, -MAX_EXPONENT)
         return Wide(x.digits, 0, slack, x.bits)
@@ -189,6 +210,12 @@ def wide_abs(x: Wide) -> Wide:
 
 def wide_add(a: Wide, b: Wide) -> Wide:
     bits = max(a.bits, b.bits)
+    if is_huge(a) or is_huge(b):
+        huge = a if is_huge(a) else b
+        other = b if is_huge(a) else a
+        alike = is_huge(other) and (a.digits > 0) == (b.digits > 0)
+        clear = alike or log_most(other) < log_least(huge)
+        return overflowed(huge.digits > 0, log_least(huge) if clear else 0, bits)
     if a.digits == 0 or b.digits == 0:
         exponent = b.exponent if a.digits == 0 else a.exponent
     else:
@@ -205,14 +232,20 @@ def wide_sub(a: Wide, b: Wide) -> Wide:
 
 def wide_mul(a: Wide, b: Wide) -> Wide:
     bits = max(a.bits, b.bits)
+    if (is_huge(a) and is_zero(b)) or (is_zero(a) and is_huge(b)):
+        return wide_of(0, bits)
     if is_unknown(a) or is_unknown(b):
-        return wide_unknown(bits)
+        return overflowed((a.digits > 0) == (b.digits > 0), log_least(a) + log_least(b), bits)
     slack = log_add(log_most(a) + b.slack, log_size(b) + a.slack)
     return trimmed(Wide(a.digits * b.digits, a.exponent + b.exponent, slack, bits))
 
 
 def wide_div(a: Wide, b: Wide) -> Wide:
     bits = max(a.bits, b.bits)
+    if is_huge(b):
+        return trimmed(blurred(wide_of(0, bits), log_most(a) - log_least(b)))
+    if is_huge(a) and log_least(b) > -math.inf:
+        return overflowed((a.digits > 0) == (b.digits > 0), log_least(a) - log_most(b), bits)
     if is_unknown(a) or not is_above_zero(wide_abs(b)):
         return wide_unknown(bits)
     places = bits + 2 + whole_length(b.digits) - whole_length(a.digits)
@@ -249,13 +282,15 @@ def floor_of_midpoint(x: Wide) -> Wide:
 
 
 def wide_floor(x: Wide) -> Wide:
+    if is_unknown(x):
+        return wide_unknown(x.bits)
     below = floor_of_midpoint(x)
     clear = x.slack == -math.inf or (is_above_zero(x - below) and is_above_zero(below + 1 - x))
     return below if clear else wide_unknown(x.bits)
 
 
 def wide_positive(x: Wide) -> Wide:
-    if is_zero(x) or is_above_zero(wide_abs(x)):
+    if is_zero(x) or log_least(x) > -math.inf:
         return wide_of(1 if x.digits > 0 else 0, x.bits)
     return wide_unknown(x.bits)
 
@@ -264,12 +299,13 @@ def wide_choose(condition: Wide, a: Wide, b: Wide) -> Wide:
     return condition if is_unknown(condition) else b if is_zero(condition) else a
 
 
+def is_sharp(x: Wide) -> bool:
+    """No other form of it is worth computing."""
+    return x.slack <= log_size(x) - 0.75 * x.bits
+
+
 def wide_better(a: Wide, b: Wide) -> Wide:
-    return a if a.slack <= b.slack else b
-
-
-def wide_within(x: Wide, bound: Wide) -> Wide:
-    return blurred(x, log_most(bound))
+    return b if b.slack < a.slack or (is_unknown(a) and is_huge(b)) else a
 
 
 def most_terms(bits: int) -> int:
@@ -288,7 +324,7 @@ def _wide_repeated(
         part = term(first + j, given, first.bits)
         result = result * part if multiply else result + part
         j += 1
-    return result
+    return result if j >= count else wide_unknown(first.bits)
 
 
 def wide_sum(term: WideTerm, given: Sequence[Wide], first: Wide, last: Wide) -> Wide:

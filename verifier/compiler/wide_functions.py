@@ -14,14 +14,17 @@ from derivify.compiler.wide import (
     blurred,
     floor_of_midpoint,
     is_above_zero,
+    is_huge,
     is_integer,
     is_odd,
     is_unknown,
     is_zero,
+    log_least,
     log_most,
     log_size,
     most_terms,
     nearest_double,
+    overflowed,
     scaled,
     trimmed,
     whole_length,
@@ -84,9 +87,10 @@ def wide_expm1(x: Wide) -> Wide:
 
 
 def wide_exp(x: Wide) -> Wide:
-    if is_above_zero(-x - MAX_EXPONENT / 2):
-        return blurred(wide_of(0, x.bits), -MAX_EXPONENT / 2)
-    if x.slack > -4 or 2.0 ** min(log_size(x), 99) > MAX_EXPONENT:
+    if log_least(x) > math.log2(MAX_EXPONENT / 8):
+        vanished = blurred(wide_of(0, x.bits), -MAX_EXPONENT / 3)
+        return vanished if x.digits < 0 else overflowed(True, MAX_EXPONENT / 3, x.bits)
+    if x.slack > -4:
         return wide_unknown(x.bits)
     twos = math.floor(nearest_double(x) / math.log(2) + 0.5)
     rest = x - _log_two(x.bits) * twos
@@ -127,7 +131,7 @@ def wide_pow(base: Wide, exponent: Wide) -> Wide:
 def _wave(x: Wide, quarters: int) -> Wide:
     """sin(x + quarters*pi/2)."""
     if x.slack > -4 or log_size(x) > x.bits - 24:
-        return x if is_unknown(x) else blurred(wide_of(0, x.bits), 0)
+        return blurred(wide_of(0, x.bits), math.inf if is_unknown(x) and not is_huge(x) else 0)
     right_angle = wide_pi(x.bits) / 2
     turns = floor_of_midpoint(x / right_angle + 0.5)
     x = x - turns * right_angle
@@ -148,6 +152,8 @@ def wide_cos(x: Wide) -> Wide:
 
 
 def wide_atan(x: Wide) -> Wide:
+    if is_huge(x):
+        return wide_pi(x.bits) / (2 if x.digits > 0 else -2)
     for _ in range(3):
         x = x / (wide_sqrt(x * x + 1) + 1)  # halves the angle
     return _odd_powers(x, -1) * 8
@@ -239,7 +245,7 @@ def _bernoulli(j: int, bits: int) -> Wide:
 
 def _steps_out(x: Wide) -> int:
     """How far x must be moved for the series in Bernoulli's numbers. They give some 230 bits."""
-    return math.ceil(max(min(x.bits / 4, 800) - max(nearest_double(x), 0), 0))
+    return math.ceil(max(min(x.bits / 2, 800) - max(nearest_double(x), 0), 0))
 
 
 def _multiplied_out(x: Wide, count: float) -> Wide:
@@ -312,7 +318,7 @@ def wide_rgamma(x: Wide) -> Wide:
 def wide_rf(x: Wide, count: Wide) -> Wide:
     end = x + count
     if is_unknown(end):
-        return end
+        return wide_unknown(x.bits)
     if _is_count(count):
         n = nearest_double(count)
         return _multiplied_out(x, n) if n >= 0 else wide_of(1, x.bits) / _multiplied_out(end, -n)
@@ -334,7 +340,7 @@ def _whole_near(x: Wide) -> Wide:
 
 def wide_binomial(n: Wide, k: Wide) -> Wide:
     if is_unknown(n + k):
-        return n + k
+        return wide_unknown(n.bits)
     if is_integer(k) and is_integer(n) and n.digits >= 0 and is_above_zero(k * 2 - n):
         k = n - k
     if is_integer(k) and k.digits < 0:
@@ -409,7 +415,7 @@ def _fourier_theta(kind: float, z: Wide, t: Wide) -> Wide:
     sign = -2 if kind == 4 else 2
     weight = wide_exp(-t * (n * n))
     least = log_most(weight) - z.bits
-    while log_most(weight) > max(least, -MAX_EXPONENT / 4):
+    while max(least, -MAX_EXPONENT / 4) < log_most(weight) < math.inf:
         head = head + weight * _wave(z * (2 * n), 0 if kind == 1 else 1) * sign
         sign = -sign if kind == 1 or kind == 4 else sign
         n += 1
@@ -490,4 +496,4 @@ def wide_hyper(upper: Sequence[Wide], lower: Sequence[Wide], z: Wide) -> Wide:
             if k >= limit or rest < enough:
                 return blurred(head, rest)
         head = head + term
-    return head
+    return head if k >= last else wide_unknown(z.bits)
