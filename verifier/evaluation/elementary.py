@@ -1,5 +1,6 @@
 """Functions of envelopes. Each raises NoEnclosure where its hypotheses are not shown to hold."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
 from operator import mul
@@ -7,16 +8,13 @@ from operator import mul
 from flint import acb, arb, fmpq
 
 from derivify.evaluation import functions, values
+from derivify.evaluation.continuation import off_negative_axis
 from derivify.evaluation.envelopes import Envelope
-from derivify.evaluation.failures import NoEnclosure
-from derivify.evaluation.scales import UNIT, Scale
+from derivify.evaluation.failures import Imprecise, NoEnclosure
+from derivify.evaluation.scales import UNIT, Drift, Scale
 from derivify.evaluation.values import HALF, ONE, PI, ZERO, Value, ball
 
 _MAX_EXPANDED_POWER = 12
-
-
-def _between(low: int, high: int) -> acb:
-    return acb(arb(low).union(high))
 
 
 def _over_factorial(value: Value, j: int) -> Value:
@@ -39,10 +37,17 @@ def _require_off_cut(f: Envelope, coefficient: Value) -> None:
         raise NoEnclosure("a root or logarithm of a term that is not positive")
 
 
+def _is_negative(f: Envelope) -> bool:
+    """Then f lies along the cut, and its argument is pi."""
+    return f.is_real and bool(f.parts) and ball(f.parts[0][0]).real < 0 and f.sign() < 0
+
+
 def power(f: Envelope, exponent: Value) -> Envelope:
     n = values.integer(exponent)
     if n is not None and 0 <= n <= _MAX_EXPANDED_POWER:
         return f.integer_power(n)
+    if n is None and _is_negative(f):
+        return power(f * -ONE, exponent) * values.power(-ONE, exponent)
     coefficient, scale, rest = _factored(f)
     if n is None:
         _require_off_cut(f, coefficient)
@@ -57,6 +62,8 @@ def power(f: Envelope, exponent: Value) -> Envelope:
 
 
 def log(f: Envelope) -> Envelope:
+    if _is_negative(f):
+        return log(f * -ONE) + acb(0, arb.pi())
     coefficient, scale, rest = _factored(f)
     _require_off_cut(f, coefficient)
     if not scale.is_positive or scale.logs:
@@ -67,14 +74,15 @@ def log(f: Envelope) -> Envelope:
             return functions.log(x)
         return values.div(values.power(values.neg(x), fmpq(-j)), fmpq(-j))
 
+    parts = [
+        (scale.square, Scale(degree=fmpq(2))),
+        (scale.factorial, Scale(degree=ONE, logs=1)),
+        (values.add(scale.linear, functions.log(scale.ratio)), Scale(degree=ONE)),
+        (scale.degree, Scale(logs=1)),
+        (functions.log(coefficient), UNIT),
+    ]
     return rest.compose(taylor) + f.region.of(
-        [
-            (scale.square, Scale(degree=fmpq(2))),
-            (scale.factorial, Scale(degree=ONE, logs=1)),
-            (values.add(scale.linear, functions.log(scale.ratio)), Scale(degree=ONE)),
-            (scale.degree, Scale(logs=1)),
-            (functions.log(coefficient), UNIT),
-        ]
+        (c, own if values.is_point(c) else own.drifting(scale.drift)) for c, own in parts
     )
 
 
@@ -82,11 +90,16 @@ def exp(f: Envelope) -> Envelope:
     bounded, growing = f.split(lambda scale: scale.is_bounded(f.region.start))
     result = UNIT
     for c, scale in growing.parts:
-        result *= _exponential_scale(c, scale, f.region.start)
+        result *= _exponential_scale(c, scale, f.region.start).drifting(_as_exponent(c, scale))
     series = bounded.compose(lambda j, x: _over_factorial(functions.exp(x), j))
     if any(not _is_standard(scale) for _, scale in growing.parts):
-        series *= _between(0, 1)
+        series *= f.region.between(0, 1)
     return f.region.of([(ONE, result)]) * series
+
+
+def _as_exponent(c: Value, scale: Scale) -> Drift:
+    """An exponent that moves at all is magnified without bound."""
+    return Drift.FIXED if scale.drift is Drift.FIXED or values.is_point(c) else Drift.UNKNOWN
 
 
 _STANDARD = {(2, 0): "square", (1, 1): "factorial", (1, 0): "linear", (0, 1): "degree"}
@@ -119,14 +132,15 @@ def exponential(base: Value, exponent: Envelope) -> Envelope:
         raise NoEnclosure("0 to a power that is not positive")
     usable = region.integer or (values.is_real(base) and ball(base).real > 0)
     whole = is_whole(exponent)
-    if not (whole or functions.CLEAR_OF_CUT["log"][1](ball(base)) or not isinstance(base, acb)):
+    if not (whole or off_negative_axis(ball(base)) or not isinstance(base, acb)):
         raise NoEnclosure("the base of a power is too near the negative axis")
     factors, rest = [], region.constant(ZERO)
     for c, scale in exponent.parts:
         if scale.is_monomial(0):
-            factors.append(region.constant(values.power(base, c)))
+            factors.append(region.constant(values.power(base, c), scale.drift))
         elif usable and scale.is_monomial(1):
-            factors.append(region.of([(ONE, Scale(ratio=values.power(base, c)))]))
+            growth = Scale(ratio=values.power(base, c), drift=_as_exponent(c, scale))
+            factors.append(region.of([(ONE, growth)]))
         elif whole and values.is_real(base) and ball(base).real < 0:
             # A power of k has the parity of k.
             factors.append(region.of([(ONE, Scale(ratio=values.power(-ONE, c)))]))
@@ -154,15 +168,31 @@ def is_whole(f: Envelope) -> bool:
 def floor(f: Envelope) -> Envelope:
     if not f.is_real:
         raise NoEnclosure("floor of a term that is not known to be real")
-    bounded, growing = f.split(lambda scale: scale.is_monomial(0))
-    if is_whole(growing) or not growing.parts:
-        return growing + acb(ball(bounded.range()).real.floor())
-    return f + _between(-1, 0)
+    bounded, growing = f.split(lambda scale: scale.is_bounded(f.region.start))
+    if growing.parts and not is_whole(growing):
+        return f + f.region.between(-1, 0)
+    constant, small = bounded.split(lambda scale: scale.is_monomial(0))
+    whole = values.integer(constant.range())
+    if whole is not None and abs(ball(small.range())) < 1:
+        with suppress(NoEnclosure):
+            return growing + fmpq(whole - (small.sign() < 0))
+    with suppress(Imprecise):
+        return growing + functions.floor(bounded.range())
+    return growing + f.region.constant(acb(ball(bounded.range()).real.floor()), Drift.UNKNOWN)
+
+
+def part(head: str, f: Envelope) -> Envelope:
+    """re(f) or im(f)."""
+    function = functions.FUNCTIONS[head]
+    if all(scale.is_real for _, scale in f.parts):
+        return f.region.of((function(c), scale) for c, scale in f.parts)
+    return f.mapped(function)
 
 
 def absolute(f: Envelope) -> Envelope:
     if not f.is_real:
-        raise NoEnclosure("Abs of a term that is not known to be real")
+        real, imaginary = part("re", f), part("im", f)
+        return power(real * real + imaginary * imaginary, HALF)
     if len(f.parts) == 1:
         c, scale = f.parts[0]
         return f.region.of(
@@ -180,6 +210,9 @@ def sin(f: Envelope) -> Envelope:
 
 
 def cos(f: Envelope) -> Envelope:
+    if not f.is_real and not f.is_bounded:  # directly, so that cos(I*k) is seen to be real
+        rotated = f * acb(0, 1)
+        return (exp(rotated) + exp(rotated * -ONE)) * HALF
     return sin(f + values.mul(HALF, PI))
 
 
@@ -191,7 +224,7 @@ def _periodic(f: Envelope) -> Envelope | None:
     if is_whole(turns := growing * values.div(ONE, PI)):
         return exponential(-ONE, turns) * sin(bounded)
     if f.is_real:
-        return f.region.constant(_between(-1, 1))
+        return f.region.between(-1, 1)
     rotated = f * acb(0, 1)
     return (exp(rotated) - exp(rotated * -ONE)) * acb(0, -0.5)
 
@@ -202,10 +235,10 @@ def atan(f: Envelope) -> Envelope:
     if not f.is_bounded:
         return f.region.constant(values.mul(HALF * f.sign(), PI)) - atan(power(f, -ONE))
     if not all(scale.vanishes(f.region.start) for _, scale in f.parts):
-        return f.region.constant(functions.atan(f.range()))
+        return f.mapped(functions.atan)
     # 1/(1 + x**2) is a geometric series; for real x its remainder is below the next term.
     order = f.region.order
-    result = f.region.constant(values.mul(_between(0, 1), fmpq((-1) ** order, 2 * order + 1)))
+    result = f.region.between(0, 1) * fmpq((-1) ** order, 2 * order + 1)
     for j in reversed(range(order)):
         result = result * f * f + fmpq((-1) ** j, 2 * j + 1)
     return result * f
@@ -220,7 +253,8 @@ def erf(f: Envelope) -> Envelope:
         raise NoEnclosure("erf of an oscillating term")
     if not real.sign():
         raise NoEnclosure("erf of a term that grows along the imaginary axis")
-    remainder = _between(0, 1) if f.is_real else values.error_ball(arb(1), real=False)
+    disc = f.region.constant(values.error_ball(arb(1), real=False), Drift.UNKNOWN)
+    remainder = f.region.between(0, 1) if f.is_real else disc
     return (exp(f * f * -ONE) * remainder - ONE) * fmpq(-real.sign())
 
 
@@ -241,7 +275,7 @@ def _stirling_series(z: Envelope, coefficients: list[fmpq]) -> Envelope:
     if z.is_bounded or not z.is_real or z.sign() <= 0:
         raise NoEnclosure("gamma of a term that does not tend to oo")
     inverse_square = power(z, fmpq(-2))
-    result = z.region.constant(values.mul(coefficients[-1], _between(0, 1)))
+    result = z.region.between(0, 1) * coefficients[-1]
     for coefficient in reversed(coefficients[:-1]):
         result = result * inverse_square + coefficient
     return result
@@ -251,8 +285,8 @@ def gamma(z: Envelope, exponent: fmpq = ONE) -> Envelope:
     """gamma(z)**exponent, for an exponent of 1 or -1."""
     if z.is_bounded:
         rising = z * (z + ONE)  # gamma(z + 2) is clear of the poles at 0 and -1
-        shifted = functions.gamma(values.add(z.range(), fmpq(2)))
-        return power(rising, -exponent) * values.power(shifted, exponent)
+        shifted = (z + fmpq(2)).mapped(lambda x: values.power(functions.gamma(x), exponent))
+        return power(rising, -exponent) * shifted
     even = range(2, z.region.order + 3, 2)
     series = _stirling_series(z, [fmpq.bernoulli(n) / (n * (n - 1)) for n in even])
     slope = z.parts[0][0]
@@ -263,7 +297,7 @@ def gamma(z: Envelope, exponent: fmpq = ONE) -> Envelope:
 
 def digamma(z: Envelope) -> Envelope:
     if z.is_bounded:
-        return z.region.constant(functions.digamma(z.range()))
+        return z.mapped(functions.digamma)
     series = _stirling_series(z, [fmpq.bernoulli(n) / n for n in range(2, z.region.order + 3, 2)])
     return log(z) - power(z, -ONE) * HALF - series * power(z, fmpq(-2))
 

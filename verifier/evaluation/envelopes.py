@@ -3,6 +3,7 @@
 An envelope of f is a short sum of terms c*s(k), with s a scale, such that for every
 k >= start, f(k) equals that sum for some choice of numbers from its balls. The choice may
 change with k, and that is how a remainder is held: sin(k) is the single term [-1, 1] * 1.
+Each scale records whether its coefficient is fixed, converges, or may wander like that one.
 """
 
 from __future__ import annotations
@@ -10,11 +11,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-from flint import fmpq
+from flint import acb, arb, fmpq
 
 from derivify.evaluation import values
 from derivify.evaluation.failures import NoEnclosure
-from derivify.evaluation.scales import UNIT, Scale
+from derivify.evaluation.scales import UNIT, Drift, Scale
 from derivify.evaluation.values import ONE, ZERO, Value, ball
 
 Part = tuple[Value, Scale]
@@ -33,23 +34,28 @@ class Region:
         """Like terms merged, largest first, and the smallest folded into the last one kept."""
         merged: dict[object, Part] = {}
         for coefficient, scale in parts:
-            total, scale = merged.get(scale.key, (ZERO, scale))
-            merged[scale.key] = values.add(total, coefficient), scale
+            total, first = merged.get(scale.key, (ZERO, scale))
+            merged[scale.key] = values.add(total, coefficient), first.drifting(scale.drift)
         kept: list[Part] = []
         for coefficient, scale in sorted(merged.values(), key=lambda p: p[1].rank, reverse=True):
             if values.is_zero(coefficient):
                 continue
             if len(kept) > self.order + 1 and (ratio := scale / kept[-1][1]).is_bounded(self.start):
                 rest = values.mul(coefficient, ratio.range(self.start))
-                kept[-1] = values.add(kept[-1][0], rest), kept[-1][1]
+                drift = Drift.CONVERGENT if ratio.vanishes(self.start) else Drift.UNKNOWN
+                kept[-1] = values.add(kept[-1][0], rest), kept[-1][1].drifting(drift)
             else:
                 kept.append((coefficient, scale))
         if len(kept) > _MAX_PARTS:
             raise NoEnclosure("the expansion has too many terms")
         return Envelope(tuple(kept), self)
 
-    def constant(self, value: Value) -> Envelope:
-        return self.of([(value, UNIT)])
+    def constant(self, value: Value, drift: Drift = Drift.FIXED) -> Envelope:
+        return self.of([(value, UNIT if values.is_point(value) else UNIT.drifting(drift))])
+
+    def between(self, low: int, high: int) -> Envelope:
+        """Any function with values in this range."""
+        return self.constant(acb(arb(low).union(high)), Drift.UNKNOWN)
 
 
 @dataclass(frozen=True)
@@ -84,6 +90,22 @@ class Envelope:
     def is_bounded(self) -> bool:
         return all(scale.is_bounded(self.region.start) for _, scale in self.parts)
 
+    @property
+    def drift(self) -> Drift:
+        """How the function moves within its `range`."""
+        drifts = [Drift.FIXED]
+        for _, scale in self.parts:
+            if scale.is_monomial(0):
+                drifts.append(scale.drift)
+            else:
+                vanishes = scale.vanishes(self.region.start)
+                drifts.append(Drift.CONVERGENT if vanishes else Drift.UNKNOWN)
+        return max(drifts)
+
+    def mapped(self, function: Callable[[Value], Value]) -> Envelope:
+        """A continuous function of a bounded envelope, as one ball."""
+        return self.region.constant(function(self.range()), self.drift)
+
     def range(self) -> Value:
         """A ball that holds every value."""
         ranges = (values.mul(c, scale.range(self.region.start)) for c, scale in self.parts)
@@ -113,13 +135,14 @@ class Envelope:
     def compose(self, coefficient: Callable[[int, Value], Value]) -> Envelope:
         """f(self) for bounded self, by Taylor's theorem; coefficient(j, x) is f^(j)(x)/j!."""
         constant, small = self.split(lambda scale: scale.is_monomial(0))
-        centre, order = constant.range(), self.region.order
+        centre, drift, region = constant.range(), constant.drift, self.region
         if not small.parts:
-            return self.region.constant(coefficient(0, centre))
+            return region.constant(coefficient(0, centre), drift)
         # The remainder's coefficient is a mean over the segment from the centre to the value.
-        result = self.region.constant(coefficient(order, ball(self.range()).union(ball(centre))))
-        for j in reversed(range(order)):
-            result = result * small + coefficient(j, centre)
+        segment = ball(self.range()).union(ball(centre))
+        result = region.constant(coefficient(region.order, segment), self.drift)
+        for j in reversed(range(region.order)):
+            result = result * small + region.constant(coefficient(j, centre), drift)
         return result
 
     def integer_power(self, n: int) -> Envelope:

@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, partial, reduce
 
 from flint import acb, fmpq
 
 from derivify.errors import OutOfReach
-from derivify.evaluation import calculus, functions, limits, support, tails, values
-from derivify.evaluation.failures import Diverges, Imprecise, NoEnclosure, NotAnInteger, Undefined
+from derivify.evaluation import derivatives, functions, integrals, limits, support, tails, values
+from derivify.evaluation.continuation import Continuation, require_analytic
+from derivify.evaluation.failures import (
+    Diverges,
+    Imprecise,
+    NoEnclosure,
+    NotAnInteger,
+    Undefined,
+    Unsettled,
+)
 from derivify.evaluation.unknowns import Unknowns
-from derivify.evaluation.values import ZERO, Value
-from derivify.printing import show
+from derivify.evaluation.values import PiMultiple, Value
+from derivify.evaluation.wording import number, phrase
 from derivify.terms import (
     Apply,
     Binder,
@@ -27,7 +35,6 @@ from derivify.terms import (
     infinite_sign,
     substitute,
 )
-from derivify.vocabulary import is_real
 
 Point = Mapping[str, Value]
 MAX_TERMS = 1_000_000
@@ -40,190 +47,226 @@ class _Known(Term):
     value: Value
 
 
+class Seen(dict[Term, Value]):
+    """The values of subterms at one point, so that a shared one is evaluated once."""
+
+    @cached_property
+    def real(self) -> dict[Term, bool]:
+        return {}
+
+
 class Evaluator:
     """Evaluates at the current precision, and raises OutOfReach once `work` passes `allowance`.
 
     Work is counted in operations, not in seconds, so a verdict is the same on every machine.
+    A derivative with respect to one of `complexes` is a complex one, even at a real point.
     """
 
-    def __init__(self, integers: frozenset[str] = frozenset(), arbitrary: bool = False) -> None:
-        self.integers = integers
+    def __init__(
+        self,
+        integers: frozenset[str] = frozenset(),
+        arbitrary: bool = False,
+        complexes: frozenset[str] = frozenset(),
+    ) -> None:
+        self.integers, self.complexes = integers, complexes
         self.work = 0
         self.allowance = float("inf")
+        # The variables that are being continued, and those of them that are not real ones.
+        self.moving: frozenset[str] = frozenset()
+        self.planar: frozenset[str] = frozenset()
         self._unknowns = Unknowns(self, arbitrary)
-        self._continued: frozenset[str] = frozenset()
-
-    @property
-    def analytic(self) -> bool:
-        """Whether a value must also show the term to be analytic on the ball that it is given."""
-        return bool(self._continued)
+        self._presuming = False
 
     def spend(self, work: int) -> None:
         self.work += work
         if self.work > self.allowance:
             raise OutOfReach("the evaluation takes more work than one point is allowed")
 
-    def continued(self, term: Term, point: Point, variable: str) -> Value:
-        """The analytic continuation of the term, from real values of `variable` to its ball."""
-        outer, self._continued = self._continued, self._continued | {variable}
+    def continued(self, term: Term, point: Point, variable: str, real: bool = True) -> Value:
+        """The value of the term, which is also shown to be analytic on the ball of `variable`.
+
+        For a `real` variable, that is the continuation of its values on the real line.
+        """
+        outer = self.moving, self.planar
+        self.moving |= {variable}
+        self.planar = self.planar - {variable} if real else self.planar | {variable}
         try:
             return self.value(term, point)
         finally:
-            self._continued = outer
+            self.moving, self.planar = outer
 
-    def value(self, term: Term, point: Point) -> Value:
+    def is_continued(self, term: Term) -> bool:
+        return bool(self.moving) and not self.moving.isdisjoint(term.free)
+
+    def is_real(self, term: Term, point: Point) -> bool:
+        """Whether the term is known to be real, where the continued variables are."""
+        return Continuation(self, point, Seen()).is_real(term)
+
+    @contextmanager
+    def presuming_limits(self) -> Iterator[None]:
+        """Within this, a limit is taken to exist. That may refute a claim, but cannot check it."""
+        self._presuming = True
+        try:
+            yield
+        finally:
+            self._presuming = False
+
+    def whole(self, term: Term, point: Point) -> Value:
+        """The value of a whole side: if it diverges, the direction is its own."""
+        if isinstance(term, Binder):
+            self.spend(1)
+            return self._bound(term, point)
+        return self.value(term, point)
+
+    def value(self, term: Term, point: Point, seen: Seen | None = None) -> Value:
         if isinstance(term, Variable):
             return point[term.name]
         if isinstance(term, Number | _Known):
             return term.value
+        if seen is None:
+            seen = Seen()
+        elif term in seen:
+            return seen[term]
         self.spend(1)
         try:
             if isinstance(term, Call):
-                return self._call(term, point)
-            if isinstance(term, Apply):
-                return self._unknowns.value(term.unknown, [self.value(a, point) for a in term.args])
-        except Diverges as divergence:
-            if isinstance(term, Call) and term.head == "hyper":
-                raise
-            raise Undefined(
-                str(divergence)
-            ) from None  # where a part tends says nothing of the whole
-        assert isinstance(term, Binder)
+                value = self._call(term, point, seen)
+            elif isinstance(term, Apply):
+                arguments = [self.value(arg, point, seen) for arg in term.args]
+                value = self._unknowns.value(term.unknown, arguments)
+            else:
+                assert isinstance(term, Binder)
+                value = self._bound(term, point)
+        except Diverges as divergence:  # where a part tends says nothing of the whole
+            raise Diverges(str(divergence)) from None
+        seen[term] = value
+        return value
+
+    def _bound(self, term: Binder, point: Point) -> Value:
         if term.head == "Integral":
-            return calculus.integral(self, term, point)
+            return integrals.integral(self, term, point)
         if term.head == "Derivative":
-            return calculus.derivative(self, term, point)
-        if term.head == "Limit":
-            if self.analytic:
-                raise NoEnclosure("a limit was not shown to be analytic")
+            return derivatives.derivative(self, term, point)
+        if term.head != "Limit":
+            return self._series(term, point)
+        if self.is_continued(term):
+            raise NoEnclosure("a limit was not shown to be analytic")
+        try:
             return limits.limit(self, term, point)
-        return self._series(term, point)
+        except Unsettled as unsettled:
+            if self._presuming:
+                return unsettled.enclosure
+            raise
 
     def integer(self, term: Term, point: Point) -> int:
         value = self.value(term, point)
         whole = values.integer(value)
         if whole is None and isinstance(value, acb) and value.contains_integer():
-            raise Imprecise(f"{show(term)} is not known to be an integer")
+            raise Imprecise(f"{phrase(term)} is not known to be an integer")
         if whole is None:
             raise NotAnInteger(
-                f"{show(term)} must be an integer, but is {values.describe(value, 6)};"
-                " write floor or ceiling"
+                f"{phrase(term)} must be an integer, but is {number(value)}; write floor or ceiling"
             )
         return whole
 
-    def holds(self, condition: Term, point: Point) -> bool:
+    def holds(self, condition: Term, point: Point, seen: Seen | None = None) -> bool:
+        seen = Seen() if seen is None else seen
         match condition:
             case Call("True"):
                 return True
             case Call("And" | "Or" as head, args):
-                return (all if head == "And" else any)(self.holds(arg, point) for arg in args)
+                return (all if head == "And" else any)(self.holds(a, point, seen) for a in args)
             case Call("Not", (inner,)):
-                return not self.holds(inner, point)
+                return not self.holds(inner, point, seen)
             case Call("=" | "!=" as head, (left, right)):
-                return values.equal(self.value(left, point), self.value(right, point)) == (
-                    head == "="
-                )
+                same = values.equal(self.value(left, point, seen), self.value(right, point, seen))
+                return same == (head == "=")
             case Call(head, (left, right)):
-                gap = self._real_line(
-                    right - left,
-                    values.sub(self.value(right, point), self.value(left, point)),
-                    point,
-                )
+                if self.is_continued(condition):
+                    gap = Continuation(self, point, seen).on_line(right - left)
+                else:
+                    gap = values.sub(self.value(right, point, seen), self.value(left, point, seen))
                 return values.sign(gap) >= (head == "<")
         raise TypeError(f"not a condition: {condition!r}")
+
+    def case(self, piecewise: Call, point: Point, seen: Seen) -> Term:
+        for value, condition in zip(piecewise.args[::2], piecewise.args[1::2], strict=True):
+            if self.holds(condition, point, seen):
+                return value
+        raise Undefined("no case of a Piecewise or of a recurrence applies")
 
     def terms(self, body: Term, index: str, first: int, last: int, point: Point) -> list[Value]:
         """The values of `body` for index = first, ..., last."""
         count = last - first + 1
         if count > MAX_TERMS:
             raise OutOfReach(
-                f"a sum or product has {fmpq(count)} terms, and the limit is {MAX_TERMS}"
+                f"a sum or product has {number(count)} terms, and the limit is {MAX_TERMS}"
             )
         self.spend(max(count, 0))
-        if count > 4 and not self.analytic:
-            with suppress(Undefined):  # the loop meets it again, and says where
-                body = self._hoisted(body, index, point)
+        if count > 4:
+            body = self.hoisted(body, index, point)
         inner, results = dict(point), []
         for k in range(first, last + 1):
             inner[index] = fmpq(k)
             try:
                 results.append(self.value(body, inner))
             except Undefined as undefined:
-                raise Undefined(f"{undefined}, at {index} = {k}") from None
+                undefined.args = (f"{undefined}, at {index} = {number(k)}",)
+                raise
         return results
 
-    def _hoisted(self, term: Term, index: str, point: Point) -> Term:
-        """The term with its constant parts evaluated, where every pass would evaluate them."""
-        head = term.head if isinstance(term, Call) else None
-        if index not in term.free:
-            return _Known(self.value(term, point))
-        if isinstance(term, Binder) or head in ("Piecewise", "provided", "hyper"):
-            return term
-        return term.map(lambda child: self._hoisted(child, index, point))
+    def hoisted(self, body: Term, index: str, point: Point) -> Term:
+        """The body with its constant parts evaluated, where every pass would evaluate them."""
+        seen, done = Seen(), dict[Term, Term]()
 
-    def _call(self, term: Call, point: Point) -> Value:
+        def hoist(term: Term) -> Term:
+            if term not in done:
+                head = term.head if isinstance(term, Call) else None
+                if index not in term.free and not self.is_continued(term):
+                    done[term] = _Known(self.value(term, point, seen))
+                elif isinstance(term, Binder) or head in ("Piecewise", "provided", "hyper"):
+                    done[term] = term
+                else:
+                    done[term] = term.map(hoist)
+            return done[term]
+
+        with suppress(Undefined):  # the loop meets it again, and says where
+            return hoist(body)
+        return body
+
+    def _call(self, term: Call, point: Point, seen: Seen) -> Value:
         head = term.head
         if head == "Piecewise":
-            for value, condition in zip(term.args[::2], term.args[1::2], strict=True):
-                if self.holds(condition, point):
-                    return self.value(value, point)
-            raise Undefined("no case of a Piecewise or of a recurrence applies")
+            return self.value(self.case(term, point, seen), point, seen)
         if head == "provided":
-            if not self.holds(term.args[1], point):
+            if not self.holds(term.args[1], point, seen):
                 raise OutOfReach("a cited step does not reach this point")
-            return self.value(term.args[0], point)
+            return self.value(term.args[0], point, seen)
         if head == "hyper":
-            return self._hyper(term, point)
-        args = [self.value(arg, point) for arg in term.args]
+            return self._hyper(term, point, seen)
+        args = [self.value(arg, point, seen) for arg in term.args]
         if head == "add":
             return reduce(values.add, args)
         if head == "mul":
             return reduce(values.mul, args)
-        if head == "pow":
-            return values.power(args[0], args[1], self._is_continued(term))
-        if self._is_continued(term):
-            if head in functions.NOT_ANALYTIC:
-                return self._continued_step(term, args[0], point)
-            self._require_clear_of_cut(head, args)
+        if self.is_continued(term):
+            return Continuation(self, point, seen).apply(term, args)
+        if head == "exp" and isinstance(args[0], acb) and args[0].real.is_zero():
+            angle = functions.angle(term.args[0])
+            if angle and isinstance(y := self.value(angle, point, seen), PiMultiple):
+                return functions.turned(y)
         return functions.FUNCTIONS[head](*args)
 
-    def _is_continued(self, term: Term) -> bool:
-        return bool(self._continued) and not self._continued.isdisjoint(term.free)
-
-    def _require_clear_of_cut(self, head: str, args: list[Value]) -> None:
-        if head in functions.CLEAR_OF_CUT:
-            position, is_clear = functions.CLEAR_OF_CUT[head]
-            if isinstance(z := args[position], acb) and not is_clear(z):
-                raise Imprecise(f"the argument of {head} touches its branch cut")
-
-    def _real_line(self, term: Term, value: Value, point: Point) -> Value:
-        """What decides the sign or floor of a term. Off the real line, that is its real part."""
-        if not self._is_continued(term):
-            return value
-        not_real = frozenset(n for n in term.free - self._continued if not values.is_real(point[n]))
-        if not is_real(term, not_real):
-            raise NoEnclosure(f"{show(term)} is not known to be real")
-        return values.real_part(value)
-
-    def _continued_step(self, term: Call, argument: Value, point: Point) -> Value:
-        """Between their corners and jumps, these functions of a real term are analytic."""
-        real = self._real_line(term.args[0], argument, point)
-        if term.head == "floor":
-            return functions.floor(real)
-        if term.head == "Abs":
-            return values.mul(fmpq(values.sign(real)), argument)
-        return argument if term.head == "re" else ZERO
-
-    def _hyper(self, term: Call, point: Point) -> Value:
-        upper, lower = ([self.value(p, point) for p in group.children] for group in term.args[:2])
-        z = self.value(term.args[2], point)
+    def _hyper(self, term: Call, point: Point, seen: Seen) -> Value:
+        upper, lower = ([self.value(p, point, seen) for p in g.children] for g in term.args[:2])
+        z = self.value(term.args[2], point, seen)
         length = functions.terminating_length(upper)
         if length is not None:
             if length > MAX_TERMS:
-                raise OutOfReach(f"hyper has {fmpq(length)} terms, and the limit is {MAX_TERMS}")
+                raise OutOfReach(f"hyper has {number(length)} terms, and the limit is {MAX_TERMS}")
             self.spend(length * (len(upper) + len(lower)))
-        elif len(upper) > len(lower) and self._is_continued(term):
-            self._require_clear_of_cut("hyper", [z])
+        elif len(upper) > len(lower):
+            require_analytic("hyper", [z], [isinstance(z, acb) and self.is_continued(term.args[2])])
         try:
             return functions.hyper(upper, lower, z)
         except Imprecise:
@@ -260,7 +303,5 @@ class Evaluator:
         mirrored = substitute(term.body, {index: -Variable(index)})
         if not above:
             return infinite(mirrored, -last)
-        try:
-            return combined([infinite(term.body, 0), infinite(mirrored, 1)])
-        except Diverges as divergence:
-            raise Undefined(str(divergence)) from None
+        halves = [partial(infinite, term.body, 0), partial(infinite, mirrored, 1)]
+        return tails.added(halves, "sum") if is_sum else combined(half() for half in halves)

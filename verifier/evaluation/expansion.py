@@ -3,39 +3,56 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import reduce
+from dataclasses import dataclass, field, replace
+from functools import partial, reduce
 from operator import add, mul
 from typing import TYPE_CHECKING
 
 from flint import acb, arb, fmpq
 
 from derivify.evaluation import elementary, functions, values
+from derivify.evaluation.continuation import is_analytic, require_analytic
 from derivify.evaluation.envelopes import Envelope, Region
-from derivify.evaluation.failures import NoEnclosure, Undefined
-from derivify.evaluation.scales import Scale
-from derivify.evaluation.values import ONE, ZERO, Value
-from derivify.printing import show
-from derivify.terms import Binder, Call, Term, Variable, substitute
+from derivify.evaluation.failures import NoEnclosure, Undefined, Unsettled
+from derivify.evaluation.scales import Drift, Scale
+from derivify.evaluation.values import ONE, ZERO, PiMultiple, Value
+from derivify.evaluation.wording import phrase
+from derivify.terms import Binder, Call, Term, Variable, call, substitute
 
 if TYPE_CHECKING:
     from derivify.evaluation.evaluator import Evaluator, Point
 
-_ELEMENTARY: dict[str, Callable[[Envelope], Envelope]] = {
+# These keep clear of every cut by themselves, so they hold for continued parameters too.
+_ANALYTIC: dict[str, Callable[[Envelope], Envelope]] = {
     "exp": elementary.exp,
     "log": elementary.log,
     "sin": elementary.sin,
     "cos": elementary.cos,
-    "atan": elementary.atan,
     "erf": elementary.erf,
     "gamma": elementary.gamma,
     "rgamma": lambda z: elementary.gamma(z, -ONE),
-    "floor": elementary.floor,
-    "Abs": elementary.absolute,
     "fibonacci": elementary.fibonacci,
     "digamma": elementary.digamma,
 }
-_ORDERS = {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0)}
+_ELEMENTARY = _ANALYTIC | {
+    "atan": elementary.atan,
+    "floor": elementary.floor,
+    "Abs": elementary.absolute,
+    "re": partial(elementary.part, "re"),
+    "im": partial(elementary.part, "im"),
+}
+_TURN = PiMultiple(fmpq(2), 2)
+PERIODS: dict[str, Value] = {"sin": _TURN, "cos": _TURN, "floor": ONE}  # floor(u) - u has one
+
+
+@dataclass(frozen=True)
+class Phase:
+    """Only those k count at which `argument` is `offset`, modulo any multiple of `period`."""
+
+    argument: Term
+    envelope: Envelope
+    period: Value
+    offset: Value
 
 
 @dataclass(frozen=True)
@@ -46,17 +63,29 @@ class Expansion:
     point: Point
     variable: str
     region: Region
+    phase: Phase | None = None
+    _done: dict[Term, Envelope] = field(default_factory=dict, init=False)
 
     def envelope(self, term: Term) -> Envelope:
         try:
             return self._of(term)
-        except Undefined as undefined:  # perhaps only a step of the expansion is
-            raise NoEnclosure(str(undefined)) from None
+        except (Undefined, Unsettled) as failure:  # perhaps only a step of the expansion is so
+            raise NoEnclosure(str(failure)) from None
+
+    def expanded(self, term: Term) -> Envelope | None:
+        """The envelope of a subterm, if it has been needed."""
+        return self._done.get(term)
 
     def _of(self, term: Term) -> Envelope:
+        if term not in self._done:
+            self._done[term] = self._expand(term)
+        return self._done[term]
+
+    def _expand(self, term: Term) -> Envelope:
         if self.variable not in term.free:
             return self.region.constant(self._value(term))
         self.evaluator.spend(10 * self.region.order)
+        known = _ANALYTIC if self.evaluator.is_continued(term) else _ELEMENTARY
         match term:
             case Variable():
                 return self.region.of([(ONE, Scale(degree=ONE))])
@@ -72,20 +101,49 @@ class Expansion:
                 return self._binomial(x, k)
             case Binder("Sum", index, body, _) if self.variable not in body.free - {index}:
                 return self._partial_sum(term)
-            case _ if self.evaluator.analytic and not _is_entire(term):
-                pass  # the envelopes below make no promise about branch cuts
             case Call("harmonic", (n, order)) if self._constant(order) == 1:
                 return elementary.digamma(self._of(n) + ONE) + acb(arb.const_euler())
             case Call("Piecewise", args):
                 for value, condition in zip(args[::2], args[1::2], strict=True):
                     if self._holds(condition):
                         return self._of(value)
-            case Call(head, (argument,)) if head in _ELEMENTARY:
-                return _ELEMENTARY[head](self._of(argument))
+            case Call("exp", (exponent,)) if self.phase and (angle := functions.angle(exponent)):
+                return self._of(call("cos", angle) + call("I") * call("sin", angle))
+            case Call(head, (argument,)) if head in known:
+                if self.phase is None or head not in PERIODS:
+                    return known[head](self._of(argument))
+                reduced = self._reduced(argument, PERIODS[head], self.phase)
+                result = known[head](reduced)
+                if head == "floor" and reduced is not self._of(argument):
+                    result += self._of(argument) - reduced
+                return result
             case Call(head, args) if head in functions.FUNCTIONS:
-                ranges = [self._of(arg).range() for arg in args]
-                return self.region.constant(functions.FUNCTIONS[head](*ranges))
-        raise NoEnclosure(f"the growth of {show(term)} in {self.variable} is not known")
+                return self._on_ranges(head, args)
+        raise self._unknown(term)
+
+    def _unknown(self, term: Term) -> NoEnclosure:
+        return NoEnclosure(f"the growth of {phrase(term)} in {self.variable} is not known")
+
+    def _on_ranges(self, head: str, args: tuple[Term, ...]) -> Envelope:
+        envelopes = [self._of(arg) for arg in args]
+        ranges = [envelope.range() for envelope in envelopes]
+        require_analytic(head, ranges, [self.evaluator.is_continued(arg) for arg in args])
+        moving = [envelope.drift is not Drift.FIXED for envelope in envelopes]
+        continuous = all(map(values.is_real, ranges)) or is_analytic(head, ranges, moving)
+        drift = max(envelope.drift for envelope in envelopes) if continuous else Drift.UNKNOWN
+        return self.region.constant(functions.FUNCTIONS[head](*ranges), drift)
+
+    def _reduced(self, argument: Term, period: Value, phase: Phase) -> Envelope:
+        """The argument less a whole number of periods, where the phase tells how many."""
+        f, offset = self._of(argument), self.region.constant(phase.offset, Drift.UNKNOWN)
+        if argument == phase.argument and period == phase.period:
+            return offset
+        if not f.is_bounded and not isinstance(unit := phase.envelope.parts[0][0], acb):
+            rate = values.div(f.parts[0][0], unit)
+            commensurate = isinstance(values.div(values.mul(rate, phase.period), period), fmpq)
+            if commensurate and (rest := f - phase.envelope * rate).is_bounded:
+                return rest + offset * rate
+        return f
 
     def _value(self, term: Term) -> Value:
         return self.evaluator.value(term, self.point)
@@ -103,8 +161,14 @@ class Expansion:
                 return (all if head == "And" else any)(map(self._holds, args))
             case Call("Not", (inner,)):
                 return not self._holds(inner)
+            case Call("=" | "!=" as relation, (left, right)):
+                if (gap := self._of(left - right)).parts:
+                    gap.leading()  # keeps it away from 0
+                return bool(gap.parts) == (relation == "!=")
             case Call(relation, (left, right)):
-                return self._of(left - right).sign() in _ORDERS[relation]
+                if self.evaluator.is_continued(condition):
+                    raise NoEnclosure("a condition was not shown to hold for nearby parameters")
+                return self._of(right - left).sign() >= (relation == "<")
         raise TypeError(f"not a condition: {condition!r}")
 
     def _power(self, base: Term, exponent: Term) -> Envelope:
@@ -113,8 +177,8 @@ class Expansion:
         if self.variable in base.free:
             return elementary.exp(self._of(exponent) * elementary.log(self._of(base)))
         constant, growing = self._value(base), self._of(exponent)
-        if self.evaluator.analytic and not elementary.is_whole(growing):
-            values.power(constant, values.HALF, analytic=True)  # refuses a base on the cut
+        if self.evaluator.is_continued(base) and not elementary.is_whole(growing):
+            require_analytic("log", [constant], [isinstance(constant, acb)])
         return elementary.exponential(constant, growing)
 
     def _rising(self, x: Term, count: Term) -> Envelope:
@@ -126,7 +190,7 @@ class Expansion:
             if start is not None and start <= 0:
                 if elementary.is_whole(self._of(count)) and self._of(x + count).sign() > 0:
                     return self.region.constant(ZERO)
-                raise NoEnclosure(f"{show(count)} is not yet past {-start}")
+                raise NoEnclosure(f"{phrase(count)} is not yet past the zero of rf")
         return self._of(Call("gamma", (x + count,)) * Call("rgamma", (x,)))
 
     def _binomial(self, x: Term, k: Term) -> Envelope:
@@ -142,9 +206,12 @@ class Expansion:
     def _partial_sum(self, term: Binder) -> Envelope:
         """A sum from a constant, or from -k + a constant, up to k + a constant."""
         (lower, upper), index, k = term.args, term.variable, Variable(self.variable)
+        if not self.region.integer and all(_is_stepped(end, self.variable) for end in term.args):
+            whole = replace(self, region=replace(self.region, integer=True), phase=None)._of(term)
+            return self.region.constant(whole.range(), whole.drift)
         offset = self._constant(upper - k)
         if offset is None or not self.region.integer:
-            raise NoEnclosure(f"the growth of {show(term)} in {self.variable} is not known")
+            raise self._unknown(term)
         at_start = {**self.point, self.variable: fmpq(self.region.start)}
         total = self.region.constant(self.evaluator.value(term, at_start))
         if self.evaluator.integer(upper - lower, at_start) < 0:
@@ -153,7 +220,7 @@ class Expansion:
         if self.variable in lower.free:
             below = self._constant(-lower - k)
             if below is None:
-                raise NoEnclosure(f"the growth of {show(term)} in {self.variable} is not known")
+                raise self._unknown(term)
             mirrored = substitute(term.body, {index: -Variable(index)})
             total += self._added_terms(mirrored, index, below)
         return total
@@ -175,11 +242,13 @@ class Expansion:
                 total += self.region.of([(weight, scale)]) - weight * ratio**start
             else:
                 bound = abs(values.ball(c)) * scale.tail(start)
-                total += values.error_ball(bound, values.is_real(c) and scale.is_real)
+                error = values.error_ball(bound, values.is_real(c) and scale.is_real)
+                total += self.region.constant(error, Drift.CONVERGENT)
         return total
 
 
-def _is_entire(term: Term) -> bool:
-    """Whether the function has no cut, or its envelope itself keeps clear of the cut."""
-    heads = ("exp", "log", "sin", "cos", "erf", "gamma", "rgamma", "fibonacci", "harmonic")
-    return isinstance(term, Call) and term.head in heads
+def _is_stepped(term: Term, variable: str) -> bool:
+    """Whether the variable stands only as floor(k), so that the term's values at integers are all."""
+    if variable not in term.free or term == call("floor", Variable(variable)):
+        return True
+    return bool(term.children) and all(_is_stepped(c, variable) for c in set(term.children))

@@ -1,6 +1,13 @@
 """The ways in which a term can have no value. Only `Undefined` says something of the term."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from derivify.errors import OutOfReach
+
+if TYPE_CHECKING:
+    from derivify.evaluation.values import Value
 
 
 class Undefined(Exception):
@@ -8,11 +15,22 @@ class Undefined(Exception):
 
 
 class Diverges(Undefined):
-    """A sum, integral or limit certainly diverges: to oo (1), to -oo (-1), or otherwise (0)."""
+    """A sum, integral or limit certainly has no finite value.
 
-    def __init__(self, reason: str, towards: int = 0) -> None:
+    It tends to oo (1), to -oo (-1), or certainly to neither (0); with None, that is not known.
+    """
+
+    def __init__(self, reason: str, towards: int | None = None) -> None:
         super().__init__(reason)
         self.towards = towards
+
+
+class Kink(Undefined):
+    """There is no derivative, but there may be one from one side, as the variables `places` move."""
+
+    def __init__(self, reason: str, places: frozenset[str]) -> None:
+        super().__init__(reason)
+        self.places = places
 
 
 class Imprecise(Exception):
@@ -21,6 +39,14 @@ class Imprecise(Exception):
 
 class NoEnclosure(Exception):
     """No rigorous bound was found at this point."""
+
+
+class Unsettled(NoEnclosure):
+    """A limit was not seen to exist. If it does, it is in `enclosure`."""
+
+    def __init__(self, enclosure: Value) -> None:
+        super().__init__("a limit was not shown to exist")
+        self.enclosure = enclosure
 
 
 class Unsupported(Exception):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
 from operator import add, mul
 
 from flint import ctx, fmpq, fmpq_poly, fmpq_series
@@ -13,8 +13,8 @@ from derivify.errors import OutOfReach
 from derivify.evaluation import values
 from derivify.evaluation.evaluator import MAX_TERMS, Evaluator, Point
 from derivify.evaluation.failures import Imprecise, NoEnclosure, Unsupported
+from derivify.evaluation.wording import phrase
 from derivify.kernel.linear import linear_form
-from derivify.printing import show
 from derivify.terms import INFINITY, Binder, Call, Number, Term, Variable, infinite_sign, substitute
 
 _AT_ZERO = {"exp": 0, "sin": 0, "cos": 0, "atan": 0, "asin": 0, "log": 1}
@@ -87,6 +87,13 @@ class SeriesExpansion:
     length: int
 
     def of(self, term: Term, point: Point) -> Series:
+        @cache
+        def expanded(part: Term) -> Series:  # a shared subterm is expanded once
+            return self._expand(part, point, expanded)
+
+        return expanded(term)
+
+    def _expand(self, term: Term, point: Point, of: Callable[[Term], Series]) -> Series:
         if self.variable not in term.free:
             return self._constant(self._rational(term, point))
         self.evaluator.spend(5)
@@ -94,33 +101,33 @@ class SeriesExpansion:
             case Variable():
                 return Series(self.direction, fmpq_poly(1), self.direction + self.length)
             case Call("add" | "mul" as head, args):
-                return reduce(add if head == "add" else mul, (self.of(a, point) for a in args))
+                return reduce(add if head == "add" else mul, map(of, args))
             case Call("pow", (base, exponent)) if self.variable not in exponent.free:
-                power, series = self._rational(exponent, point), self.of(base, point)
+                power, series = self._rational(exponent, point), of(base)
                 return series**power if power else self._constant(fmpq(1))
             case Call("provided", (value, condition)):
                 self.evaluator.value(Call("provided", (Number(fmpq(0)), condition)), point)
-                return self.of(value, point)
+                return of(value)
             case Call(head, (argument,)) if head in _AT_ZERO:
-                inner = self.of(argument, point)
+                inner = of(argument)
                 if inner.low >= 0 and inner.known > 0 and inner[0] == _AT_ZERO[head]:
                     body = inner.body.left_shift(inner.low)
                     return Series.of(
                         0, _apply(getattr(fmpq_series, head), body, inner.known), inner.known
                     )
-                raise NoEnclosure(f"{show(term)} is no series with rational coefficients")
+                raise NoEnclosure(f"{phrase(term)} is no series with rational coefficients")
             case Binder("Sum" | "Product", _, _, (lower, upper)) if not infinite_sign(lower):
                 return self._combined(term, self.evaluator.integer(lower, point), upper, point)
             case Binder("Derivative", name, body, (Number(order), Variable(at))) if (
                 name == at == self.variable
             ):
-                series = self.of(body, point)
+                series = of(body)
                 for _ in range(int(order)):
                     series = series.derivative()
                     if self.direction < 0:  # d/dz = -w**2 d/dw for w = 1/z
                         series *= Series(2, fmpq_poly(-1), 2 + self.length)
                 return series
-        raise Unsupported(f"{show(term)} cannot be expanded as a formal series")
+        raise Unsupported(f"{phrase(term)} cannot be expanded as a formal series")
 
     def _constant(self, value: fmpq) -> Series:
         return Series.of(0, fmpq_poly([value]), self.length)
@@ -128,7 +135,7 @@ class SeriesExpansion:
     def _rational(self, term: Term, point: Point) -> fmpq:
         value = values.rational(self.evaluator.value(term, point))
         if value is None:
-            raise NoEnclosure(f"a coefficient, {show(term)}, is not known to be rational")
+            raise NoEnclosure(f"a coefficient, {phrase(term)}, is not known to be rational")
         return value
 
     def _combined(self, term: Binder, first: int, upper: Term, point: Point) -> Series:
@@ -154,7 +161,7 @@ class SeriesExpansion:
         offset, slope = self._lowest_power(body, index, point)
         if slope <= 0:
             raise Unsupported(
-                f"the powers of {self.variable} in {show(body)} do not move on with {index}"
+                f"the powers of {self.variable} in {phrase(body)} do not move on with {index}"
             )
         return int(((self.length - offset) / slope).ceil()) - 1
 
@@ -180,7 +187,7 @@ class SeriesExpansion:
                 form, series = linear_form(substitute(exponent, known)), self.of(base, point)
                 if form is not None and not series.body.is_zero():
                     return series.low * form.constant, series.low * form[index]
-        raise Unsupported(f"how the powers of {self.variable} in {show(term)} move on is not known")
+        raise Unsupported(f"how the powers of {self.variable} in {phrase(term)} move on is not known")
 
 
 def _beyond_one(factor: Term) -> list[Term]:
@@ -197,5 +204,5 @@ def _beyond_one(factor: Term) -> list[Term]:
         case Number(value) if value == 1:
             return []
     raise Unsupported(
-        f"the factor {show(factor)} of an infinite product is not of the form 1 + ..."
+        f"the factor {phrase(factor)} of an infinite product is not of the form 1 + ..."
     )

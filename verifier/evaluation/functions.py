@@ -17,7 +17,6 @@ from derivify.evaluation.values import (
     Value,
     add,
     ball,
-    describe,
     div,
     finite,
     integer,
@@ -32,6 +31,8 @@ from derivify.evaluation.values import (
     stays_exact,
     sub,
 )
+from derivify.evaluation.wording import number
+from derivify.terms import Term, call, spliced
 
 MAX_EXACT_INDEX = 20_000  # of a factorial, a Fibonacci number and the like
 MAX_DEGREE = 2_000  # of a polynomial that is written out
@@ -39,6 +40,20 @@ MAX_DEGREE = 2_000  # of a polynomial that is written out
 
 def exp(x: Value) -> Value:
     return ONE if is_zero(x) else finite(ball(x).exp())
+
+
+def angle(exponent: Term) -> Term | None:
+    """y, if the exponent is written as I*y."""
+    factors = spliced(exponent, "mul")
+    if call("I") not in factors:
+        return None
+    factors.remove(call("I"))
+    return call("mul", 1, *factors)
+
+
+def turned(y: Value) -> Value:
+    """exp(I*y), which is exact at the multiples of pi/2."""
+    return add(cos(y), mul(acb(0, 1), sin(y)))
 
 
 def log(x: Value) -> Value:
@@ -82,7 +97,7 @@ def _at_pole(x: Value) -> bool:
 
 def gamma(x: Value) -> Value:
     if _at_pole(x):
-        raise Undefined(f"gamma({describe(x)}) = factorial({describe(sub(x, ONE))}) is a pole")
+        raise Undefined(f"gamma({number(x)}) = factorial({number(sub(x, ONE))}) is a pole")
     if isinstance(x, fmpq) and x.q <= 2 and abs(x) <= MAX_EXACT_INDEX:
         if x.q == 1:
             return fmpq(fmpz.fac_ui(x.p - 1))
@@ -135,7 +150,7 @@ def binomial(x: Value, k: Value) -> Value:
 
 def digamma(x: Value) -> Value:
     if _at_pole(x):
-        raise Undefined(f"digamma({describe(x)}) is a pole")
+        raise Undefined(f"digamma({number(x)}) is a pole")
     return finite(ball(x).digamma())
 
 
@@ -153,7 +168,7 @@ def harmonic(x: Value, order: Value) -> Value:
     if n is not None and n < 0:
         if sign(real_part(order)) <= 0:
             raise Unsupported("harmonic is not given a value for negative index and order")
-        raise Undefined(f"harmonic({n}) is a pole")
+        raise Undefined(f"harmonic({number(n)}) is a pole")
     if n is not None and m == 1 and n <= MAX_EXACT_INDEX:
         return fmpq.harmonic(n)
     if n is not None and n <= MAX_DEGREE:
@@ -212,7 +227,7 @@ def _family(name: str, member: Callable[[int], fmpq_poly], signed: bool) -> Call
     def value(degree: Value, x: Value) -> Value:
         n = integer(degree)
         if n is None or (n < 0 and not signed):
-            raise Unsupported(f"{name} is not given a value for the degree {describe(degree, 6)}")
+            raise Unsupported(f"{name} is not given a value for the degree {number(degree)}")
         if abs(n) > MAX_DEGREE:
             raise OutOfReach(f"{name} is evaluated up to degree {MAX_DEGREE}")
         total: Value = ZERO
@@ -274,6 +289,7 @@ def jtheta(kind: Value, z: Value, q: Value) -> Value:
 FUNCTIONS: dict[str, Callable[..., Value]] = {
     "pi": lambda: PI,
     "I": lambda: acb(0, 1),
+    "pow": power,
     "exp": exp,
     "log": log,
     "sin": sin,
@@ -301,18 +317,3 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "jtheta": jtheta,
 }
 
-NOT_ANALYTIC = ("floor", "Abs", "re", "im")
-
-
-def _off_axis(inside: bool, across: arb) -> bool:
-    return inside or not across.contains(0)
-
-
-# For each function with a branch cut: the argument that has it, and a test that a ball avoids it.
-CLEAR_OF_CUT: dict[str, tuple[int, Callable[[acb], bool]]] = {
-    "log": (0, lambda z: _off_axis(z.real > 0, z.imag)),
-    "atan": (0, lambda z: _off_axis(abs(z.imag) < 1, z.real)),
-    "asin": (0, lambda z: _off_axis(abs(z.real) < 1, z.imag)),
-    "hyper": (-1, lambda z: _off_axis(z.real < 1, z.imag)),
-    "jtheta": (2, lambda q: _off_axis(q.real > 0, q.imag)),
-}

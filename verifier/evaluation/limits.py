@@ -1,29 +1,45 @@
-"""Limits, read off an envelope."""
+"""Limits, read off an envelope. A limit has a value only if it is seen to exist."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial, reduce
+from itertools import combinations
 from typing import TYPE_CHECKING
 
 from flint import ctx
 
-from derivify.evaluation import values
+from derivify.evaluation import values, waves
 from derivify.evaluation.envelopes import Envelope, Region
-from derivify.evaluation.expansion import Expansion
-from derivify.evaluation.failures import Diverges, Imprecise, NoEnclosure
-from derivify.evaluation.scales import UNIT
+from derivify.evaluation.expansion import Expansion, Phase
+from derivify.evaluation.failures import Diverges, Imprecise, NoEnclosure, Unsettled
+from derivify.evaluation.scales import UNIT, Drift
 from derivify.evaluation.values import Value, ball
-from derivify.terms import Binder, Term, Variable, as_term, fresh_name, infinite_sign, substitute
+from derivify.terms import (
+    Binder,
+    Call,
+    Term,
+    Variable,
+    as_term,
+    call,
+    fresh_name,
+    infinite_sign,
+    substitute,
+)
 
 if TYPE_CHECKING:
     from derivify.evaluation.evaluator import Evaluator, Point
 
 _ORDER = 6
 _SUMMED_STARTS = (16, 128, 1024)  # a partial sum is added up as far as the region's start
+_MAX_RESIDUES, _MAX_WAVES, _MAX_BITS = 12, 3, 1 << 14
+
+Outcome = Value | Diverges | NoEnclosure  # of one way of approach
 
 
 def limit(evaluator: Evaluator, term: Binder, point: Point) -> Value:
-    """An enclosure of the limit, if there is one: it holds every limit point of the values."""
     (target, side), name = term.args, fresh_name(term.variable, term.free)
     k = Variable(name)
 
@@ -32,66 +48,149 @@ def limit(evaluator: Evaluator, term: Binder, point: Point) -> Value:
         return limit_at_infinity(evaluator, body, name, point, integer)
 
     if direction := infinite_sign(target):
-        integer = term.variable in evaluator.integers or _counts_terms(term.body, term.variable)
+        integer = term.variable in evaluator.integers or counts_terms(term.body, term.variable)
         return along(k if direction > 0 else -k, integer)
-    if direction := evaluator.integer(side, point):
-        return along(target + as_term(direction) / k)
-    try:
-        above = along(target + k**-1)
-    except Diverges as divergence:
-        try:
-            along(target - k**-1)
-        except Diverges as other:
-            if other.towards == divergence.towards:
-                raise
-        raise Diverges("the limit does not exist") from None
-    try:
-        below = along(target - k**-1)
-    except Diverges:
-        raise Diverges("the limit does not exist") from None
-    if not ball(above).overlaps(ball(below)):
-        raise Diverges("the limits from the two sides differ")
-    return above if values.is_zero(values.sub(above, below)) else ball(above).union(ball(below))
+    evaluator.value(target, point)  # the limit is undefined if its target is
+    direction = evaluator.integer(side, point)
+    steps = [as_term(step) / k for step in ([direction] if direction else [1, -1])]
+    return _joined([_outcome(partial(along, target + step)) for step in steps], exhaustive=True)
 
 
-def _counts_terms(body: Term, variable: str) -> bool:
-    return any(
-        isinstance(part, Binder)
-        and part.head in ("Sum", "Product")
-        and any(variable in bound.free for bound in part.args)
-        for part in body.walk()
-    )
+def counts_terms(body: Term, variable: str) -> bool:
+    """Whether the variable must be whole, as it is a limit of a sum or product, with no floor."""
+
+    def is_bare(term: Term) -> bool:
+        if variable not in term.free or (isinstance(term, Call) and term.head == "floor"):
+            return False
+        return isinstance(term, Variable) or any(map(is_bare, set(term.children)))
+
+    return any(map(is_bare, _ends(body)))
+
+
+def _ends(body: Term) -> list[Term]:
+    binders = (part for part in body.walk() if isinstance(part, Binder))
+    return [end for part in binders if part.head in ("Sum", "Product") for end in part.args]
 
 
 def limit_at_infinity(
     evaluator: Evaluator, body: Term, variable: str, point: Point, integer: bool
 ) -> Value:
-    starts = _SUMMED_STARTS if _counts_terms(body, variable) else (2 ** (ctx.prec // 2),)
-    found: Value | Exception = NoEnclosure()
-    for start in starts:
-        try:
-            expansion = Expansion(evaluator, point, variable, Region(start, _ORDER, integer))
-            found = _limit_of(expansion.envelope(body))
-            if ball(found).rel_one_accuracy_bits() > ctx.prec // 2:
-                break
-        except (NoEnclosure, Imprecise) as error:
-            found = error if isinstance(found, Exception) else found
-    if isinstance(found, Exception):
-        raise NoEnclosure(f"no enclosure for a limit: {found}")
-    return found
+    """Raises Unsettled where the limit is enclosed, but is not known to exist."""
+    approach = _Approach(evaluator, body, variable, point, integer)
+    try:
+        return approach.direct()
+    except Unsettled as unsettled:
+        # An oscillation may be far smaller than the rest.
+        bits = 2 * ball(unsettled.enclosure).rel_one_accuracy_bits()
+        with values.precision(min(max(bits, ctx.prec), _MAX_BITS)):
+            return approach.by_paths(unsettled)
+    except NoEnclosure as failure:
+        with suppress(NoEnclosure):  # with k = exp(u), powers and logarithms of log(k) have scales
+            return approach.along(call("exp", Variable(variable)), integer=False).direct()
+        return approach.by_paths(failure)
 
 
-def _limit_of(envelope: Envelope) -> Value:
+@dataclass(frozen=True)
+class _Approach:
+    """The variable tends to oo: through the integers or the reals, and perhaps at one phase."""
+
+    evaluator: Evaluator
+    body: Term
+    variable: str
+    point: Point
+    integer: bool
+    phase: Phase | None = None
+
+    def along(self, path: Term, integer: bool) -> _Approach:
+        return replace(self, body=substitute(self.body, {self.variable: path}), integer=integer)
+
+    def _expansion(self, start: int) -> Expansion:
+        region = Region(start, _ORDER, self.integer)
+        return Expansion(self.evaluator, self.point, self.variable, region, self.phase)
+
+    def direct(self) -> Value:
+        summed = any(self.variable in end.free for end in _ends(self.body))
+        found: Value | Exception = NoEnclosure()
+        for start in _SUMMED_STARTS if summed else (2 ** (ctx.prec // 2),):
+            try:
+                found = limit_of(self._expansion(start).envelope(self.body))
+                if ball(found).rel_one_accuracy_bits() > ctx.prec // 2:
+                    break
+            except (NoEnclosure, Imprecise) as error:
+                found = error if isinstance(found, Exception) else found
+        if isinstance(found, Unsettled):
+            raise found
+        if isinstance(found, Exception):
+            raise NoEnclosure(f"no enclosure for a limit: {found}")
+        return found
+
+    def by_paths(self, failure: NoEnclosure) -> Value:
+        """Follow sequences along which what oscillates stands still."""
+        over_reals = replace(self, integer=False)
+        found = waves.waves_of(over_reals._expansion(2 ** (ctx.prec // 2)), self.body)
+        k, modulus = Variable(self.variable), waves.modulus(found)
+        spread = {modulus * j // _MAX_RESIDUES for j in range(_MAX_RESIDUES)}
+        paths = [self.along(k * modulus + r, integer=True) for r in sorted({1, *spread})]
+        outcomes = [_outcome(path.direct) for path in paths]
+        if self.integer and modulus <= _MAX_RESIDUES:
+            with suppress(NoEnclosure):
+                return _joined(outcomes, exhaustive=True)
+        elif not self.integer and not found:
+            outcomes.append(_outcome(replace(self, integer=True).direct))
+        outcomes += [_outcome(replace(over_reals, phase=p).direct) for p in self._phases(found)]
+        return _joined([failure, *outcomes], exhaustive=False)
+
+    def _phases(self, found: list[waves.Wave]) -> Iterator[Phase]:
+        for wave in found[:_MAX_WAVES]:
+            yield from waves.phases(wave, self.variable, self.integer)
+
+
+def _outcome(attempt: Callable[[], Value]) -> Outcome:
+    try:
+        return attempt()
+    except (Diverges, NoEnclosure) as failure:
+        return failure
+
+
+def _joined(outcomes: list[Outcome], exhaustive: bool) -> Value:
+    """The limit, from those along several paths. If `exhaustive`, they hold every point."""
+    limits = [o for o in outcomes if not isinstance(o, Exception)]
+    bounded = limits + [o.enclosure for o in outcomes if isinstance(o, Unsettled)]
+    divergent = [o for o in outcomes if isinstance(o, Diverges)]
+    if any(values.differ(a, b) for a, b in combinations(bounded, 2)):
+        raise Diverges("the limit does not exist: it differs from one path to another", 0)
+    if divergent:
+        directions = {divergence.towards for divergence in divergent}
+        if bounded or 0 in directions or directions >= {1, -1}:
+            raise Diverges("the limit does not exist", 0)
+        agreed = exhaustive and len(divergent) == len(outcomes) and len(directions) == 1
+        raise divergent[0] if agreed else Diverges("there is no finite limit")
+    if exhaustive and len(limits) == len(outcomes):
+        return reduce(values.hull, limits)
+    if bounded:
+        raise Unsettled(min(bounded, key=lambda value: ball(value).rad()))
+    raise next(o for o in outcomes if isinstance(o, NoEnclosure))
+
+
+def limit_of(envelope: Envelope) -> Value:
     start = envelope.region.start
     _, lasting = envelope.split(lambda scale: scale.vanishes(start))
     constant, moving = lasting.split(lambda scale: scale.is_monomial(0))
     if not moving.parts:
+        if constant.drift is Drift.UNKNOWN:
+            raise Unsettled(constant.range())
         return constant.range()
-    coefficient, scale = (moving if lasting.is_bounded else lasting).leading()
+    scale = moving.parts[0][1]
     if (UNIT / scale).vanishes(start):
-        real = scale.is_positive and values.is_real(coefficient)
-        raise Diverges("the limit is infinite", values.sign(coefficient) if real else 0)
-    alternates = replace(scale, ratio=values.neg(scale.ratio)).is_monomial(0)
-    if alternates and abs(ball(coefficient).real) > ball(constant.range()).real.rad():
-        raise Diverges("the limit does not exist: the values alternate")
-    return lasting.range()
+        coefficient = lasting.over(scale).split(lambda ratio: ratio.vanishes(start))[1].range()
+        if ball(coefficient).contains(0):
+            raise NoEnclosure("the largest term could not be kept away from 0")
+        towards = values.direction(coefficient) if scale.is_positive else None
+        if scale.is_real and ball(scale.ratio).real < 0 and values.is_real(coefficient):
+            towards = 0  # the signs alternate
+        raise Diverges("the limit is infinite", None if towards and not lasting.is_real else towards)
+    if replace(scale, ratio=values.neg(scale.ratio)).is_monomial(0):
+        swing = abs(ball(moving.over(scale).range()).real)
+        if swing > ball(constant.range()).real.rad():
+            raise Diverges("the limit does not exist: the values alternate", 0)
+    raise Unsettled(lasting.range())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from functools import cached_property
 from math import log as float_log
 
@@ -13,12 +14,21 @@ from derivify.evaluation.failures import NoEnclosure
 from derivify.evaluation.values import ONE, ZERO, Value, ball, is_zero, rational
 
 
+class Drift(IntEnum):
+    """How a coefficient moves within its ball as k grows."""
+
+    FIXED = 0
+    CONVERGENT = 1
+    UNKNOWN = 2
+
+
 @dataclass(frozen=True, eq=False)
 class Scale:
     """exp(square*k**2 + factorial*k*log(k) + linear*k) * ratio**k * k**degree * log(k)**logs.
 
     `ratio` is apart from `linear` so that 4**k can cancel binomial(2*k, k)'s growth exactly.
     Every statement below is about k >= start >= 3, where log(log(k)) is positive.
+    `drift` speaks of the coefficient that the scale carries, and takes no part in its `key`.
     """
 
     square: Value = ZERO
@@ -27,14 +37,18 @@ class Scale:
     ratio: Value = ONE
     degree: Value = ZERO
     logs: int = 0
+    drift: Drift = Drift.FIXED
 
     @property
     def _exponents(self) -> tuple[Value, ...]:
         return self.square, self.factorial, self.linear, self.degree
 
-    def _with(self, exponents: list[Value], ratio: Value, logs: int) -> Scale:
+    def _with(self, exponents: list[Value], ratio: Value, logs: int, drift: Drift) -> Scale:
         square, factorial, linear, degree = exponents
-        return Scale(square, factorial, linear, ratio, degree, logs)
+        return Scale(square, factorial, linear, ratio, degree, logs, max(self.drift, drift))
+
+    def drifting(self, drift: Drift) -> Scale:
+        return self if drift <= self.drift else replace(self, drift=drift)
 
     @cached_property
     def key(self) -> tuple[object, ...]:
@@ -58,20 +72,20 @@ class Scale:
         exponents = list(map(values.add, self._exponents, other._exponents))
         a, b = self.ratio, other.ratio
         ratio = a if b is ONE else b if a is ONE else values.mul(a, b)
-        return self._with(exponents, ratio, self.logs + other.logs)
+        return self._with(exponents, ratio, self.logs + other.logs, other.drift)
 
     def __truediv__(self, other: Scale) -> Scale:
         pairs = zip(self._exponents, other._exponents, strict=True)
         exponents = [ZERO if a is b else values.sub(a, b) for a, b in pairs]
         ratio = ONE if self.ratio is other.ratio else values.div(self.ratio, other.ratio)
-        return self._with(exponents, ratio, self.logs - other.logs)
+        return self._with(exponents, ratio, self.logs - other.logs, other.drift)
 
     def __pow__(self, exponent: Value) -> Scale:
         logs = values.integer(values.mul(fmpq(self.logs), exponent))
         if logs is None or not (self.is_positive or values.integer(exponent) is not None):
             raise NoEnclosure("a fractional power of a term that is not positive")
         exponents = [values.mul(part, exponent) for part in self._exponents]
-        return self._with(exponents, values.power(self.ratio, exponent), logs)
+        return self._with(exponents, values.power(self.ratio, exponent), logs, self.drift)
 
     @cached_property
     def is_real(self) -> bool:

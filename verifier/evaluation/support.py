@@ -57,15 +57,19 @@ def _last_nonzero(factor: Term, index: str) -> float:
 
 def _is_defined(term: Term, index: str) -> bool:
     """At every whole value of the index."""
+    return all(_is_defined_if_parts_are(part, index) for part in term.walk())
+
+
+def _is_defined_if_parts_are(term: Term, index: str) -> bool:
     match term:
-        case Call("add" | "mul" | "rgamma", args):
-            return all(_is_defined(arg, index) for arg in args)
-        case Call("binomial", (above, below)):
-            return _line(below, index) is not None and _is_defined(above, index)
-        case Call("pow", (base, Number(power))) if power.q == 1 and power >= 0:
-            return _is_defined(base, index)
-        case Call("pow", (base, exponent)):
-            return _is_nonzero_constant(base) and _is_defined(exponent, index)
+        case Call("add" | "mul" | "rgamma"):
+            return True
+        case Call("binomial", (_, below)):
+            return _line(below, index) is not None
+        case Call("pow", (_, Number(power))) if power.q == 1 and power >= 0:
+            return True
+        case Call("pow", (base, _)):
+            return _is_nonzero_constant(base)
     return not term.children and term.free <= {index} and term != INFINITY
 
 

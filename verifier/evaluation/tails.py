@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import TYPE_CHECKING
@@ -12,10 +12,10 @@ from flint import acb, arb, ctx, fmpq
 from derivify.evaluation import elementary, functions, values
 from derivify.evaluation.envelopes import Envelope, Region
 from derivify.evaluation.expansion import Expansion
-from derivify.evaluation.failures import Diverges, Imprecise, NoEnclosure
+from derivify.evaluation.failures import INCONCLUSIVE, Diverges, Imprecise, NoEnclosure
 from derivify.evaluation.scales import UNIT, Scale
 from derivify.evaluation.values import ONE, ZERO, Value, ball
-from derivify.terms import Call, Term, call
+from derivify.terms import Call, Term, Variable, call, substitute
 
 if TYPE_CHECKING:
     from derivify.evaluation.evaluator import Evaluator, Point
@@ -25,12 +25,12 @@ FIRST_CUT, LAST_CUT = 8, 1 << 14
 _SLOW_CUT, _SLOW_ORDER = 512, 8
 
 
-def regions(first: int, integer: bool) -> Iterator[Region]:
+def _regions(first: int) -> Iterator[Region]:
     """Ever later regions in which to seek an envelope."""
     start = max(first, FIRST_CUT)
     while start <= max(first, 0) + LAST_CUT:
         slow = start >= _SLOW_CUT
-        yield Region(start, _SLOW_ORDER if slow else 1, integer)
+        yield Region(start, _SLOW_ORDER if slow else 1, integer=True)
         start *= 4
 
 
@@ -38,8 +38,26 @@ def falls_fast(envelope: Envelope) -> bool:
     return all(scale.decay(envelope.region.start)[0] is not None for _, scale in envelope.parts)
 
 
-def is_last_resort(region: Region) -> bool:
-    return region.order == _SLOW_ORDER
+def added(parts: Sequence[Callable[[], Value]], what: str) -> Value:
+    """The total of the parts of a sum or an integral, each of which must converge by itself."""
+    found: list[Value] = []
+    directions: set[int | None] = set()
+    for part in parts:
+        try:
+            found.append(part())
+        except Diverges as divergence:
+            directions.add(divergence.towards)
+        except INCONCLUSIVE:
+            if not directions:
+                raise
+            directions.add(None)
+    if not directions:
+        return values.total(found)
+    if directions >= {1, -1}:
+        directions = {0}
+    elif len(parts) - len(found) > 1 and 0 in directions:
+        directions = {None}
+    raise Diverges(f"the {what} diverges", directions.pop() if len(directions) == 1 else None)
 
 
 def absolute_tail(envelope: Envelope, start: int) -> acb:
@@ -56,8 +74,7 @@ def refuse_divergent(envelope: Envelope, what: str) -> None:
     start, real = envelope.region.start, ball(coefficient).real
     harmonic = Scale(degree=-ONE)
     if scale.is_positive and not real.contains(0) and (harmonic / scale).is_bounded(start):
-        towards = (1 if real > 0 else -1) if values.is_real(coefficient) else 0
-        raise Diverges(f"the {what} diverges", towards)
+        raise Diverges(f"the {what} diverges", values.direction(coefficient))
     if envelope.region.integer and (UNIT / scale).is_bounded(start):
         raise Diverges(f"the {what} diverges: its terms do not tend to 0")
 
@@ -66,7 +83,7 @@ def slow_tail(envelope: Envelope, exact: Callable[[Scale], acb | None]) -> Value
     """The tail, from `exact` for the scales that it knows and from a bound for the others."""
     start, total = envelope.region.start, acb(0)
     for c, scale in envelope.parts:
-        known = None if scale.logs else exact(scale)
+        known = exact(scale)
         if known is None:
             total += absolute_tail(replace(envelope, parts=((c, scale),)), start)
         elif scale.is_positive or not isinstance(c, acb):
@@ -80,6 +97,8 @@ def slow_tail(envelope: Envelope, exact: Callable[[Scale], acb | None]) -> Value
 def _power_sum(scale: Scale, start: int) -> acb | None:
     """The sum from `start` of k**-s, or of (-1)**k k**-s, by Hurwitz's zeta function."""
     s = -ball(scale.degree)
+    if scale.logs:
+        return None
     if scale.is_plain() and s.real > 1:
         return s.zeta(start)
     if scale.is_plain(-1) and isinstance(scale.degree, fmpq) and s.real > 0:
@@ -100,7 +119,9 @@ def infinite_sum(evaluator: Evaluator, body: Term, index: str, first: int, point
     try:
         return values.mul(constant, _Series(evaluator, body, index, first, point, False).total())
     except Diverges as divergence:
-        divergence.towards *= values.sign(constant) if values.is_real(constant) else 0
+        towards, factor = divergence.towards, values.direction(constant)
+        known = towards is not None and factor is not None and (towards or factor)
+        divergence.towards = towards * factor if known else None  # type: ignore[operator]
         raise
 
 
@@ -127,7 +148,7 @@ class _Series:
 
     def total(self) -> Value:
         failure: Exception = NoEnclosure()
-        for region in regions(self._next, integer=True):
+        for region in _regions(self._next):
             self._advance(region.start)
             try:
                 envelope = Expansion(self._evaluator, self._point, self._index, region).envelope(
@@ -136,12 +157,30 @@ class _Series:
                 envelope = elementary.log(envelope) if self._product else envelope
                 if falls_fast(envelope):
                     return self._fast(envelope)
-                refuse_divergent(envelope, "sum")
-                if is_last_resort(region):
+                self._refuse_divergent(envelope)
+                if region.order == _SLOW_ORDER:
                     return self._with(slow_tail(envelope, lambda s: _power_sum(s, self._next)))
             except (NoEnclosure, Imprecise) as error:
                 failure = error
         raise NoEnclosure(f"no bound for the tail of a series: {failure}")
+
+    def _refuse_divergent(self, envelope: Envelope) -> None:
+        try:
+            refuse_divergent(envelope, "sum")
+        except Diverges as divergence:
+            if divergence.towards is None and not self._product and self._swings(envelope.region):
+                divergence.towards = 0
+            raise
+
+    def _swings(self, region: Region) -> bool:
+        """Whether the even partial sums never rise and the odd never fall, or the reverse."""
+        k, far = Variable(self._index), replace(region, start=region.start + LAST_CUT, order=2)
+        expansion = Expansion(self._evaluator, self._point, self._index, far)
+        a, b, c = (substitute(self._body, {self._index: k * 2 + j}) for j in range(3))
+        try:
+            return expansion.envelope(a + b).sign() * expansion.envelope(b + c).sign() <= 0
+        except INCONCLUSIVE:
+            return False
 
     def _advance(self, stop: int) -> None:
         evaluator = self._evaluator

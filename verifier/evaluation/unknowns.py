@@ -13,6 +13,7 @@ from derivify.errors import OutOfReach
 from derivify.evaluation import values
 from derivify.evaluation.failures import Unsupported
 from derivify.evaluation.values import Value
+from derivify.evaluation.wording import number
 from derivify.terms import Oracle, Recurrence
 
 if TYPE_CHECKING:
@@ -87,4 +88,4 @@ def _ask(oracle: Oracle, arguments: tuple[fmpq, ...]) -> fmpq:
         raise
     except Exception as error:
         problem = f"raised {type(error).__name__}: {error}"
-    raise Unsupported(f"the oracle {oracle.name}({', '.join(map(str, arguments))}) {problem}")
+    raise Unsupported(f"the oracle {oracle.name}({', '.join(map(number, arguments))}) {problem}")

@@ -116,12 +116,12 @@ def div(a: Value, b: Value) -> Value:
     return mul(a, _integer_power(b, -1))
 
 
-def power(base: Value, exponent: Value, analytic: bool = False) -> Value:
-    """The principal power, with 0**0 = 1. With `analytic`, a base on the cut is refused."""
+def power(base: Value, exponent: Value) -> Value:
+    """The principal power, with 0**0 = 1."""
     fraction = rational(exponent)
     if fraction is not None and fraction.q == 1:
         return _integer_power(base, int(fraction.p))
-    if is_zero(base) and not (analytic and isinstance(base, acb)):
+    if is_zero(base):
         if sign(real_part(exponent)) <= 0:
             raise Undefined("division by zero")
         return ZERO
@@ -129,7 +129,7 @@ def power(base: Value, exponent: Value, analytic: bool = False) -> Value:
         root = _exact_root(base, int(fraction.q))
         if root is not None:
             return _integer_power(root, int(fraction.p))
-    return finite(ball(base).pow(ball(exponent), analytic and isinstance(base, acb)))
+    return finite(ball(base).pow(ball(exponent)))
 
 
 def _integer_power(base: Value, n: int) -> Value:
@@ -173,7 +173,7 @@ def sign(value: Value) -> int:
         factor = _split_pi(value)[0]
         return (factor > 0) - (factor < 0)
     if not value.imag.contains(0):
-        raise Undefined(f"{describe(value, 6)} is not real, so it has no order")
+        raise Undefined("a number that is not real has no order")
     if value.imag.is_zero() and (value.is_zero() or not value.real.contains(0)):
         return (value.real > 0) - (value.real < 0)
     raise Imprecise("the sign of a value could not be told")
@@ -186,6 +186,27 @@ def equal(a: Value, b: Value) -> bool:
     if isinstance(difference, acb) and difference.contains(0):
         raise Imprecise("two values could not be told apart")
     return False
+
+
+def differ(a: Value, b: Value) -> bool:
+    """Whether two values certainly do."""
+    difference = sub(a, b)
+    return not (difference.contains(0) if isinstance(difference, acb) else is_zero(difference))
+
+
+def hull(a: Value, b: Value) -> Value:
+    return a if is_zero(sub(a, b)) else ball(a).union(ball(b))
+
+
+def is_point(value: Value) -> bool:
+    return not isinstance(value, acb) or value.is_exact()
+
+
+def direction(value: Value) -> int | None:
+    """The sign of a value that excludes 0; or 0 if it is not real, and None if it may not be."""
+    if is_real(value):
+        return sign(value)
+    return None if ball(value).imag.contains(0) else 0
 
 
 def error_ball(radius: arb, real: bool) -> acb:

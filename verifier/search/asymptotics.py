@@ -4,21 +4,32 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import pairwise
+from math import inf
 
 from flint import acb, fmpq
 
 from derivify.claims import Claim, Domain, Kind
 from derivify.evaluation import values
 from derivify.evaluation.evaluator import Evaluator, Point
-from derivify.evaluation.failures import Diverges, Imprecise, NoEnclosure, Undefined, Unsupported
-from derivify.evaluation.limits import limit_at_infinity
+from derivify.evaluation.failures import (
+    Diverges,
+    Imprecise,
+    NoEnclosure,
+    Undefined,
+    Unsettled,
+    Unsupported,
+)
+from derivify.evaluation.limits import counts_terms, limit_at_infinity
 from derivify.evaluation.values import ball
 from derivify.results import Counterexample
-from derivify.search.comparison import Agreement, closeness, shown, stated
+from derivify.search.comparison import Agreement, closeness, differing, shown, stated
 from derivify.terms import Term, Variable, substitute
 
 _FIRST_SIZE, _LAST_SIZE = 4, 1 << 14
 _ENCLOSED_BITS = 20
+_KNOWN_TO, _SMALL = 1e-20, 1e-6
+# Doubling sees no period that divides a power of 2. These fractions of a size have no pattern.
+_SCATTER = [fmpq(n, 1009) for n in (557, 683, 811, 947)]
 
 
 @dataclass(frozen=True)
@@ -42,14 +53,15 @@ def compare_asymptotically(
     assert name is not None
     kind, n = claim.domain.kinds[name], Variable(name)
     paths = {Kind.EVEN: [n * 2], Kind.ODD: [n * 2 + 1], Kind.INTEGER: [n * 2, n * 2 + 1]}
+    integer = kind.is_integer or counts_terms(claim.left / claim.right, name)
     worst: Agreement | Trend = Agreement()
     for path in paths.get(kind, [n]):
         ratio = substitute(claim.left / claim.right, {name: path})
-        outcome = _enclosed(ratio, name, kind.is_integer, evaluator, point)
+        outcome = _enclosed(ratio, name, integer, evaluator, point)
         if isinstance(outcome, Counterexample):
             return outcome
-        if outcome is None:
-            worst = _trend(ratio, name, path, evaluator, point)
+        if isinstance(outcome, float):
+            worst = _trend(ratio, name, path, integer, outcome, evaluator, point)
         elif isinstance(worst, Agreement):
             worst = min(worst, outcome, key=lambda agreement: agreement.bits)
     return worst
@@ -57,47 +69,74 @@ def compare_asymptotically(
 
 def _enclosed(
     ratio: Term, name: str, integer: bool, evaluator: Evaluator, point: Point
-) -> Agreement | Counterexample | None:
-    def refuted(limit: str) -> Counterexample:
-        reason = (
-            f"left is the limit of the sides' ratio as {name} -> oo, and right what it should be"
-        )
-        return Counterexample({**stated(point), name: "oo"}, limit, "1", reason)
-
+) -> Agreement | Counterexample | float:
+    """What the limit shows; or else the error that a trend must get below."""
+    at = {**stated(point), name: "oo"}
+    reason = f"left is the limit of the sides' ratio as {name} -> oo, and right what it should be"
+    exists = True
     try:
         limit = limit_at_infinity(evaluator, ratio, name, point, integer)
     except Diverges as divergence:
-        return refuted({1: "oo", -1: "-oo"}.get(divergence.towards, shown(divergence)))
+        text = {1: "oo", -1: "-oo"}.get(divergence.towards or 0, shown(divergence))
+        return Counterexample(at, text, "1", reason)
+    except Unsettled as unsettled:
+        limit, exists = unsettled.enclosure, False
     except (NoEnclosure, Undefined):
-        return None
-    gap = values.sub(limit, values.ONE)
-    if not ball(gap).contains(0):
-        return refuted(shown(limit))
-    agreement = Agreement() if values.is_zero(gap) else closeness(ball(limit), acb(1))
-    return agreement if agreement.bits >= _ENCLOSED_BITS else None
+        return inf
+    if values.differ(limit, values.ONE):
+        return differing(at, limit, values.ONE, reason + ("" if exists else ", if it exists"))
+    if not exists:  # something may oscillate, so a trend must be seen well below its amplitude
+        return float(ball(limit).rad()) / 64
+    same = values.is_zero(values.sub(limit, values.ONE))
+    agreement = Agreement() if same else closeness(ball(limit), acb(1))
+    return agreement if agreement.bits >= _ENCLOSED_BITS else inf
 
 
-def _trend(ratio: Term, name: str, path: Term, evaluator: Evaluator, point: Point) -> Trend:
+def _trend(
+    ratio: Term,
+    name: str,
+    path: Term,
+    integer: bool,
+    needed: float,
+    evaluator: Evaluator,
+    point: Point,
+) -> Trend:
     """Double the variable until the last four errors fall steadily, and point to a limit of 0."""
+    if needed < _KNOWN_TO:
+        raise NoEnclosure("the ratio of the sides was not shown to have a limit")
+
+    def error_at(size: fmpq) -> complex:
+        error = ball(evaluator.value(ratio, {**point, name: size})) - 1
+        if error.rad() > _KNOWN_TO:
+            raise Imprecise("the ratio of the sides is not known well enough")
+        return 0 if error.contains(0) else complex(error)
+
     errors: list[complex] = []
     size = _FIRST_SIZE // 2
     while size <= _LAST_SIZE:
-        at = {**point, name: fmpq(size)}
-        reached = evaluator.integer(path, at)
+        reached = evaluator.integer(path, {**point, name: fmpq(size)})
         try:
-            error = ball(evaluator.value(ratio, at)) - 1
-            if error.rad() > 1e-20:
-                raise Imprecise("the ratio of the sides is not known well enough")
-            errors.append(0 if error.contains(0) else complex(error))
+            errors.append(error_at(fmpq(size)))
+            if len(errors) >= 4 and _closes_on_zero(errors[-4:]):
+                bound = min(needed, max(map(abs, errors[-3:])))
+                if all(abs(error_at(other)) <= bound for other in _scattered(size, integer)):
+                    return Trend(reached)
         except Undefined:
             errors.clear()
-        if len(errors) >= 4 and _closes_on_zero(errors[-4:]):
-            return Trend(reached)
         if len(errors) >= 6 and _settles_elsewhere(errors[-3:]):
             break
         size *= 2
+    if errors and abs(errors[-1]) < _SMALL:
+        raise Unsupported(f"the ratio of the sides does not close on 1, up to {name} = {reached}")
     last = f"{(1 + errors[-1]).real:.6g}" if errors else "undefined"
     raise Unsupported(f"the sides appear to differ: their ratio is {last} at {name} = {reached}")
+
+
+def _scattered(size: int, integer: bool) -> list[fmpq]:
+    """Points between size/2 and size; whole ones come in a run, so as to meet each small residue."""
+    if integer:
+        return [fmpq((size * _SCATTER[0]).ceil() + j) for j in range(len(_SCATTER))]
+    return [size * fraction for fraction in _SCATTER]
 
 
 def _closes_on_zero(errors: list[complex]) -> bool:

@@ -2,30 +2,36 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from math import inf, log10
+from itertools import product
+from math import inf
 
-from flint import acb, arb, ctx, fmpq
+from flint import acb, arb, fmpq
 
 from derivify.claims import Claim, Kind
-from derivify.evaluation import values
+from derivify.evaluation import values, wording
 from derivify.evaluation.evaluator import Evaluator, Point
 from derivify.evaluation.failures import (
     INCONCLUSIVE,
     Diverges,
     Imprecise,
+    Kink,
     NoEnclosure,
     Undefined,
+    Unsettled,
     Unsupported,
 )
 from derivify.evaluation.formal import SeriesExpansion
 from derivify.evaluation.values import Value, ball
 from derivify.results import UNDEFINED, Counterexample
-from derivify.terms import Binder, Call, Term, infinite_sign
+from derivify.terms import Binder, Term, infinite_sign
+from derivify.vocabulary import unfold
 
 SERIES_LENGTH = 24
 _MAX_SERIES_LENGTH = 400
+_DIGITS, _MAX_DIGITS = 12, 36  # of a value that is shown
+_NEARBY = fmpq(1, 2**40)
 _SIGNS = {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
 
 
@@ -66,20 +72,35 @@ def stated_value(value: Value) -> str:
 
 def compare(claim: Claim, evaluator: Evaluator, point: Point) -> Agreement | Counterexample:
     """Compare the core sides of a claim at the current precision."""
+    try:
+        return _compare(claim, evaluator, point)
+    except Unsettled:
+        with evaluator.presuming_limits():
+            outcome = _compare(claim, evaluator, point)
+        if isinstance(outcome, Agreement):
+            raise
+        proviso = "these are the values if every limit exists"
+        return replace(outcome, reason="; ".join(filter(None, [outcome.reason, proviso])))
+
+
+def _compare(claim: Claim, evaluator: Evaluator, point: Point) -> Agreement | Counterexample:
     sides: list[Side] = []
     failure: Exception | None = None
     for term in (claim.left, claim.right):
         try:
-            sides.append(_side(term, evaluator, point))
+            sides.append(_side(claim, term, evaluator, point))
         except INCONCLUSIVE as error:
             failure = error
             sides.append(acb("nan"))
     left, right = sides
     for term, side, other in ((claim.left, left, claim.right), (claim.right, right, claim.left)):
-        if infinite_sign(other) and isinstance(side, Undefined) and not isinstance(term, Binder):
+        whole = isinstance(term, Binder) and term.head != "Derivative"
+        if infinite_sign(other) and isinstance(side, Undefined) and not whole:
             raise Unsupported(f"only a whole sum, integral or limit is compared with oo ({side})")
     for name, side in (("left", left), ("right", right)):
         if isinstance(side, Undefined):
+            if _may_be_infinite(left, right) and _may_hold(claim, left, right):
+                raise Unsupported(f"{side}, but it is not known whether to oo or to -oo")
             return _counterexample(point, left, right, f"the {name} side is undefined: {side}")
     if failure is not None:
         raise failure
@@ -109,26 +130,62 @@ def closeness(left: acb, right: acb) -> Agreement:
     return Agreement(min(float(bits.lower()), 1e6), relative) if error > 0 else Agreement()
 
 
-def _side(term: Term, evaluator: Evaluator, point: Point) -> Side:
+def _side(claim: Claim, term: Term, evaluator: Evaluator, point: Point) -> Side:
     if sign := infinite_sign(term):
         return _Infinite(sign)
     try:
-        return evaluator.value(term, point)
+        return evaluator.whole(term, point)
     except Diverges as divergence:
-        whole = isinstance(term, Binder | Call) and term.head != "Derivative"
-        return _Infinite(divergence.towards) if whole and divergence.towards else divergence
+        return _Infinite(divergence.towards) if divergence.towards else divergence
+    except Kink as kink:
+        if all(_is_interior(claim, name, evaluator, point) for name in kink.places & point.keys()):
+            return kink
+        raise Unsupported(f"{kink}; but the domain ends here, so one side may be meant") from None
     except Undefined as undefined:
         return undefined
+
+
+def _is_interior(claim: Claim, name: str, evaluator: Evaluator, point: Point) -> bool:
+    """Whether the domain is seen to go on past the point, as one variable moves either way."""
+    conditions = [unfold(c) for c in claim.domain.conditions if name in c.free]
+    moved = [{**point, name: values.add(point[name], step)} for step in (_NEARBY, -_NEARBY)]
+    try:
+        return all(evaluator.holds(condition, near) for condition in conditions for near in moved)
+    except (Undefined, *INCONCLUSIVE):
+        return False
+
+
+def _may_be_infinite(*sides: Side) -> bool:
+    """Whether each undefined side may yet be oo or -oo."""
+    undefined = (side for side in sides if isinstance(side, Undefined))
+    return all(isinstance(side, Diverges) and side.towards is None for side in undefined)
+
+
+def _may_hold(claim: Claim, left: Side, right: Side) -> bool:
+    """Whether the claim holds for some direction of the sides that diverge."""
+
+    def signs(side: Side) -> tuple[int, ...]:
+        if isinstance(side, _Infinite):
+            return (side.sign,)
+        return (-1, 1) if isinstance(side, Undefined) else (0,)
+
+    return any(_holds_at_infinity(claim, *pair) for pair in product(signs(left), signs(right)))
+
+
+def _holds_at_infinity(claim: Claim, a: int, b: int) -> bool:
+    """For sides that are oo (1), -oo (-1) or finite (0). Two that diverge alike have no order."""
+    stated_infinite = infinite_sign(claim.left) or infinite_sign(claim.right)
+    return (a > b) - (a < b) in _SIGNS[claim.relation] and bool(a != b or stated_infinite)
 
 
 def _compare_infinite(
     claim: Claim, point: Point, left: Value | _Infinite, right: Value | _Infinite
 ) -> Agreement | Counterexample:
     a, b = (side.sign if isinstance(side, _Infinite) else 0 for side in (left, right))
-    if (a > b) - (a < b) in _SIGNS[claim.relation]:
-        if a == b and not (infinite_sign(claim.left) or infinite_sign(claim.right)):
-            return _counterexample(point, left, right, "both sides diverge")
+    if _holds_at_infinity(claim, a, b):
         return Agreement()
+    if a == b and 0 in _SIGNS[claim.relation]:
+        return _counterexample(point, left, right, "both sides diverge")
     name, term = ("left", claim.left) if a else ("right", claim.right)
     return _counterexample(
         point, left, right, "" if infinite_sign(term) else f"the {name} side diverges"
@@ -136,22 +193,35 @@ def _compare_infinite(
 
 
 def _counterexample(point: Point, left: Side, right: Side, reason: str = "") -> Counterexample:
-    digits = 12
-    if not isinstance(left, Undefined | _Infinite) and not isinstance(right, Undefined | _Infinite):
-        digits = _digits_to_separate(ball(left), ball(right))
-    return Counterexample(stated(point), shown(left, digits), shown(right, digits), reason)
+    if isinstance(left, Undefined | _Infinite) or isinstance(right, Undefined | _Infinite):
+        return Counterexample(stated(point), shown(left), shown(right), reason)
+    return differing(stated(point), left, right, reason)
 
 
-def _digits_to_separate(left: acb, right: acb) -> int:
-    gap, size = (left - right).abs_lower(), left.abs_upper().max(right.abs_upper())
-    if not gap > 0:
-        return 12
-    return min(
-        max(12, int(float((size / gap).log_base(10).upper())) + 5), int(ctx.prec * log10(2)) + 5
-    )
+def differing(
+    at: dict[str, Fraction | str], left: Value, right: Value, reason: str = ""
+) -> Counterexample:
+    """Show two values to enough digits to tell them apart; or, failing that, their difference."""
+    a, b, digits = _as_shown(left), _as_shown(right), _DIGITS
+    if values.differ(left, right) and not (wording.in_full(a) and wording.in_full(b)):
+        longest = _MAX_DIGITS if values.is_real(a) and values.is_real(b) else _DIGITS
+        for digits in range(_DIGITS, longest + 1, 6):
+            if not wording.as_printed(a, digits).overlaps(wording.as_printed(b, digits)):
+                break
+        else:
+            digits, gap = _DIGITS, f"left - right = {wording.number(values.sub(left, right))}"
+            reason = f"{reason}; {gap}" if reason else gap
+    return Counterexample(at, shown(left, digits), shown(right, digits), reason)
 
 
-def shown(side: Side, digits: int = 12) -> str:
+def _as_shown(value: Value) -> Value:
+    if isinstance(value, acb) and value.imag.contains(0) and value.imag.rad() > 0:
+        radius = value.real.rad() + value.imag.rad()  # as a disc, this holds the whole ball
+        return acb(arb(value.real.mid(), radius))
+    return value
+
+
+def shown(side: Side, digits: int = _DIGITS) -> str:
     if isinstance(side, Undefined):
         return UNDEFINED
     if isinstance(side, _Infinite):
@@ -163,12 +233,10 @@ def shown(side: Side, digits: int = 12) -> str:
         and side.is_exact()
         and side.bits() < 20
         and abs(side) < 2**20 < 2**40 * abs(side)
+        and len(text := stated_value(side)) <= wording.WIDTH
     ):
-        return stated_value(side)
-    if isinstance(side, acb) and side.imag.contains(0) and side.imag.rad() > 0:
-        radius = side.real.rad() + side.imag.rad()  # as a disc, this holds the whole ball
-        side = acb(arb(side.real.mid(), radius))
-    return values.describe(side, digits)
+        return text
+    return wording.number(_as_shown(side), digits)
 
 
 def compare_series(
@@ -190,7 +258,7 @@ def compare_series(
         for power in range(min(left.low, right.low), known):
             if left[power] != right[power]:
                 reason = f"these are the coefficients of {name}**{direction * power}"
-                return Counterexample(stated(point), str(left[power]), str(right[power]), reason)
+                return differing(stated(point), left[power], right[power], reason)
         if known >= length // 2:
             return Agreement()
     raise NoEnclosure("too few coefficients of the series could be found")

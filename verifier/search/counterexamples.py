@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from math import inf, log10
 
-from derivify.claims import Claim
+from derivify.claims import Claim, Kind
 from derivify.errors import OutOfReach
 from derivify.evaluation import values
 from derivify.evaluation.evaluator import Evaluator, Point
@@ -60,7 +60,9 @@ class _Search:
     def __init__(self, claim: Claim, arbitrary: bool) -> None:
         self._claim = replace(claim, left=unfold(claim.left), right=unfold(claim.right))
         self._sides = (self._claim.left, self._claim.right)
-        self._evaluator = Evaluator(claim.domain.integers, arbitrary)
+        self._evaluator = Evaluator(
+            claim.domain.integers, arbitrary, complexes=claim.domain.named(Kind.COMPLEX)
+        )
         self._deep_left, self._deep_work = DEEP_POINTS, DEEP_WORK
         self._deep_bits = max(DEEP_BITS, 2 * longest_number(self._sides))
         mentioned = (int(abs(n).floor()) for n in landmarks(self._sides, ""))

@@ -1,0 +1,299 @@
+"""Integrals: Arb's quadrature where the body is analytic, and an envelope near a singular end."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from flint import acb, arb, ctx, fmpq
+
+from derivify.evaluation import tails, values
+from derivify.evaluation.envelopes import Envelope, Region
+from derivify.evaluation.expansion import Expansion
+from derivify.evaluation.failures import Diverges, Imprecise, NoEnclosure, Undefined, Unsupported
+from derivify.evaluation.scales import Drift, Scale
+from derivify.evaluation.values import HALF, ONE, ZERO, Value, ball
+from derivify.kernel.linear import linear_form
+from derivify.terms import (
+    Binder,
+    Call,
+    Number,
+    Term,
+    Variable,
+    as_term,
+    fresh_name,
+    infinite_sign,
+    substitute,
+)
+
+if TYPE_CHECKING:
+    from derivify.evaluation.evaluator import Evaluator, Point
+
+_MAX_SAMPLES = 20_000
+_GUARD_BITS = 64  # for the cancellation near a removable singularity
+# (log2 of the start, order). A tail that falls like a power is known to about start**-order.
+_REGIONS = ((3, 1), (6, 1), (12, 6), (18, 6), (30, 6), (54, 6))
+
+End = Value | int  # an int is the sign of an infinite end
+
+
+def integral(evaluator: Evaluator, term: Binder, point: Point) -> Value:
+    tolerance = arb(2) ** -(ctx.prec * 4 // 5)
+    with values.precision(ctx.prec + _GUARD_BITS):
+        ends: list[End] = [infinite_sign(e) or evaluator.value(e, point) for e in term.args]
+        if not all(infinite_sign(end) or evaluator.is_real(end, point) for end in term.args):
+            raise Unsupported("an integral's limits must be real")
+        if term.args[0] == term.args[1]:
+            return ZERO
+        integrand = _Integrand(evaluator, term.body, term.variable, point, tolerance)
+        stubs: list[Value] = [ZERO, ZERO]
+        for j, (end, value) in enumerate(zip(term.args, ends, strict=True)):
+            if isinstance(value, acb) and (evaluator.is_continued(end) or _is_wide(value)):
+                ends[j] = anchor = acb(value.real.mid())
+                stubs[j] = integrand.stub(anchor, value, evaluator.is_continued(end))
+        return values.add(integrand.between(*ends), values.sub(stubs[1], stubs[0]))
+
+
+def _is_wide(value: acb) -> bool:
+    return bool(value.rel_one_accuracy_bits() < ctx.prec // 3)
+
+
+@dataclass(frozen=True)
+class _Integrand:
+    evaluator: Evaluator
+    body: Term
+    variable: str
+    point: Point
+    tolerance: arb
+
+    def _at(self, body: Term, x: acb, analytic: bool) -> acb:
+        point = {**self.point, self.variable: x}
+        if analytic:
+            return ball(self.evaluator.continued(body, point, self.variable))
+        return ball(self.evaluator.value(body, point))
+
+    def stub(self, anchor: acb, end: acb, continued: bool) -> acb:
+        """The integral from a real anchor to an end nearby that is wide, or is off the real line.
+
+        It is analytic in a continued end only if the body is analytic all the way there.
+        """
+        try:
+            mean = self._at(self.body, anchor.union(end), continued)
+        except Undefined as undefined:
+            raise NoEnclosure(str(undefined)) from None
+        if _is_wide(end):
+            return (end - anchor) * mean
+        return self._quadrature(anchor, end, lambda f, x, _: f(x, True))
+
+    def between(self, a: End, b: End) -> Value:
+        if not isinstance(a, int) and not isinstance(b, int) and values.is_zero(values.sub(a, b)):
+            return ZERO
+        inside = [x for x in self._roots() if _before(a, x) and _before(x, b)]
+        inside += [x for x in reversed(self._roots()) if _before(b, x) and _before(x, a)]
+        ends = [a, *(x for x in inside if not self._is_regular(x)), b]
+        parts = [part for pair in pairwise(ends) for part in self._parts(*pair)]
+        return tails.added(parts, "integral")
+
+    def _roots(self) -> list[fmpq]:
+        """Where a linear part of the body is 0, which is where most corners and poles are."""
+        exact = {n: Number(v) for n, v in self.point.items() if isinstance(v, fmpq)}
+        exact.pop(self.variable, None)
+        found = {fmpq(0)}
+        for part in self.body.walk():
+            match part:
+                case Call("Abs" | "log" | "pow", (inner, *_)) if self.variable in inner.free:
+                    gap = inner
+                case Call("<" | "<=" | "=" | "!=", (left, right)):
+                    gap = left - right
+                case _:
+                    continue
+            form = linear_form(substitute(gap, exact))
+            if form is not None and form.slopes.keys() == {self.variable}:
+                found.add(-form.constant / form[self.variable])
+        return sorted(found)
+
+    def _is_regular(self, end: End) -> bool:
+        if isinstance(end, int):
+            return False
+        try:
+            self._at(self.body, ball(end) + values.error_ball(arb(2) ** -40, real=False), True)
+        except (Imprecise, NoEnclosure, Undefined):
+            return False
+        return True
+
+    def _parts(self, a: End, b: End) -> list[Callable[[], Value]]:
+        """The integral from a to b, in parts that have at most one singular end."""
+        if isinstance(a, int) or isinstance(b, int):
+            middle = _reach(b, a) if isinstance(a, int) else _reach(a, b)
+        else:
+            middle = values.mul(HALF, values.add(a, b))
+            if self._is_regular(a) and self._is_regular(b):
+                return [partial(self._quadrature, ball(a), ball(b))]
+        for near, far, sign in ((a, b, 1), (b, a, -1)):
+            if not isinstance(near, int) and self._is_regular(near):
+                return [partial(self._outwards, near, far, sign)]
+        return [partial(self._outwards, middle, a, -1), partial(self._outwards, middle, b, 1)]
+
+    def _outwards(self, start: Value, end: End, orientation: int) -> Value:
+        """`orientation` times the integral from `start` to an end that is singular or infinite.
+
+        Near it, x is k or -k, or is end + 1/k or end - 1/k, where k tends to oo.
+        """
+        name = fresh_name(self.variable, self.body.free | self.point.keys())
+        k, origin = Variable(name), Variable(fresh_name("end", self.body.free | {name}))
+        if isinstance(end, int):
+            ray, path, slope = _Ray(ZERO, end, 1), k * end, as_term(end)
+        else:
+            side = values.sign(values.sub(start, end))
+            ray, path, slope = _Ray(end, side, -1), origin + as_term(side) / k, k**-2 * -side
+        body = substitute(self.body, {self.variable: path}) * slope * orientation
+        point = {**self.point, origin.name: ray.origin}
+        least = ray.reaching(start)
+        try:
+            stop, tail = self._tail(partial(Expansion, self.evaluator, point, name), body, least)
+        except _Unbounded as unbounded:
+            try:
+                replace(self, tolerance=arb(1))._head(start, ray, unbounded.start)
+            except NoEnclosure:  # it may diverge the other way first
+                raise Diverges("the integral diverges") from None
+            raise unbounded.divergence from None
+        tolerance = self.tolerance.max(ball(tail).rad() / 16)
+        head = replace(self, tolerance=tolerance)._head(start, ray, stop)
+        return values.add(orientation * head, tail)
+
+    def _tail(
+        self, expansion: Callable[[Region], Expansion], body: Term, least: int
+    ) -> tuple[int, Value]:
+        """A k past `least`, and the integral from there to oo."""
+        best: tuple[int, Value] | None = None
+        failure: Exception = NoEnclosure()
+        for bits, order in _REGIONS:
+            stop = max(2**bits, 2 * least)
+            try:
+                envelope = expansion(Region(stop, order, integer=False)).envelope(body)
+                if tails.falls_fast(envelope):
+                    while (bound := tails.absolute_tail(envelope, stop)).rad() > self.tolerance:
+                        stop += stop // 2
+                    return stop, bound
+                tails.refuse_divergent(envelope, "integral")
+                if order == 1:
+                    continue
+                tail = tails.slow_tail(envelope, partial(_power_integral, start=stop))
+            except Diverges as divergence:
+                raise _Unbounded(divergence, stop) from None
+            except (NoEnclosure, Imprecise) as error:
+                failure = error
+                continue
+            if best is not None and ball(tail).rad() > ball(best[1]).rad() / 4:
+                break
+            best = stop, tail
+            if ball(tail).rad() < self.tolerance * 2**8 or _oscillates(envelope):
+                break
+        if best is None:
+            raise NoEnclosure(f"no bound for an integral near its end: {failure}")
+        return best
+
+    def _head(self, start: Value, ray: _Ray, stop: int) -> acb:
+        """The integral from `start` to where k = stop. A long stretch is taken in log(k)."""
+        origin, near = ball(ray.origin), ball(start)
+        if ray.power > 0 and stop < 2**10:
+            return self._quadrature(near, acb(ray.side * stop))
+        total = acb(0)
+        if ray.power > 0 and not (ray.side * near).real > 1:
+            total, near = self._quadrature(near, acb(ray.side)), acb(ray.side)
+
+        def weighted(f: Callable[[acb, bool], acb], u: acb, analytic: bool) -> acb:
+            distance = ray.side * u.exp()
+            return f(origin + distance, analytic) * distance
+
+        first, last = (ray.side * (near - origin)).log(), ray.power * acb(stop).log()
+        return total + self._quadrature(first, last, weighted)
+
+    def _quadrature(
+        self,
+        a: acb,
+        b: acb,
+        sample: Callable[[Callable[[acb, bool], acb], acb, bool], acb] = lambda f, x, a: f(x, a),
+    ) -> acb:
+        aborted: list[BaseException] = []
+        f = partial(self._at, self.evaluator.hoisted(self.body, self.variable, self.point))
+
+        def integrand(x: acb, analytic: bool) -> acb:
+            if aborted:
+                return acb(0)  # the result is discarded, and Arb ends soonest on a constant
+            try:
+                return sample(f, x, analytic)
+            except (Imprecise, NoEnclosure, Undefined):
+                pass
+            except BaseException as error:  # an exception cannot pass through Arb's C code
+                aborted.append(error)
+            return acb("nan")
+
+        tolerance = self.tolerance
+        result = acb.integral(
+            integrand, a, b, rel_tol=tolerance.min(2**-10), abs_tol=tolerance, eval_limit=_MAX_SAMPLES
+        )
+        if aborted:
+            raise aborted[0]
+        if not result.is_finite():
+            raise NoEnclosure("an integrand could not be bounded")
+        return result
+
+
+@dataclass(frozen=True)
+class _Ray:
+    """x = origin + side * k**power."""
+
+    origin: Value
+    side: int
+    power: int
+
+    def reaching(self, x: Value) -> int:
+        """A k at which the ray has passed x."""
+        k = (self.side * ball(values.sub(x, self.origin))) ** self.power
+        if not k.real < 2**200:
+            raise NoEnclosure("the range of an integral is out of scale")
+        return int(k.real.upper().max(0).ceil().mid().fmpq())
+
+
+class _Unbounded(Exception):
+    """The integral diverges, from k = start on."""
+
+    def __init__(self, divergence: Diverges, start: int) -> None:
+        self.divergence, self.start = divergence, start
+
+
+def _before(a: End, b: End) -> bool:
+    if isinstance(a, int) or isinstance(b, int):
+        return (a if isinstance(a, int) else 0) < (b if isinstance(b, int) else 0)
+    return bool(ball(values.sub(b, a)).real > 0)
+
+
+def _reach(end: End, infinity: End) -> Value:
+    """A point between an end and an infinite one."""
+    assert isinstance(infinity, int)
+    return ZERO if isinstance(end, int) else values.add(end, ONE * infinity)
+
+
+def _oscillates(envelope: Envelope) -> bool:
+    """Then a later start costs the quadrature more than it gains."""
+    return any(scale.drift is Drift.UNKNOWN for _, scale in envelope.parts[:1])
+
+
+def _power_integral(scale: Scale, start: int) -> acb | None:
+    """The integral of k**degree * log(k)**logs. In u = log(k), it is an exponential integral."""
+    rate, u = -ball(scale.degree) - 1, acb(start).log()
+    if not replace(scale, degree=ZERO).is_plain():
+        return None
+    if not values.is_real(rate) and scale.drift is Drift.UNKNOWN:
+        return None  # a degree that changes with k would change the phase too
+    if rate.is_zero() and scale.logs < -1:
+        return u ** (scale.logs + 1) / (-scale.logs - 1)
+    if not rate.real > 0:
+        return None
+    if not scale.logs:
+        return (-rate * u).exp() / rate
+    return values.finite(u ** (scale.logs + 1) * (rate * u).expint(-scale.logs))
