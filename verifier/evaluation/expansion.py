@@ -17,7 +17,7 @@ from derivify.evaluation.failures import NoEnclosure, Undefined, Unsettled
 from derivify.evaluation.scales import Drift, Scale
 from derivify.evaluation.values import ONE, ZERO, PiMultiple, Value
 from derivify.evaluation.wording import phrase
-from derivify.terms import Binder, Call, Term, Variable, call, substitute
+from derivify.terms import Binder, Call, Term, Variable, as_term, call, infinite_sign, substitute
 
 if TYPE_CHECKING:
     from derivify.evaluation.evaluator import Evaluator, Point
@@ -41,6 +41,7 @@ _ELEMENTARY = _ANALYTIC | {
     "re": partial(elementary.part, "re"),
     "im": partial(elementary.part, "im"),
 }
+_MAX_WRITTEN_OUT = 200  # terms of a sum or a product
 _TURN = PiMultiple(fmpq(2), 2)
 PERIODS: dict[str, Value] = {"sin": _TURN, "cos": _TURN, "floor": ONE}  # floor(u) - u has one
 
@@ -99,6 +100,8 @@ class Expansion:
                 return self._rising(x, count)
             case Call("binomial", (x, k)):
                 return self._binomial(x, k)
+            case Binder("Sum" | "Product", _, _, ends) if all(map(self._is_fixed, ends)):
+                return self._written_out(term)
             case Binder("Sum", index, body, _) if self.variable not in body.free - {index}:
                 return self._partial_sum(term)
             case Call("harmonic", (n, order)) if self._constant(order) == 1:
@@ -202,6 +205,17 @@ class Expansion:
         if self._constant(k) is not None:
             return self._rising(x - k + 1, k) * inverse
         return self._of(Call("gamma", (x + 1,)) * Call("rgamma", (x - k + 1,))) * inverse
+
+    def _is_fixed(self, end: Term) -> bool:
+        return self.variable not in end.free and not infinite_sign(end)
+
+    def _written_out(self, term: Binder) -> Envelope:
+        first, last = (self.evaluator.integer(end, self.point) for end in term.args)
+        if last - first >= _MAX_WRITTEN_OUT:
+            raise self._unknown(term)
+        parts = (substitute(term.body, {term.variable: as_term(j)}) for j in range(first, last + 1))
+        combine, empty = (add, ZERO) if term.head == "Sum" else (mul, ONE)
+        return reduce(combine, map(self._of, parts), self.region.constant(empty))
 
     def _partial_sum(self, term: Binder) -> Envelope:
         """A sum from a constant, or from -k + a constant, up to k + a constant."""

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import TYPE_CHECKING
 
 from flint import acb, arb, ctx, fmpq
@@ -33,9 +34,11 @@ if TYPE_CHECKING:
     from derivify.evaluation.evaluator import Evaluator, Point
 
 _MAX_SAMPLES = 20_000
+_SMALL = 2.0**-20  # a smaller integral is taken again, to a tolerance that suits its size
 _GUARD_BITS = 64  # for the cancellation near a removable singularity
 # (log2 of the start, order). A tail that falls like a power is known to about start**-order.
 _REGIONS = ((3, 1), (6, 1), (12, 6), (18, 6), (30, 6), (54, 6))
+_NEAR_REGIONS = ((3, 1), (4, 10), (6, 10))  # for a body that balls enclose badly near its end
 
 End = Value | int  # an int is the sign of an infinite end
 
@@ -54,7 +57,11 @@ def integral(evaluator: Evaluator, term: Binder, point: Point) -> Value:
             if isinstance(value, acb) and (evaluator.is_continued(end) or _is_wide(value)):
                 ends[j] = anchor = acb(value.real.mid())
                 stubs[j] = integrand.stub(anchor, value, evaluator.is_continued(end))
-        return values.add(integrand.between(*ends), values.sub(stubs[1], stubs[0]))
+        total = integrand.between(*ends)
+        if abs(ball(total)) < _SMALL and 0 < (size := integrand.size(*ends)) < _SMALL:
+            with suppress(NoEnclosure):
+                total = replace(integrand, tolerance=tolerance * size).between(*ends)
+        return values.add(total, values.sub(stubs[1], stubs[0]))
 
 
 def _is_wide(value: acb) -> bool:
@@ -97,6 +104,18 @@ class _Integrand:
         parts = [part for pair in pairwise(ends) for part in self._parts(*pair)]
         return tails.added(parts, "integral")
 
+    def size(self, a: End, b: End) -> arb:
+        """A guess at the integral of the body's modulus, from a few of its values."""
+        centres = [ball(x) for x in (a, b, *self._roots()) if not isinstance(x, int)]
+        largest = arb(0)
+        for centre, j, side in product(centres, range(-12, 12, 2), (1, -1)):
+            step = arb(2) ** j
+            x = centre + side * step
+            if (_before(a, x) and _before(x, b)) or (_before(b, x) and _before(x, a)):
+                with suppress(Imprecise, NoEnclosure, Undefined):
+                    largest = largest.max(self._at(self.body, x, False).abs_upper() * step)
+        return largest.upper()
+
     def _roots(self) -> list[fmpq]:
         """Where a linear part of the body is 0, which is where most corners and poles are."""
         exact = {n: Number(v) for n, v in self.point.items() if isinstance(v, fmpq)}
@@ -115,11 +134,12 @@ class _Integrand:
                 found.add(-form.constant / form[self.variable])
         return sorted(found)
 
-    def _is_regular(self, end: End) -> bool:
-        if isinstance(end, int):
+    def _is_regular(self, x: End, bits: int = 40) -> bool:
+        """Whether the body is seen to be analytic within 2**-bits of x."""
+        if isinstance(x, int):
             return False
         try:
-            self._at(self.body, ball(end) + values.error_ball(arb(2) ** -40, real=False), True)
+            self._at(self.body, ball(x) + values.error_ball(arb(2) ** -bits, real=False), True)
         except (Imprecise, NoEnclosure, Undefined):
             return False
         return True
@@ -151,9 +171,12 @@ class _Integrand:
             ray, path, slope = _Ray(end, side, -1), origin + as_term(side) / k, k**-2 * -side
         body = substitute(self.body, {self.variable: path}) * slope * orientation
         point = {**self.point, origin.name: ray.origin}
-        least = ray.reaching(start)
+        least, regions = 2 * ray.reaching(start), [*_REGIONS]
+        if ray.power < 0 and not self._is_regular(values.add(ray.origin, fmpq(ray.side, 2**12)), 17):
+            regions[:2] = _NEAR_REGIONS
+        far = (Region(max(2**bits, least), order, integer=False) for bits, order in regions)
         try:
-            stop, tail = self._tail(partial(Expansion, self.evaluator, point, name), body, least)
+            stop, tail = self._tail([Expansion(self.evaluator, point, name, r) for r in far], body)
         except _Unbounded as unbounded:
             try:
                 replace(self, tolerance=arb(1))._head(start, ray, unbounded.start)
@@ -164,16 +187,14 @@ class _Integrand:
         head = replace(self, tolerance=tolerance)._head(start, ray, stop)
         return values.add(orientation * head, tail)
 
-    def _tail(
-        self, expansion: Callable[[Region], Expansion], body: Term, least: int
-    ) -> tuple[int, Value]:
-        """A k past `least`, and the integral from there to oo."""
+    def _tail(self, expansions: list[Expansion], body: Term) -> tuple[int, Value]:
+        """A value of k, and the integral from there to oo."""
         best: tuple[int, Value] | None = None
         failure: Exception = NoEnclosure()
-        for bits, order in _REGIONS:
-            stop = max(2**bits, 2 * least)
+        for expansion in expansions:
+            stop, order = expansion.region.start, expansion.region.order
             try:
-                envelope = expansion(Region(stop, order, integer=False)).envelope(body)
+                envelope = expansion.envelope(body)
                 if tails.falls_fast(envelope):
                     while (bound := tails.absolute_tail(envelope, stop)).rad() > self.tolerance:
                         stop += stop // 2
@@ -190,7 +211,8 @@ class _Integrand:
             if best is not None and ball(tail).rad() > ball(best[1]).rad() / 4:
                 break
             best = stop, tail
-            if ball(tail).rad() < self.tolerance * 2**8 or _oscillates(envelope):
+            enough = arb(2) ** -32 if order > _REGIONS[-1][1] else self.tolerance * 2**8
+            if ball(tail).rad() < enough or _oscillates(envelope):
                 break
         if best is None:
             raise NoEnclosure(f"no bound for an integral near its end: {failure}")
@@ -234,7 +256,7 @@ class _Integrand:
 
         tolerance = self.tolerance
         result = acb.integral(
-            integrand, a, b, rel_tol=tolerance.min(2**-10), abs_tol=tolerance, eval_limit=_MAX_SAMPLES
+            integrand, a, b, rel_tol=tolerance.min(2**-10), abs_tol=tolerance, eval_limit=_MAX_SAMPLES, use_heap=True
         )
         if aborted:
             raise aborted[0]
