@@ -223,7 +223,8 @@ def _periodic(f: Envelope) -> Envelope | None:
         return None
     if is_whole(turns := growing * values.div(ONE, PI)):
         return exponential(-ONE, turns) * sin(bounded)
-    if f.is_real:
+    resolved = f.region.resolves_waves and all(scale.is_monomial(1) for _, scale in growing.parts)
+    if f.is_real and not resolved:
         return f.region.between(-1, 1)
     rotated = f * acb(0, 1)
     return (exp(rotated) - exp(rotated * -ONE)) * acb(0, -0.5)

@@ -29,6 +29,7 @@ class Region:
     start: int
     order: int
     integer: bool
+    resolves_waves: bool = False  # sin(a*k) is two exponentials, and not merely bounded
 
     def of(self, parts: Iterable[Part]) -> Envelope:
         """Like terms merged, largest first, and the smallest folded into the last one kept."""

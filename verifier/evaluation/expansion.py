@@ -17,7 +17,7 @@ from derivify.evaluation.failures import NoEnclosure, Undefined, Unsettled
 from derivify.evaluation.scales import Drift, Scale
 from derivify.evaluation.values import ONE, ZERO, PiMultiple, Value
 from derivify.evaluation.wording import phrase
-from derivify.terms import Binder, Call, Term, Variable, as_term, call, infinite_sign, substitute
+from derivify.terms import INFINITY, Binder, Call, Term, Variable, as_term, call, fresh_name, infinite_sign, substitute
 
 if TYPE_CHECKING:
     from derivify.evaluation.evaluator import Evaluator, Point
@@ -65,7 +65,7 @@ class Expansion:
     variable: str
     region: Region
     phase: Phase | None = None
-    _done: dict[Term, Envelope] = field(default_factory=dict, init=False)
+    done: dict[Term, Envelope] = field(default_factory=dict, init=False)
 
     def envelope(self, term: Term) -> Envelope:
         try:
@@ -73,14 +73,10 @@ class Expansion:
         except (Undefined, Unsettled) as failure:  # perhaps only a step of the expansion is so
             raise NoEnclosure(str(failure)) from None
 
-    def expanded(self, term: Term) -> Envelope | None:
-        """The envelope of a subterm, if it has been needed."""
-        return self._done.get(term)
-
     def _of(self, term: Term) -> Envelope:
-        if term not in self._done:
-            self._done[term] = self._expand(term)
-        return self._done[term]
+        if term not in self.done:
+            self.done[term] = self._expand(term)
+        return self.done[term]
 
     def _expand(self, term: Term) -> Envelope:
         if self.variable not in term.free:
@@ -104,6 +100,8 @@ class Expansion:
                 return self._written_out(term)
             case Binder("Sum", index, body, _) if self.variable not in body.free - {index}:
                 return self._partial_sum(term)
+            case Binder("Integral", name, body, _) if self.variable not in body.free - {name}:
+                return self._partial_integral(term)
             case Call("harmonic", (n, order)) if self._constant(order) == 1:
                 return elementary.digamma(self._of(n) + ONE) + acb(arb.const_euler())
             case Call("Piecewise", args):
@@ -217,6 +215,33 @@ class Expansion:
         combine, empty = (add, ZERO) if term.head == "Sum" else (mul, ONE)
         return reduce(combine, map(self._of, parts), self.region.constant(empty))
 
+    def _partial_integral(self, term: Binder) -> Envelope:
+        """The integral between the limits of its ends, less what lies beyond the ends."""
+        if self.evaluator.is_continued(term):
+            raise self._unknown(term)
+        k, ends, point = Variable(self.variable), list(term.args), dict(self.point)
+        total = self.region.constant(ZERO)
+        for j, end in enumerate(term.args):
+            if self.variable not in end.free:
+                continue
+            path = self._of(end)
+            fixed, moving = path.split(lambda scale: scale.is_monomial(0))
+            if len(moving.parts) != 1 or not path.is_real or fixed.drift is not Drift.FIXED:
+                raise self._unknown(term)
+            c, scale = moving.parts[0]
+            if scale.drift is not Drift.FIXED or not any(map(scale.is_monomial, (1, -1))):
+                raise self._unknown(term)
+            if scale.is_monomial(1):
+                ends[j] = INFINITY if values.sign(c) > 0 else -INFINITY
+            else:
+                name = fresh_name("end", term.body.free | point.keys() | {k.name})
+                ends[j], point[name] = Variable(name), fixed.range()
+            slope = self.region.of([(values.mul(c, scale.degree), scale / Scale(degree=ONE))])
+            beyond = _integral_onwards(self._of(substitute(term.body, {term.variable: end})) * slope)
+            total = total - beyond if j else total + beyond
+        whole = Binder(term.head, term.variable, term.body, (ends[0], ends[1]))
+        return total + self.evaluator.value(whole, point)
+
     def _partial_sum(self, term: Binder) -> Envelope:
         """A sum from a constant, or from -k + a constant, up to k + a constant."""
         (lower, upper), index, k = term.args, term.variable, Variable(self.variable)
@@ -259,6 +284,20 @@ class Expansion:
                 error = values.error_ball(bound, values.is_real(c) and scale.is_real)
                 total += self.region.constant(error, Drift.CONVERGENT)
         return total
+
+
+def _integral_onwards(f: Envelope) -> Envelope:
+    """The integral of f from k to oo. A mean of a coefficient is in the coefficient's ball."""
+    total = f.region.constant(ZERO)
+    for c, scale in f.parts:
+        degree = values.add(scale.degree, ONE)
+        if scale.is_plain() and not scale.logs and values.ball(degree).real < 0:
+            mean = values.div(c, values.neg(degree))
+            total += f.region.of([(mean, replace(scale, degree=degree))])
+        else:
+            bound = abs(values.ball(c)) * scale.tail(f.region.start)
+            total += f.region.constant(values.error_ball(bound, f.is_real), Drift.CONVERGENT)
+    return total
 
 
 def _is_stepped(term: Term, variable: str) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 
 from flint import acb, arb, ctx, fmpq
 
-from derivify.evaluation import tails, values
-from derivify.evaluation.envelopes import Envelope, Region
+from derivify.evaluation import tails, values, waves
+from derivify.evaluation.envelopes import Region
 from derivify.evaluation.expansion import Expansion
 from derivify.evaluation.failures import Diverges, Imprecise, NoEnclosure, Undefined, Unsupported
 from derivify.evaluation.scales import Drift, Scale
@@ -33,11 +33,12 @@ from derivify.terms import (
 if TYPE_CHECKING:
     from derivify.evaluation.evaluator import Evaluator, Point
 
-_MAX_SAMPLES = 20_000
+_MAX_SAMPLES, _MAX_JUMPS = 20_000, 200
 _SMALL = 2.0**-20  # a smaller integral is taken again, to a tolerance that suits its size
 _GUARD_BITS = 64  # for the cancellation near a removable singularity
 # (log2 of the start, order). A tail that falls like a power is known to about start**-order.
 _REGIONS = ((3, 1), (6, 1), (12, 6), (18, 6), (30, 6), (54, 6))
+_WAVE_START, _WAVE_ORDER = 32, 12
 _NEAR_REGIONS = ((3, 1), (4, 10), (6, 10))  # for a body that balls enclose badly near its end
 
 End = Value | int  # an int is the sign of an infinite end
@@ -91,48 +92,50 @@ class _Integrand:
             mean = self._at(self.body, anchor.union(end), continued)
         except Undefined as undefined:
             raise NoEnclosure(str(undefined)) from None
-        if _is_wide(end):
+        if _is_wide(end) or not continued:
             return (end - anchor) * mean
         return self._quadrature(anchor, end, lambda f, x, _: f(x, True))
 
     def between(self, a: End, b: End) -> Value:
         if not isinstance(a, int) and not isinstance(b, int) and values.is_zero(values.sub(a, b)):
             return ZERO
-        inside = [x for x in self._roots() if _before(a, x) and _before(x, b)]
-        inside += [x for x in reversed(self._roots()) if _before(b, x) and _before(x, a)]
+        inside = [x for x in self._corners(a, b) if _is_between(a, x, b)]
+        inside.sort(reverse=_before(b, a))
         ends = [a, *(x for x in inside if not self._is_regular(x)), b]
         parts = [part for pair in pairwise(ends) for part in self._parts(*pair)]
         return tails.added(parts, "integral")
 
     def size(self, a: End, b: End) -> arb:
         """A guess at the integral of the body's modulus, from a few of its values."""
-        centres = [ball(x) for x in (a, b, *self._roots()) if not isinstance(x, int)]
+        centres = [ball(x) for x in (a, b, *self._corners(a, b)) if not isinstance(x, int)]
         largest = arb(0)
         for centre, j, side in product(centres, range(-12, 12, 2), (1, -1)):
             step = arb(2) ** j
             x = centre + side * step
-            if (_before(a, x) and _before(x, b)) or (_before(b, x) and _before(x, a)):
+            if _is_between(a, x, b):
                 with suppress(Imprecise, NoEnclosure, Undefined):
                     largest = largest.max(self._at(self.body, x, False).abs_upper() * step)
         return largest.upper()
 
-    def _roots(self) -> list[fmpq]:
-        """Where a linear part of the body is 0, which is where most corners and poles are."""
+    def _corners(self, a: End, b: End) -> set[fmpq]:
+        """Where linear parts of the body may give it a corner, a jump or a pole."""
         exact = {n: Number(v) for n, v in self.point.items() if isinstance(v, fmpq)}
         exact.pop(self.variable, None)
         found = {fmpq(0)}
         for part in self.body.walk():
             match part:
-                case Call("Abs" | "log" | "pow", (inner, *_)) if self.variable in inner.free:
-                    gap = inner
-                case Call("<" | "<=" | "=" | "!=", (left, right)):
+                case Call("Abs" | "log" | "pow" | "floor" as head, (gap, *_)):
+                    pass
+                case Call("<" | "<=" | "=" | "!=" as head, (left, right)):
                     gap = left - right
                 case _:
                     continue
-            form = linear_form(substitute(gap, exact))
+            form = linear_form(substitute(gap, exact)) if self.variable in gap.free else None
             if form is not None and form.slopes.keys() == {self.variable}:
-                found.add(-form.constant / form[self.variable])
-        return sorted(found)
+                slope, constant = form[self.variable], form.constant
+                levels = _integers_met(slope, constant, a, b) if head == "floor" else [0]
+                found |= {(level - constant) / slope for level in levels}
+        return found
 
     def _is_regular(self, x: End, bits: int = 40) -> bool:
         """Whether the body is seen to be analytic within 2**-bits of x."""
@@ -172,11 +175,16 @@ class _Integrand:
         body = substitute(self.body, {self.variable: path}) * slope * orientation
         point = {**self.point, origin.name: ray.origin}
         least, regions = 2 * ray.reaching(start), [*_REGIONS]
-        if ray.power < 0 and not self._is_regular(values.add(ray.origin, fmpq(ray.side, 2**12)), 17):
+        if ray.power < 0 and not self._is_regular(ray.at(2**12), 17):
             regions[:2] = _NEAR_REGIONS
         far = (Region(max(2**bits, least), order, integer=False) for bits, order in regions)
         try:
             stop, tail = self._tail([Expansion(self.evaluator, point, name, r) for r in far], body)
+        except NoEnclosure:
+            if ray.power > 0:
+                raise
+            stop = max(least, 2 ** _REGIONS[-1][0])  # the body may be bounded there, at least
+            tail = -orientation * self.stub(ball(ray.origin), ray.at(stop), continued=False)
         except _Unbounded as unbounded:
             try:
                 replace(self, tolerance=arb(1))._head(start, ray, unbounded.start)
@@ -197,9 +205,11 @@ class _Integrand:
                 envelope = expansion.envelope(body)
                 if tails.falls_fast(envelope):
                     while (bound := tails.absolute_tail(envelope, stop)).rad() > self.tolerance:
-                        stop += stop // 2
+                        stop += stop // 4
                     return stop, bound
                 tails.refuse_divergent(envelope, "integral")
+                if waves.waves_of(expansion, body):
+                    return _oscillating_tail(expansion, body, envelope.is_real)
                 if order == 1:
                     continue
                 tail = tails.slow_tail(envelope, partial(_power_integral, start=stop))
@@ -212,7 +222,7 @@ class _Integrand:
                 break
             best = stop, tail
             enough = arb(2) ** -32 if order > _REGIONS[-1][1] else self.tolerance * 2**8
-            if ball(tail).rad() < enough or _oscillates(envelope):
+            if ball(tail).rad() < enough:
                 break
         if best is None:
             raise NoEnclosure(f"no bound for an integral near its end: {failure}")
@@ -256,7 +266,7 @@ class _Integrand:
 
         tolerance = self.tolerance
         result = acb.integral(
-            integrand, a, b, rel_tol=tolerance.min(2**-10), abs_tol=tolerance, eval_limit=_MAX_SAMPLES, use_heap=True
+            integrand, a, b, rel_tol=tolerance.min(2**-10), abs_tol=tolerance, eval_limit=_MAX_SAMPLES, use_heap=True, depth_limit=_MAX_SAMPLES
         )
         if aborted:
             raise aborted[0]
@@ -272,6 +282,9 @@ class _Ray:
     origin: Value
     side: int
     power: int
+
+    def at(self, k: int) -> acb:
+        return ball(self.origin) + self.side * acb(k) ** self.power
 
     def reaching(self, x: Value) -> int:
         """A k at which the ray has passed x."""
@@ -294,20 +307,43 @@ def _before(a: End, b: End) -> bool:
     return bool(ball(values.sub(b, a)).real > 0)
 
 
+def _is_between(a: End, x: Value, b: End) -> bool:
+    return (_before(a, x) and _before(x, b)) or (_before(b, x) and _before(x, a))
+
+
+def _integers_met(slope: fmpq, constant: fmpq, a: End, b: End) -> Sequence[int]:
+    """The whole values of slope*x + constant from a to b, if they are few."""
+    if isinstance(a, int) or isinstance(b, int):
+        return []
+    met = (slope * ball(a).union(ball(b)) + constant).real
+    if not (met.rad() < _MAX_JUMPS and abs(met) < 2**60):
+        return []
+    return range(int(met.lower().mid().fmpq().floor()), int(met.upper().mid().fmpq().ceil()) + 1)
+
+
 def _reach(end: End, infinity: End) -> Value:
     """A point between an end and an infinite one."""
     assert isinstance(infinity, int)
     return ZERO if isinstance(end, int) else values.add(end, ONE * infinity)
 
 
-def _oscillates(envelope: Envelope) -> bool:
-    """Then a later start costs the quadrature more than it gains."""
-    return any(scale.drift is Drift.UNKNOWN for _, scale in envelope.parts[:1])
+def _oscillating_tail(expansion: Expansion, body: Term, real: bool) -> tuple[int, Value]:
+    """The start is near and the order high, as the quadrature must follow every wave."""
+    start = max(expansion.region.start, _WAVE_START)
+    region = Region(start, _WAVE_ORDER, integer=False, resolves_waves=True)
+    envelope = replace(expansion, region=region).envelope(body)
+    tail = tails.slow_tail(envelope, partial(_power_integral, start=start))
+    return start, values.real_part(tail) if real else tail
 
 
 def _power_integral(scale: Scale, start: int) -> acb | None:
-    """The integral of k**degree * log(k)**logs. In u = log(k), it is an exponential integral."""
+    """The integral of k**d * log(k)**l, or of k**d * exp(I*w*k): an exponential integral."""
     rate, u = -ball(scale.degree) - 1, acb(start).log()
+    wave = ball(scale.linear)
+    if wave.real.is_zero() and not wave.contains(0) and not scale.logs:
+        steady = scale.drift is not Drift.UNKNOWN and replace(scale, linear=ZERO).is_plain()
+        if steady and rate.real > -1:
+            return values.finite((-rate * u).exp() * (-wave * start).expint(rate + 1))
     if not replace(scale, degree=ZERO).is_plain():
         return None
     if not values.is_real(rate) and scale.drift is Drift.UNKNOWN:

@@ -74,7 +74,7 @@ def derivative(
         raise Kink(f"a function has no derivative here: {faults[0]}", places)
     # Beyond the first order, an expansion may be differentiated only if nothing in it oscillates.
     complete = not planar and all(len(series) > order for series in found)
-    if not complete or (order > 1 and not all(waves.is_calm(expansion, ray) for ray in rays)):
+    if not complete or (order > 1 and not waves.is_calm(expansion)):
         raise NoEnclosure("a function was not shown to have a derivative here")
     return values.mul(fmpq(factorial(order)), values.hull(found[0][order], found[1][order]))
 

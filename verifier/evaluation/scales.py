@@ -36,14 +36,14 @@ class Scale:
     linear: Value = ZERO
     ratio: Value = ONE
     degree: Value = ZERO
-    logs: int = 0
+    logs: int | fmpq = 0
     drift: Drift = Drift.FIXED
 
     @property
     def _exponents(self) -> tuple[Value, ...]:
         return self.square, self.factorial, self.linear, self.degree
 
-    def _with(self, exponents: list[Value], ratio: Value, logs: int, drift: Drift) -> Scale:
+    def _with(self, exponents: list[Value], ratio: Value, logs: int | fmpq, drift: Drift) -> Scale:
         square, factorial, linear, degree = exponents
         return Scale(square, factorial, linear, ratio, degree, logs, max(self.drift, drift))
 
@@ -64,7 +64,7 @@ class Scale:
         """Orders scales by growth. It only chooses what to try, so floats will do."""
         square, factorial, linear, degree = (float(ball(p).real) for p in self._exponents)
         size = float(abs(ball(self.ratio)))
-        return square, factorial, linear + float_log(size or 5e-324), degree, self.logs
+        return square, factorial, linear + float_log(size or 5e-324), degree, float(self.logs)
 
     def __mul__(self, other: Scale) -> Scale:
         if other is UNIT or self is UNIT:
@@ -81,11 +81,12 @@ class Scale:
         return self._with(exponents, ratio, self.logs - other.logs, other.drift)
 
     def __pow__(self, exponent: Value) -> Scale:
-        logs = values.integer(values.mul(fmpq(self.logs), exponent))
+        logs = rational(values.mul(fmpq(self.logs), exponent))
         if logs is None or not (self.is_positive or values.integer(exponent) is not None):
             raise NoEnclosure("a fractional power of a term that is not positive")
         exponents = [values.mul(part, exponent) for part in self._exponents]
-        return self._with(exponents, values.power(self.ratio, exponent), logs, self.drift)
+        whole = int(logs) if logs.q == 1 else logs
+        return self._with(exponents, values.power(self.ratio, exponent), whole, self.drift)
 
     @cached_property
     def is_real(self) -> bool:

@@ -13,7 +13,7 @@ from derivify.evaluation import elementary, functions, values
 from derivify.evaluation.envelopes import Envelope, Region
 from derivify.evaluation.expansion import Expansion
 from derivify.evaluation.failures import INCONCLUSIVE, Diverges, Imprecise, NoEnclosure
-from derivify.evaluation.scales import UNIT, Scale
+from derivify.evaluation.scales import UNIT, Drift, Scale
 from derivify.evaluation.values import ONE, ZERO, Value, ball
 from derivify.terms import Call, Term, Variable, call, substitute
 
@@ -86,7 +86,7 @@ def slow_tail(envelope: Envelope, exact: Callable[[Scale], acb | None]) -> Value
         known = exact(scale)
         if known is None:
             total += absolute_tail(replace(envelope, parts=((c, scale),)), start)
-        elif scale.is_positive or not isinstance(c, acb):
+        elif scale.is_positive or scale.drift is Drift.FIXED:
             total += ball(c) * known
         else:  # a coefficient that varies with k spoils the cancellation of alternating terms
             total += c.mid() * known

@@ -55,15 +55,16 @@ def waves_of(expansion: Expansion, body: Term) -> list[Wave]:
     return list(found.values())
 
 
-def is_calm(expansion: Expansion, body: Term) -> bool:
-    """Whether no part of the body oscillates."""
-    for part in _moving_parts(body, expansion.variable):
-        if not isinstance(part, Call | Variable):
+def is_calm(expansion: Expansion) -> bool:
+    """Whether nothing that has been expanded oscillates."""
+    for term, envelope in expansion.done.items():
+        if not all(scale.is_positive for _, scale in envelope.parts):
             return False
-        envelope = expansion.expanded(part)  # None for a condition, or a case that is not taken
-        if envelope and not all(scale.is_positive for _, scale in envelope.parts):
-            return False
-    return not waves_of(expansion, body)
+        match term:
+            case Call(head, (argument,)) if head in PERIODS and expansion.variable in term.free:
+                if not expansion.done[argument].is_bounded:
+                    return False
+    return True
 
 
 def modulus(waves: list[Wave]) -> int:

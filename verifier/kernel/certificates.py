@@ -6,10 +6,14 @@ docs/certificates.md describes the format.
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from hashlib import sha256
 
 from derivify.errors import InputError
 from derivify.kernel.encoding import Json, Reader, Writer
+from derivify.kernel.goals import context_of
+from derivify.kernel.normal_form import Normaliser
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.rules import Theorem, check
 from derivify.results import FORMAT, Result, Verdict
@@ -35,15 +39,22 @@ def certified(theorem: Theorem) -> Result:
     ]
     certificate = {
         "format": FORMAT,
-        "claim": str(theorem.claim),
-        "where": str(theorem.claim.domain),
-        "lemmas": sorted({name for own in theorems for name in own.lemmas}),
-        "assumptions": [own.claim.in_full for own in theorems if own.proof is None],
+        **summary(theorem),
         "unknowns": writer.unknowns,
         "theorems": entries,
     }
     certificate["digest"] = digest(certificate)
     return Result(Verdict.PROVED, _remark(theorem), certificate=certificate)
+
+
+def summary(theorem: Theorem) -> Json:
+    """What a certificate says in words. A replay must come to the very same."""
+    return {
+        "claim": str(theorem.claim),
+        "where": str(theorem.claim.domain),
+        "lemmas": sorted({name for own in theorem.with_premises() for name in own.lemmas}),
+        "assumptions": [law.claim.in_full for law in theorem.laws],
+    }
 
 
 def digest(certificate: Json) -> str:
@@ -67,17 +78,27 @@ def _remark(theorem: Theorem) -> str:
 
 
 def replayed(certificate: Json) -> Theorem:
-    """The theorem that a certificate proves.
+    """The theorem that a certificate proves, and says that it proves.
 
-    Raises Obstacle, with the reason, if it proves none.
+    Raises Obstacle, with the reason, if there is none.
     """
-    try:
+    with _reading():
         if certificate["format"] != FORMAT:
             raise Obstacle(
                 f"its format is {certificate['format']!r:.20}, and this release reads {FORMAT}"
             )
         if certificate["digest"] != digest(certificate):
             raise Obstacle("it has been altered: its digest does not match")
+        theorem = theorem_of(certificate)
+        for key, found in summary(theorem).items():
+            if certificate[key] != found:
+                raise Obstacle(f"its `{key}` should be {found!r}, by its own proof")
+    return theorem
+
+
+def theorem_of(certificate: Json) -> Theorem:
+    """The last of its theorems, once all have been replayed."""
+    with _reading():
         reader, theorems = Reader(certificate["unknowns"]), list[Theorem]()
         for entry in certificate["theorems"]:
             claim = reader.claim(entry)
@@ -87,14 +108,18 @@ def replayed(certificate: Json) -> Theorem:
                 premises = {name: theorems[place] for name, place in entry["cites"].items()}
                 theorems.append(check(claim, list(map(reader.step, entry["proof"])), premises))
         theorem = theorems[-1]
-        assumed = [own.claim.in_full for own in theorem.with_premises() if own.proof is None]
-        stated = [certificate[key] for key in ("claim", "where", "assumptions")]
+    if theorem.proof is None:
+        raise Obstacle("its claim is assumed, and not proved")
+    if Normaliser(context_of(theorem.claim.domain)).algebra.is_empty:
+        raise Obstacle(f"its domain is empty: {theorem.claim.domain}")
+    return theorem
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
         raise Obstacle(f"it is malformed: {error}") from None
     except _MALFORMED as error:
         raise Obstacle(f"it is malformed ({type(error).__name__}: {error})") from None
-    if theorem.proof is None or stated != [str(theorem.claim), str(theorem.claim.domain), assumed]:
-        raise Obstacle(
-            "its proof is not of the claim, the domain and the assumptions that it states"
-        )
-    return theorem
