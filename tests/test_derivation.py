@@ -1,9 +1,11 @@
 """Derivations as users write them."""
 
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from math import comb
 
 import pytest
+import sympy
 from sympy import Sum, binomial, ceiling, expand, fibonacci, hyper, sqrt, symbols
 
 from derivify import Derivation, InputError, oracle
@@ -145,3 +147,35 @@ def test_a_malformed_step_is_blamed_on_its_line(write, cause):
     with Derivation("", where=NATURAL) as d, pytest.raises(InputError, match=cause) as error:
         write(d)
     assert error.value.place.file == __file__
+
+
+def in_another_thread(work):
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(work).result()
+
+
+def test_what_another_thread_simplifies_does_not_reach_a_step():
+    x = sympy.Symbol("x")
+    with Derivation("", "real x") as d:
+        assert in_another_thread(lambda: (x / x, sympy.exp(sympy.log(x)))) == (1, x)
+        d.step(1, x / x, "=", 1)
+        d.step(2, sympy.exp(sympy.log(x)), "=", x)
+        held = x - x
+        assert in_another_thread(lambda: x - x) == 0 != held
+        with pytest.raises(InputError, match="in its thread"):
+            in_another_thread(lambda: d.step(3, x / x, "=", 1))
+    report = d.check()
+    assert [report[label].counterexample.at for label in (1, 2)] == [{"x": 0}] * 2
+
+
+def test_a_law_says_nothing_of_a_claim_without_its_oracle():
+    n, f = sympy.Symbol("n"), oracle(lambda n: n % 2)
+    with Derivation("", "integer n; n >= 0") as d:
+        laws = [
+            d.law("a", f(n), "=", sympy.Mod(n, 2)),
+            d.law("b", f(n), "=", sympy.Mod(n**5, 2)),
+        ]
+        d.step(1, sympy.Mod(n, 2), "=", sympy.Mod(n**5, 2), given=laws)
+    result = d.check()[1]
+    assert result.holds
+    assert (result.certificate or {}).get("assumptions", []) == []

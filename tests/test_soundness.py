@@ -74,6 +74,22 @@ def is_proved(claim):
         ),
         ("Sum((-z)**(k + a)*z**(-a), (k,0,oo)) = (-1)**a/(1 + z)", "formal z; real a"),
         ("Max(Sum(1/k, (k,1,n)), x) > x", N + "; real x"),
+        ("0/gamma(Abs(x+4)+x+4) + gamma(Abs(x+4)+x+5)*(Abs(x+4)-x-4) = 0", "real x"),
+        (
+            "factorial(Abs(n+10)+n+10)*(Abs(n+10)-n-10) = 0",
+            "integer n; 1/gamma(Abs(n+10)+n+10) >= 0",
+        ),
+        (
+            "0*Product(n-k+Abs(x)+x,(k,1,n)) + (Abs(x)-x)/Product(n-k+Abs(x)+x,(k,1,n-1)) = 0",
+            "integer n; n >= 1; real x",
+        ),
+        ("0/gamma(1 + (-1)**n) + gamma(2 + (-1)**n)*(1 - (-1)**n) = 0", N),
+        ("Limit(1, x, Sum(1/k,(k,1,oo))) = 1", ""),
+        ("Limit(y, x, log(y)) = y", "real y"),
+        ("Subs(Derivative(y, x), x, 1/(y-100)) = 0", "real y"),
+        ("Subs(1, x, 1/y) = 1", "real y"),
+        ("Subs(Piecewise((x, y > 0), (0, True))*0, x, 1/y) = 0", "real y"),
+        ("Subs(1/x, x, gamma(y)) = 1/gamma(y)", "real y"),
     ],
 )
 def test_false_claims_have_no_proof(claim, where):
@@ -93,6 +109,27 @@ def test_a_proof_does_not_carry_over_to_a_mutant(text, where, monkeypatch):
         with pytest.raises(Obstacle):
             check(mutant, proof, {})
     assert not any(map(is_proved, false[-1:]))
+
+
+@pytest.mark.parametrize(
+    ("claim", "where"),
+    [
+        ("1/gamma(z + I) = (z + I)/gamma(z + I + 1)", "complex z"),
+        ("1/gamma(Abs(x)) = Abs(x)/gamma(Abs(x) + 1)", "real x"),
+        ("1/gamma(Abs(x) + x) = (Abs(x) + x)/gamma(Abs(x) + x + 1)", "real x"),
+        ("x < 1", "real x, y; Max(x, y) < 1"),
+        ("Max(x, Max(y, 1)) >= 1", "real x, y"),
+        ("Abs(x) = x*sign(x)", "real x; sign(x) != 0"),
+    ],
+)
+def test_their_true_neighbours_have_one(claim, where):
+    assert is_proved(read_claim(claim, where))
+
+
+def test_a_long_max_is_no_harder_than_it_is_long():
+    longest = f"Max({', '.join(f'{j}*x - {j * j}' for j in range(40))})"
+    assert derivify.prove(f"{longest} = 0", "real x").counterexample is not None
+    assert is_proved(read_claim(f"{longest} + 1 = 1 + {longest}", f"real x; {longest} > 3"))
 
 
 def test_an_index_cannot_capture_the_bound_of_an_induction():

@@ -1,5 +1,5 @@
 from fractions import Fraction
-from itertools import accumulate, product
+from itertools import accumulate, islice, product
 from math import comb
 
 import pytest
@@ -57,3 +57,13 @@ def test_work_past_the_limits_is_refused():
         transfer.half_line_survival(1, 10**9)
     with pytest.raises(OutOfReach):
         enumeration.half_line_survival(1, 40)
+
+
+@pytest.mark.parametrize("nodes", [1, 2, 7])
+@pytest.mark.parametrize("walls", [(Fraction(1), Fraction(1)), (Fraction(1, 3), Fraction(0))])
+def test_a_leap_to_a_late_step_agrees_with_stepping(nodes, walls):
+    late = transfer.LEAP_FROM + 37
+    counts = next(islice(transfer.lattice_counts(nodes, walls, 0), late, None))
+    unit = 2 * (2 * transfer.common_denominator(walls)) ** late
+    shares = (transfer.lattice_survival, transfer.lattice_incidence, transfer.right_incidence)
+    assert [share(nodes, walls, 0, late) * unit for share in shares] == list(counts)

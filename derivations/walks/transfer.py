@@ -6,13 +6,14 @@ from functools import lru_cache
 from math import comb, lcm
 from operator import add
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, fmpz_poly
 
 from derivify import OutOfReach
 from derivify.derivations.walks import Absorb, Walls, both_walls, starting_nodes
 
 MAX_UPDATES = 5_000_000  # nodes times steps
 MAX_STEPS = 20_000
+LEAP_FROM, MAX_LEAP_BITS = 1000, 40_000_000  # a late step on a lattice is reached by squaring
 MAX_SOLVED_NODES = 300
 
 
@@ -125,11 +126,36 @@ def mean_square_displacement(steps: int) -> Fraction:
 
 
 def _lattice_share(nodes: int, absorb: Absorb, start: int | None, steps: int, of: int) -> Fraction:
-    _require_within_reach(nodes, steps)
     walls = both_walls(absorb)
-    return Fraction(
-        _lattice(nodes, walls, start)[steps][of], 2 * (2 * common_denominator(walls)) ** steps
-    )
+    history = _lattice(nodes, walls, start)
+    if steps < max(LEAP_FROM, 8 * nodes):
+        _require_within_reach(nodes, steps)
+        count = history[steps][of]
+    else:  # an incidence is counted from the weights one step earlier
+        weights = _leap(nodes, walls, steps - 1).coeffs()
+        count = int(sum(weight * history[j + 1][of] for j, weight in enumerate(weights)))
+    return Fraction(count, 2 * (2 * common_denominator(walls)) ** steps)
+
+
+@lru_cache(maxsize=64)
+def _leap(nodes: int, walls: Walls, steps: int) -> fmpz_poly:
+    """x**steps, modulo the characteristic polynomial of the transfer matrix."""
+    move = common_denominator(walls)
+    if nodes * steps * (2 * move).bit_length() > MAX_LEAP_BITS:
+        raise OutOfReach(f"the counts of walks may take up to {MAX_LEAP_BITS} bits")
+    stays = [0] * nodes
+    stays[0] += int(move * (1 - walls[0]))
+    stays[-1] += int(move * (1 - walls[1]))
+    before, characteristic = fmpz_poly(0), fmpz_poly(1)
+    for stay in stays:
+        before, characteristic = (
+            characteristic,
+            fmpz_poly([-stay, 1]) * characteristic - move**2 * before,
+        )
+    power = fmpz_poly(1)
+    for bit in f"{steps:b}":
+        power = (power * power).left_shift(int(bit)) % characteristic
+    return power
 
 
 def lattice_survival(nodes: int, absorb: Absorb, start: int | None, steps: int) -> Fraction:

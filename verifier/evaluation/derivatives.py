@@ -31,7 +31,9 @@ def derivative(evaluator: Evaluator, term: Binder, point: Point) -> Value:
         # A value that came from a continued variable must be continued too.
         real = evaluator.is_real(place, point)
         moves = evaluator.is_continued(place)
-        value = evaluator.continued(body, there, name, real) if moves else evaluator.value(body, there)
+        value = (
+            evaluator.continued(body, there, name, real) if moves else evaluator.value(body, there)
+        )
         return value if order == 0 else fmpq(0)
     if not 0 < order <= _MAX_ORDER:
         raise NoEnclosure(f"derivatives are evaluated for orders 0 to {_MAX_ORDER}")

@@ -17,7 +17,18 @@ from derivify.evaluation.failures import NoEnclosure, Undefined, Unsettled
 from derivify.evaluation.scales import Drift, Scale
 from derivify.evaluation.values import ONE, ZERO, PiMultiple, Value
 from derivify.evaluation.wording import phrase
-from derivify.terms import INFINITY, Binder, Call, Term, Variable, as_term, call, fresh_name, infinite_sign, substitute
+from derivify.terms import (
+    INFINITY,
+    Binder,
+    Call,
+    Term,
+    Variable,
+    as_term,
+    call,
+    fresh_name,
+    infinite_sign,
+    substitute,
+)
 
 if TYPE_CHECKING:
     from derivify.evaluation.evaluator import Evaluator, Point
@@ -237,7 +248,9 @@ class Expansion:
                 name = fresh_name("end", term.body.free | point.keys() | {k.name})
                 ends[j], point[name] = Variable(name), fixed.range()
             slope = self.region.of([(values.mul(c, scale.degree), scale / Scale(degree=ONE))])
-            beyond = _integral_onwards(self._of(substitute(term.body, {term.variable: end})) * slope)
+            beyond = _integral_onwards(
+                self._of(substitute(term.body, {term.variable: end})) * slope
+            )
             total = total - beyond if j else total + beyond
         whole = Binder(term.head, term.variable, term.body, (ends[0], ends[1]))
         return total + self.evaluator.value(whole, point)

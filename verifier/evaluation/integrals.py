@@ -266,7 +266,14 @@ class _Integrand:
 
         tolerance = self.tolerance
         result = acb.integral(
-            integrand, a, b, rel_tol=tolerance.min(2**-10), abs_tol=tolerance, eval_limit=_MAX_SAMPLES, use_heap=True, depth_limit=_MAX_SAMPLES
+            integrand,
+            a,
+            b,
+            rel_tol=tolerance.min(2**-10),
+            abs_tol=tolerance,
+            eval_limit=_MAX_SAMPLES,
+            use_heap=True,
+            depth_limit=_MAX_SAMPLES,
         )
         if aborted:
             raise aborted[0]

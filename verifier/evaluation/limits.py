@@ -188,7 +188,9 @@ def limit_of(envelope: Envelope) -> Value:
         towards = values.direction(coefficient) if scale.is_positive else None
         if scale.is_real and ball(scale.ratio).real < 0 and values.is_real(coefficient):
             towards = 0  # the signs alternate
-        raise Diverges("the limit is infinite", None if towards and not lasting.is_real else towards)
+        raise Diverges(
+            "the limit is infinite", None if towards and not lasting.is_real else towards
+        )
     if replace(scale, ratio=values.neg(scale.ratio)).is_monomial(0):
         swing = abs(ball(moving.over(scale).range()).real)
         if swing > ball(constant.range()).real.rad():

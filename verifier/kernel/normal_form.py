@@ -57,11 +57,13 @@ class Normaliser:
         self._forms: dict[Term, Ratio] = {}
         for name in sorted(context.names):
             self.algebra.variable(name)
-        for position, hypothesis in enumerate(context.hypotheses):
-            later = context.hypotheses[position + 1 :]
-            self._pending = {hypothesis, *(h for h in later if any(map(_has_cases, h.walk())))}
+        # One with cases comes last, for the others may decide them.
+        last = [h for h in context.hypotheses if any(map(_has_cases, h.walk()))]
+        self._pending = set(last)
+        for hypothesis in [h for h in context.hypotheses if h not in last] + last:
+            self._pending.add(hypothesis)
             self._assume(hypothesis)
-        self._pending = set()
+            self._pending.remove(hypothesis)
 
     def _assume(self, hypothesis: Term) -> None:
         """To pass over a hypothesis is always safe."""
@@ -148,7 +150,7 @@ class Normaliser:
         plain = (h for h in settled if not any(isinstance(p, Binder) for p in h.walk()))
         outcome, lemmas, doubts = _signs_in(replace(context, hypotheses=tuple(plain)), term)
         self.algebra.lemmas |= lemmas
-        self.algebra.doubts += doubts
+        self.algebra.doubts[:] = dict.fromkeys(self.algebra.doubts + doubts)
         if isinstance(outcome, str):
             raise Obstacle(outcome)
         return outcome
@@ -228,11 +230,14 @@ class Normaliser:
             if truth and signs is None:
                 return self.form(value)
             if truth is not False:
-                # Cases within cases would double the work at each level.
-                undecided = {atom.term for atom in self.algebra.atoms if _has_cases(atom.term)}
-                case = [condition] if undecided.isdisjoint(condition.walk()) else []
-                signs = (signs or Signs()) | self.signs_in(context.assuming(*case), value)
-                context = context.assuming(*map(_negated, case))
+                # To assume a condition that has open cases would double the work at each level.
+                open_cases = {atom.term for atom in self.algebra.atoms if _has_cases(atom.term)}
+                case = [] if truth or not open_cases.isdisjoint(condition.walk()) else [condition]
+                if case or context != self.algebra.context or value not in self._forms:
+                    own = self.signs_in(context.assuming(*case), value)
+                else:
+                    own = self.algebra.signs(self._forms[value])
+                signs, context = (signs or Signs()) | own, context.assuming(*map(_negated, case))
             if truth:
                 return self.algebra.atom(shape(term), signs=signs or ANY, term=term)
         raise Obstacle("no case of a Piecewise may apply")

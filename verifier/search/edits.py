@@ -37,13 +37,13 @@ class Edit(NamedTuple):
     size: int
 
 
-def edited(term: Term, indices: frozenset[str] = frozenset()) -> Iterator[Edit]:
-    """The term with one part changed. `indices` are those of the sums around it."""
+def edited(term: Term, names: frozenset[str]) -> Iterator[Edit]:
+    """The term with one part changed. `names` are the variables that could stand in it."""
     if isinstance(term, Named) or is_condition(term) or infinite_sign(term):
         return
     yield from _rearranged(term)
     for position, child in enumerate(term.children):
-        inner = indices | {term.variable} if isinstance(term, Binder) and position == 0 else indices
+        inner = names | {term.variable} if isinstance(term, Binder) and position == 0 else names
         for edit in (*_replacements(term, position, inner), *edited(child, inner)):
             yield edit._replace(term=_with(term, {position: edit.term}))
 
@@ -112,7 +112,7 @@ def _inverted(term: Term) -> Term:
     return _divisor(term) or term**-1
 
 
-def _replacements(whole: Term, position: int, indices: frozenset[str]) -> Iterator[Edit]:
+def _replacements(whole: Term, position: int, names: frozenset[str]) -> Iterator[Edit]:
     part, found = whole.children[position], list[tuple[Term, int]]()
     is_list = isinstance(part, Call) and part.head == "list"
     if is_condition(part) or infinite_sign(part) or is_list:
@@ -137,7 +137,7 @@ def _replacements(whole: Term, position: int, indices: frozenset[str]) -> Iterat
         case Call() | Apply():
             found = _shifted(part)
     if isinstance(part, Variable):
-        found += [(Variable(index), 1) for index in sorted(indices - {part.name})]
+        found += [(Variable(name), 2) for name in sorted(names - {part.name})]
     for new, size in found:
         if isinstance(whole, Binder) and position:
             limit = "lower" if position == 1 else "upper"

@@ -107,7 +107,7 @@ def reworded(
     for name in free:
         side, other = sides[name], sides["left" if name == "right" else "right"]
         scaled = _scaled(side, name, witness) if name == free[0] else []
-        edits = islice(edited(side), _MAX_SLIPS)
+        edits = islice(edited(side, claim.left.free | claim.right.free), _MAX_SLIPS)
         for edit in (
             *scaled,
             *(own._replace(words=f"{own.words}, on the {name}") for own in edits),
