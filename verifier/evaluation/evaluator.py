@@ -10,7 +10,7 @@ from functools import cached_property, partial, reduce
 from flint import acb, fmpq
 
 from derivify.errors import OutOfReach
-from derivify.evaluation import derivatives, functions, integrals, limits, support, tails, values
+from derivify.evaluation import derivatives, functions, integrals, limits, moduli, support, tails, values
 from derivify.evaluation.continuation import Continuation, require_analytic
 from derivify.evaluation.failures import (
     Diverges,
@@ -249,6 +249,12 @@ class Evaluator:
             return reduce(values.add, args)
         if head == "mul":
             return reduce(values.mul, args)
+        if head == "pow" and isinstance(args[0], acb) and (n := values.integer(args[1])) and n < 0:
+            try:
+                return values.power(*args)
+            except Imprecise:
+                value = partial(self.value, point=point, seen=seen)
+                return moduli.reciprocal_power(term.args[0], -n, value)
         if self.is_continued(term):
             return Continuation(self, point, seen).apply(term, args)
         if head == "exp" and isinstance(args[0], acb) and args[0].real.is_zero():

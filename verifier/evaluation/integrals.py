@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import pairwise, product
+from itertools import count, pairwise, product
 from typing import TYPE_CHECKING
 
 from flint import acb, arb, ctx, fmpq
@@ -33,11 +33,11 @@ from derivify.terms import (
 if TYPE_CHECKING:
     from derivify.evaluation.evaluator import Evaluator, Point
 
-_MAX_SAMPLES, _MAX_JUMPS = 20_000, 200
+_MAX_SAMPLES, _MAX_DEGREE, _MAX_JUMPS = 20_000, 260, 200
 _SMALL = 2.0**-20  # a smaller integral is taken again, to a tolerance that suits its size
 _GUARD_BITS = 64  # for the cancellation near a removable singularity
 # (log2 of the start, order). A tail that falls like a power is known to about start**-order.
-_REGIONS = ((3, 1), (6, 1), (12, 6), (18, 6), (30, 6), (54, 6))
+_REGIONS = ((3, 1), (6, 1), (12, 6), (18, 6), (30, 6), (54, 6), (150, 4))
 _WAVE_START, _WAVE_ORDER = 32, 12
 _NEAR_REGIONS = ((3, 1), (4, 10), (6, 10))  # for a body that balls enclose badly near its end
 
@@ -45,7 +45,7 @@ End = Value | int  # an int is the sign of an infinite end
 
 
 def integral(evaluator: Evaluator, term: Binder, point: Point) -> Value:
-    tolerance = arb(2) ** -(ctx.prec * 4 // 5)
+    tolerance = _tolerance(ctx.prec)
     with values.precision(ctx.prec + _GUARD_BITS):
         ends: list[End] = [infinite_sign(e) or evaluator.value(e, point) for e in term.args]
         if not all(infinite_sign(end) or evaluator.is_real(end, point) for end in term.args):
@@ -63,6 +63,10 @@ def integral(evaluator: Evaluator, term: Binder, point: Point) -> Value:
             with suppress(NoEnclosure):
                 total = replace(integrand, tolerance=tolerance * size).between(*ends)
         return values.add(total, values.sub(stubs[1], stubs[0]))
+
+
+def _tolerance(bits: int) -> arb:
+    return arb(2) ** -(bits * 4 // 5)
 
 
 def _is_wide(value: acb) -> bool:
@@ -183,7 +187,7 @@ class _Integrand:
         except NoEnclosure:
             if ray.power > 0:
                 raise
-            stop = max(least, 2 ** _REGIONS[-1][0])  # the body may be bounded there, at least
+            stop = max(least, 2 ** _REGIONS[-2][0])  # the body may be bounded there, at least
             tail = -orientation * self.stub(ball(ray.origin), ray.at(stop), continued=False)
         except _Unbounded as unbounded:
             try:
@@ -221,8 +225,8 @@ class _Integrand:
             if best is not None and ball(tail).rad() > ball(best[1]).rad() / 4:
                 break
             best = stop, tail
-            enough = arb(2) ** -32 if order > _REGIONS[-1][1] else self.tolerance * 2**8
-            if ball(tail).rad() < enough:
+            costly = order > _REGIONS[2][1] or stop >= 2 ** _REGIONS[-2][0]  # to go further
+            if ball(tail).rad() < self.tolerance.max(2.0**-40 if costly else 0) * 2**8:
                 break
         if best is None:
             raise NoEnclosure(f"no bound for an integral near its end: {failure}")
@@ -251,11 +255,13 @@ class _Integrand:
         sample: Callable[[Callable[[acb, bool], acb], acb, bool], acb] = lambda f, x, a: f(x, a),
     ) -> acb:
         aborted: list[BaseException] = []
+        samples = count(1)
         f = partial(self._at, self.evaluator.hoisted(self.body, self.variable, self.point))
 
         def integrand(x: acb, analytic: bool) -> acb:
             if aborted:
                 return acb(0)  # the result is discarded, and Arb ends soonest on a constant
+            next(samples)
             try:
                 return sample(f, x, analytic)
             except (Imprecise, NoEnclosure, Undefined):
@@ -264,13 +270,23 @@ class _Integrand:
                 aborted.append(error)
             return acb("nan")
 
-        tolerance = self.tolerance
-        result = acb.integral(
-            integrand, a, b, rel_tol=tolerance.min(2**-10), abs_tol=tolerance, eval_limit=_MAX_SAMPLES, use_heap=True, depth_limit=_MAX_SAMPLES
-        )
+        # Digits beyond the tolerance only cost time, and so do the nodes of a very long rule.
+        wanted = -int(self.tolerance.log_base(2).mid().fmpq())
+        with values.precision(min(ctx.prec, max(wanted, 0) + 3 * _GUARD_BITS)):
+            result = acb.integral(
+                integrand,
+                a,
+                b,
+                rel_tol=_tolerance(ctx.prec - _GUARD_BITS),
+                abs_tol=self.tolerance,
+                deg_limit=_MAX_DEGREE,
+                eval_limit=_MAX_SAMPLES,
+                depth_limit=_MAX_SAMPLES,
+                use_heap=True,
+            )
         if aborted:
             raise aborted[0]
-        if not result.is_finite():
+        if not result.is_finite() or (next(samples) > _MAX_SAMPLES and result.rad() > _SMALL):
             raise NoEnclosure("an integrand could not be bounded")
         return result
 

@@ -148,6 +148,8 @@ def _side(claim: Claim, term: Term, evaluator: Evaluator, point: Point) -> Side:
 def _is_interior(claim: Claim, name: str, evaluator: Evaluator, point: Point) -> bool:
     """Whether the domain is seen to go on past the point, as one variable moves either way."""
     conditions = [unfold(c) for c in claim.domain.conditions if name in c.free]
+    if not all(condition.free <= point.keys() for condition in conditions):
+        return False
     moved = [{**point, name: values.add(point[name], step)} for step in (_NEARBY, -_NEARBY)]
     try:
         return all(evaluator.holds(condition, near) for condition in conditions for near in moved)
