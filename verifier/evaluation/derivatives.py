@@ -31,7 +31,9 @@ def derivative(evaluator: Evaluator, term: Binder, point: Point) -> Value:
         # A value that came from a continued variable must be continued too.
         real = evaluator.is_real(place, point)
         moves = evaluator.is_continued(place)
-        value = evaluator.continued(body, there, name, real) if moves else evaluator.value(body, there)
+        value = (
+            evaluator.continued(body, there, name, real) if moves else evaluator.value(body, there)
+        )
         return value if order == 0 else fmpq(0)
     if not 0 < order <= _MAX_ORDER:
         raise NoEnclosure(f"derivatives are evaluated for orders 0 to {_MAX_ORDER}")
@@ -39,8 +41,8 @@ def derivative(evaluator: Evaluator, term: Binder, point: Point) -> Value:
         isinstance(place, Variable) and place.name in evaluator.complexes
     )
     real = not declared and evaluator.is_real(place, point)
-    if (value := _by_cauchy(evaluator, body, name, order, there, real)) is not None:
-        return value
+    if (smooth := _by_cauchy(evaluator, body, name, order, there, real)) is not None:
+        return smooth
     planar = declared or not ball(at).imag.contains(0)
     if evaluator.is_continued(term) or not (planar or (real and values.is_point(at))):
         raise NoEnclosure("a function was not shown to be analytic where it is differentiated")

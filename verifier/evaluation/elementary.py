@@ -210,7 +210,8 @@ def sin(f: Envelope) -> Envelope:
 
 
 def cos(f: Envelope) -> Envelope:
-    if not f.is_real and not f.is_bounded:  # directly, so that cos(I*k) is seen to be real
+    _, growing = f.split(lambda scale: scale.is_bounded(f.region.start))
+    if not growing.is_real:  # directly, so that cos(I*k) is seen to be real
         rotated = f * acb(0, 1)
         return (exp(rotated) + exp(rotated * -ONE)) * HALF
     return sin(f + values.mul(HALF, PI))

@@ -10,7 +10,16 @@ from functools import cached_property, partial, reduce
 from flint import acb, fmpq
 
 from derivify.errors import OutOfReach
-from derivify.evaluation import derivatives, functions, integrals, limits, moduli, support, tails, values
+from derivify.evaluation import (
+    derivatives,
+    functions,
+    integrals,
+    limits,
+    moduli,
+    support,
+    tails,
+    values,
+)
 from derivify.evaluation.continuation import Continuation, require_analytic
 from derivify.evaluation.failures import (
     Diverges,
@@ -59,7 +68,8 @@ class Evaluator:
     """Evaluates at the current precision, and raises OutOfReach once `work` passes `allowance`.
 
     Work is counted in operations, not in seconds, so a verdict is the same on every machine.
-    A derivative with respect to one of `complexes` is a complex one, even at a real point.
+    A derivative with respect to one of `complexes` is a complex one, even at a real point. A
+    limit at oo in a variable that is in neither `integers` nor `reals` is judged on both readings.
     """
 
     def __init__(
@@ -67,8 +77,9 @@ class Evaluator:
         integers: frozenset[str] = frozenset(),
         arbitrary: bool = False,
         complexes: frozenset[str] = frozenset(),
+        reals: frozenset[str] = frozenset(),
     ) -> None:
-        self.integers, self.complexes = integers, complexes
+        self.integers, self.reals, self.complexes = integers, reals, complexes
         self.work = 0
         self.allowance = float("inf")
         # The variables that are being continued, and those of them that are not real ones.
@@ -310,4 +321,9 @@ class Evaluator:
         if not above:
             return infinite(mirrored, -last)
         halves = [partial(infinite, term.body, 0), partial(infinite, mirrored, 1)]
-        return tails.added(halves, "sum") if is_sum else combined(half() for half in halves)
+        if is_sum:
+            return tails.added(halves, "sum")
+        try:
+            return combined(half() for half in halves)
+        except Diverges as divergence:  # the other half may tend to 0
+            raise NoEnclosure(f"half of a product has no enclosure: {divergence}") from None

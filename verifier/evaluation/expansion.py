@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial, reduce
 from operator import add, mul
 from typing import TYPE_CHECKING
 
 from flint import acb, arb, fmpq
 
-from derivify.evaluation import elementary, functions, values
+from derivify.evaluation import accumulations, elementary, functions, values
 from derivify.evaluation.continuation import is_analytic, require_analytic
 from derivify.evaluation.envelopes import Envelope, Region
 from derivify.evaluation.failures import NoEnclosure, Undefined, Unsettled
 from derivify.evaluation.scales import Drift, Scale
 from derivify.evaluation.values import ONE, ZERO, PiMultiple, Value
 from derivify.evaluation.wording import phrase
-from derivify.terms import INFINITY, Binder, Call, Term, Variable, as_term, call, fresh_name, infinite_sign, substitute
+from derivify.terms import (
+    Binder,
+    Call,
+    Term,
+    Variable,
+    call,
+)
 
 if TYPE_CHECKING:
     from derivify.evaluation.evaluator import Evaluator, Point
@@ -34,14 +40,13 @@ _ANALYTIC: dict[str, Callable[[Envelope], Envelope]] = {
     "fibonacci": elementary.fibonacci,
     "digamma": elementary.digamma,
 }
-_ELEMENTARY = _ANALYTIC | {
+_ELEMENTARY: dict[str, Callable[[Envelope], Envelope]] = _ANALYTIC | {
     "atan": elementary.atan,
     "floor": elementary.floor,
     "Abs": elementary.absolute,
     "re": partial(elementary.part, "re"),
     "im": partial(elementary.part, "im"),
 }
-_MAX_WRITTEN_OUT = 200  # terms of a sum or a product
 _TURN = PiMultiple(fmpq(2), 2)
 PERIODS: dict[str, Value] = {"sin": _TURN, "cos": _TURN, "floor": ONE}  # floor(u) - u has one
 
@@ -96,13 +101,9 @@ class Expansion:
                 return self._rising(x, count)
             case Call("binomial", (x, k)):
                 return self._binomial(x, k)
-            case Binder("Sum" | "Product", _, _, ends) if all(map(self._is_fixed, ends)):
-                return self._written_out(term)
-            case Binder("Sum", index, body, _) if self.variable not in body.free - {index}:
-                return self._partial_sum(term)
-            case Binder("Integral", name, body, _) if self.variable not in body.free - {name}:
-                return self._partial_integral(term)
-            case Call("harmonic", (n, order)) if self._constant(order) == 1:
+            case Binder():
+                return accumulations.envelope(self, term)
+            case Call("harmonic", (n, order)) if self.whole_number(order) == 1:
                 return elementary.digamma(self._of(n) + ONE) + acb(arb.const_euler())
             case Call("Piecewise", args):
                 for value, condition in zip(args[::2], args[1::2], strict=True):
@@ -120,9 +121,9 @@ class Expansion:
                 return result
             case Call(head, args) if head in functions.FUNCTIONS:
                 return self._on_ranges(head, args)
-        raise self._unknown(term)
+        raise self.unknown(term)
 
-    def _unknown(self, term: Term) -> NoEnclosure:
+    def unknown(self, term: Term) -> NoEnclosure:
         return NoEnclosure(f"the growth of {phrase(term)} in {self.variable} is not known")
 
     def _on_ranges(self, head: str, args: tuple[Term, ...]) -> Envelope:
@@ -149,7 +150,7 @@ class Expansion:
     def _value(self, term: Term) -> Value:
         return self.evaluator.value(term, self.point)
 
-    def _constant(self, term: Term) -> int | None:
+    def whole_number(self, term: Term) -> int | None:
         """The term's value, if that is one integer throughout."""
         envelope = self._of(term)
         return values.integer(envelope.range()) if envelope.is_bounded else None
@@ -183,7 +184,7 @@ class Expansion:
         return elementary.exponential(constant, growing)
 
     def _rising(self, x: Term, count: Term) -> Envelope:
-        n = self._constant(count)
+        n = self.whole_number(count)
         if n is not None and 0 <= n <= 50:
             return reduce(mul, (self._of(x + j) for j in range(n)), self.region.constant(ONE))
         if self.variable not in x.free:
@@ -195,113 +196,11 @@ class Expansion:
         return self._of(Call("gamma", (x + count,)) * Call("rgamma", (x,)))
 
     def _binomial(self, x: Term, k: Term) -> Envelope:
-        if self.variable not in k.free and (n := self._constant(k)) is not None and n < 0:
+        if self.variable not in k.free and (n := self.whole_number(k)) is not None and n < 0:
             return self.region.constant(ZERO)
         inverse = self._of(Call("rgamma", (k + 1,)))
         if self.variable not in x.free and elementary.is_whole(self._of(k)):
             return elementary.exponential(-ONE, self._of(k)) * self._rising(-x, k) * inverse
-        if self._constant(k) is not None:
+        if self.whole_number(k) is not None:
             return self._rising(x - k + 1, k) * inverse
         return self._of(Call("gamma", (x + 1,)) * Call("rgamma", (x - k + 1,))) * inverse
-
-    def _is_fixed(self, end: Term) -> bool:
-        return self.variable not in end.free and not infinite_sign(end)
-
-    def _written_out(self, term: Binder) -> Envelope:
-        first, last = (self.evaluator.integer(end, self.point) for end in term.args)
-        if last - first >= _MAX_WRITTEN_OUT:
-            raise self._unknown(term)
-        parts = (substitute(term.body, {term.variable: as_term(j)}) for j in range(first, last + 1))
-        combine, empty = (add, ZERO) if term.head == "Sum" else (mul, ONE)
-        return reduce(combine, map(self._of, parts), self.region.constant(empty))
-
-    def _partial_integral(self, term: Binder) -> Envelope:
-        """The integral between the limits of its ends, less what lies beyond the ends."""
-        if self.evaluator.is_continued(term):
-            raise self._unknown(term)
-        k, ends, point = Variable(self.variable), list(term.args), dict(self.point)
-        total = self.region.constant(ZERO)
-        for j, end in enumerate(term.args):
-            if self.variable not in end.free:
-                continue
-            path = self._of(end)
-            fixed, moving = path.split(lambda scale: scale.is_monomial(0))
-            if len(moving.parts) != 1 or not path.is_real or fixed.drift is not Drift.FIXED:
-                raise self._unknown(term)
-            c, scale = moving.parts[0]
-            if scale.drift is not Drift.FIXED or not any(map(scale.is_monomial, (1, -1))):
-                raise self._unknown(term)
-            if scale.is_monomial(1):
-                ends[j] = INFINITY if values.sign(c) > 0 else -INFINITY
-            else:
-                name = fresh_name("end", term.body.free | point.keys() | {k.name})
-                ends[j], point[name] = Variable(name), fixed.range()
-            slope = self.region.of([(values.mul(c, scale.degree), scale / Scale(degree=ONE))])
-            beyond = _integral_onwards(self._of(substitute(term.body, {term.variable: end})) * slope)
-            total = total - beyond if j else total + beyond
-        whole = Binder(term.head, term.variable, term.body, (ends[0], ends[1]))
-        return total + self.evaluator.value(whole, point)
-
-    def _partial_sum(self, term: Binder) -> Envelope:
-        """A sum from a constant, or from -k + a constant, up to k + a constant."""
-        (lower, upper), index, k = term.args, term.variable, Variable(self.variable)
-        if not self.region.integer and all(_is_stepped(end, self.variable) for end in term.args):
-            whole = replace(self, region=replace(self.region, integer=True), phase=None)._of(term)
-            return self.region.constant(whole.range(), whole.drift)
-        offset = self._constant(upper - k)
-        if offset is None or not self.region.integer:
-            raise self._unknown(term)
-        at_start = {**self.point, self.variable: fmpq(self.region.start)}
-        total = self.region.constant(self.evaluator.value(term, at_start))
-        if self.evaluator.integer(upper - lower, at_start) < 0:
-            raise NoEnclosure("a partial sum is still empty")
-        total += self._added_terms(term.body, index, offset)
-        if self.variable in lower.free:
-            below = self._constant(-lower - k)
-            if below is None:
-                raise self._unknown(term)
-            mirrored = substitute(term.body, {index: -Variable(index)})
-            total += self._added_terms(mirrored, index, below)
-        return total
-
-    def _added_terms(self, body: Term, index: str, offset: int) -> Envelope:
-        """The sum of body(j + offset) over start < j <= k."""
-        start = self.region.start
-        shifted = substitute(body, {index: Variable(index) + offset})
-        total = self.region.constant(ZERO)
-        for c, scale in replace(self, variable=index)._of(shifted).parts:
-            ratio = scale.ratio
-            if (
-                scale.is_geometric
-                and isinstance(c, fmpq)
-                and isinstance(ratio, fmpq)
-                and ratio != 1
-            ):
-                weight = c * ratio / (ratio - 1)
-                total += self.region.of([(weight, scale)]) - weight * ratio**start
-            else:
-                bound = abs(values.ball(c)) * scale.tail(start)
-                error = values.error_ball(bound, values.is_real(c) and scale.is_real)
-                total += self.region.constant(error, Drift.CONVERGENT)
-        return total
-
-
-def _integral_onwards(f: Envelope) -> Envelope:
-    """The integral of f from k to oo. A mean of a coefficient is in the coefficient's ball."""
-    total = f.region.constant(ZERO)
-    for c, scale in f.parts:
-        degree = values.add(scale.degree, ONE)
-        if scale.is_plain() and not scale.logs and values.ball(degree).real < 0:
-            mean = values.div(c, values.neg(degree))
-            total += f.region.of([(mean, replace(scale, degree=degree))])
-        else:
-            bound = abs(values.ball(c)) * scale.tail(f.region.start)
-            total += f.region.constant(values.error_ball(bound, f.is_real), Drift.CONVERGENT)
-    return total
-
-
-def _is_stepped(term: Term, variable: str) -> bool:
-    """Whether the variable stands only as floor(k), so that the term's values at integers are all."""
-    if variable not in term.free or term == call("floor", Variable(variable)):
-        return True
-    return bool(term.children) and all(_is_stepped(c, variable) for c in set(term.children))

@@ -26,7 +26,7 @@ class Diverges(Undefined):
 
 
 class Kink(Undefined):
-    """There is no derivative, but there may be one from one side, as the variables `places` move."""
+    """There is no derivative, but there may be one as the variables `places` move one way."""
 
     def __init__(self, reason: str, places: frozenset[str]) -> None:
         super().__init__(reason)
@@ -42,11 +42,14 @@ class NoEnclosure(Exception):
 
 
 class Unsettled(NoEnclosure):
-    """A limit was not seen to exist. If it does, it is in `enclosure`."""
+    """A limit was not seen to exist. If it does, it is in `enclosure`.
 
-    def __init__(self, enclosure: Value) -> None:
+    The values may swing by as much as `amplitude`.
+    """
+
+    def __init__(self, enclosure: Value, amplitude: float) -> None:
         super().__init__("a limit was not shown to exist")
-        self.enclosure = enclosure
+        self.enclosure, self.amplitude = enclosure, amplitude
 
 
 class Unsupported(Exception):

@@ -187,7 +187,9 @@ class SeriesExpansion:
                 form, series = linear_form(substitute(exponent, known)), self.of(base, point)
                 if form is not None and not series.body.is_zero():
                     return series.low * form.constant, series.low * form[index]
-        raise Unsupported(f"how the powers of {self.variable} in {phrase(term)} move on is not known")
+        raise Unsupported(
+            f"how the powers of {self.variable} in {phrase(term)} move on is not known"
+        )
 
 
 def _beyond_one(factor: Term) -> list[Term]:

@@ -316,4 +316,3 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "laguerre": _family("laguerre", _laguerre, False),
     "jtheta": jtheta,
 }
-

@@ -11,11 +11,9 @@ from typing import TYPE_CHECKING
 
 from flint import acb, arb, ctx, fmpq
 
-from derivify.evaluation import tails, values, waves
-from derivify.evaluation.envelopes import Region
+from derivify.evaluation import integral_tails, tails, values
 from derivify.evaluation.expansion import Expansion
 from derivify.evaluation.failures import Diverges, Imprecise, NoEnclosure, Undefined, Unsupported
-from derivify.evaluation.scales import Drift, Scale
 from derivify.evaluation.values import HALF, ONE, ZERO, Value, ball
 from derivify.kernel.linear import linear_form
 from derivify.terms import (
@@ -36,10 +34,6 @@ if TYPE_CHECKING:
 _MAX_SAMPLES, _MAX_DEGREE, _MAX_JUMPS = 20_000, 260, 200
 _SMALL = 2.0**-20  # a smaller integral is taken again, to a tolerance that suits its size
 _GUARD_BITS = 64  # for the cancellation near a removable singularity
-# (log2 of the start, order). A tail that falls like a power is known to about start**-order.
-_REGIONS = ((3, 1), (6, 1), (12, 6), (18, 6), (30, 6), (54, 6), (150, 4))
-_WAVE_START, _WAVE_ORDER = 32, 12
-_NEAR_REGIONS = ((3, 1), (4, 10), (6, 10))  # for a body that balls enclose badly near its end
 
 End = Value | int  # an int is the sign of an infinite end
 
@@ -178,18 +172,18 @@ class _Integrand:
             ray, path, slope = _Ray(end, side, -1), origin + as_term(side) / k, k**-2 * -side
         body = substitute(self.body, {self.variable: path}) * slope * orientation
         point = {**self.point, origin.name: ray.origin}
-        least, regions = 2 * ray.reaching(start), [*_REGIONS]
-        if ray.power < 0 and not self._is_regular(ray.at(2**12), 17):
-            regions[:2] = _NEAR_REGIONS
-        far = (Region(max(2**bits, least), order, integer=False) for bits, order in regions)
+        least = 2 * ray.reaching(start)
+        cancels = ray.power < 0 and not self._is_regular(ray.at(2**12), 17)
+        regions = integral_tails.regions(least, cancels)
+        expansions = [Expansion(self.evaluator, point, name, region) for region in regions]
         try:
-            stop, tail = self._tail([Expansion(self.evaluator, point, name, r) for r in far], body)
+            stop, tail = integral_tails.tail(expansions, body, self.tolerance)
         except NoEnclosure:
             if ray.power > 0:
                 raise
-            stop = max(least, 2 ** _REGIONS[-2][0])  # the body may be bounded there, at least
+            stop = max(least, integral_tails.FAR)  # the body may be bounded there, at least
             tail = -orientation * self.stub(ball(ray.origin), ray.at(stop), continued=False)
-        except _Unbounded as unbounded:
+        except integral_tails.Unbounded as unbounded:
             try:
                 replace(self, tolerance=arb(1))._head(start, ray, unbounded.start)
             except NoEnclosure:  # it may diverge the other way first
@@ -198,39 +192,6 @@ class _Integrand:
         tolerance = self.tolerance.max(ball(tail).rad() / 16)
         head = replace(self, tolerance=tolerance)._head(start, ray, stop)
         return values.add(orientation * head, tail)
-
-    def _tail(self, expansions: list[Expansion], body: Term) -> tuple[int, Value]:
-        """A value of k, and the integral from there to oo."""
-        best: tuple[int, Value] | None = None
-        failure: Exception = NoEnclosure()
-        for expansion in expansions:
-            stop, order = expansion.region.start, expansion.region.order
-            try:
-                envelope = expansion.envelope(body)
-                if tails.falls_fast(envelope):
-                    while (bound := tails.absolute_tail(envelope, stop)).rad() > self.tolerance:
-                        stop += stop // 4
-                    return stop, bound
-                tails.refuse_divergent(envelope, "integral")
-                if waves.waves_of(expansion, body):
-                    return _oscillating_tail(expansion, body, envelope.is_real)
-                if order == 1:
-                    continue
-                tail = tails.slow_tail(envelope, partial(_power_integral, start=stop))
-            except Diverges as divergence:
-                raise _Unbounded(divergence, stop) from None
-            except (NoEnclosure, Imprecise) as error:
-                failure = error
-                continue
-            if best is not None and ball(tail).rad() > ball(best[1]).rad() / 4:
-                break
-            best = stop, tail
-            costly = order > _REGIONS[2][1] or stop >= 2 ** _REGIONS[-2][0]  # to go further
-            if ball(tail).rad() < self.tolerance.max(2.0**-40 if costly else 0) * 2**8:
-                break
-        if best is None:
-            raise NoEnclosure(f"no bound for an integral near its end: {failure}")
-        return best
 
     def _head(self, start: Value, ray: _Ray, stop: int) -> acb:
         """The integral from `start` to where k = stop. A long stretch is taken in log(k)."""
@@ -310,13 +271,6 @@ class _Ray:
         return int(k.real.upper().max(0).ceil().mid().fmpq())
 
 
-class _Unbounded(Exception):
-    """The integral diverges, from k = start on."""
-
-    def __init__(self, divergence: Diverges, start: int) -> None:
-        self.divergence, self.start = divergence, start
-
-
 def _before(a: End, b: End) -> bool:
     if isinstance(a, int) or isinstance(b, int):
         return (a if isinstance(a, int) else 0) < (b if isinstance(b, int) else 0)
@@ -341,33 +295,3 @@ def _reach(end: End, infinity: End) -> Value:
     """A point between an end and an infinite one."""
     assert isinstance(infinity, int)
     return ZERO if isinstance(end, int) else values.add(end, ONE * infinity)
-
-
-def _oscillating_tail(expansion: Expansion, body: Term, real: bool) -> tuple[int, Value]:
-    """The start is near and the order high, as the quadrature must follow every wave."""
-    start = max(expansion.region.start, _WAVE_START)
-    region = Region(start, _WAVE_ORDER, integer=False, resolves_waves=True)
-    envelope = replace(expansion, region=region).envelope(body)
-    tail = tails.slow_tail(envelope, partial(_power_integral, start=start))
-    return start, values.real_part(tail) if real else tail
-
-
-def _power_integral(scale: Scale, start: int) -> acb | None:
-    """The integral of k**d * log(k)**l, or of k**d * exp(I*w*k): an exponential integral."""
-    rate, u = -ball(scale.degree) - 1, acb(start).log()
-    wave = ball(scale.linear)
-    if wave.real.is_zero() and not wave.contains(0) and not scale.logs:
-        steady = scale.drift is not Drift.UNKNOWN and replace(scale, linear=ZERO).is_plain()
-        if steady and rate.real > -1:
-            return values.finite((-rate * u).exp() * (-wave * start).expint(rate + 1))
-    if not replace(scale, degree=ZERO).is_plain():
-        return None
-    if not values.is_real(rate) and scale.drift is Drift.UNKNOWN:
-        return None  # a degree that changes with k would change the phase too
-    if rate.is_zero() and scale.logs < -1:
-        return u ** (scale.logs + 1) / (-scale.logs - 1)
-    if not rate.real > 0:
-        return None
-    if not scale.logs:
-        return (-rate * u).exp() / rate
-    return values.finite(u ** (scale.logs + 1) * (rate * u).expint(-scale.logs))

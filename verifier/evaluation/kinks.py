@@ -26,7 +26,7 @@ from derivify.evaluation.failures import (
     Unsettled,
 )
 from derivify.evaluation.scales import Drift, Scale
-from derivify.evaluation.values import ONE, Value, ball
+from derivify.evaluation.values import ONE, Value
 from derivify.terms import Term, Variable, as_term, call, fresh_name, substitute
 
 if TYPE_CHECKING:

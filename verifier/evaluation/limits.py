@@ -34,7 +34,8 @@ if TYPE_CHECKING:
 
 _ORDER = 6
 _SUMMED_STARTS = (16, 128, 1024)  # a partial sum is added up as far as the region's start
-_MAX_RESIDUES, _MAX_WAVES, _MAX_BITS = 12, 3, 1 << 14
+_SOME_RESIDUES, _MAX_RESIDUES = 8, 200
+_MAX_WAVES, _MAX_BITS = 3, 1 << 14
 
 Outcome = Value | Diverges | NoEnclosure  # of one way of approach
 
@@ -48,12 +49,34 @@ def limit(evaluator: Evaluator, term: Binder, point: Point) -> Value:
         return limit_at_infinity(evaluator, body, name, point, integer)
 
     if direction := infinite_sign(target):
+        through = partial(along, k if direction > 0 else -k)
         integer = term.variable in evaluator.integers or counts_terms(term.body, term.variable)
-        return along(k if direction > 0 else -k, integer)
+        known = integer or term.variable in evaluator.reals
+        return through(integer) if known else _on_both_readings(through)
     evaluator.value(target, point)  # the limit is undefined if its target is
     direction = evaluator.integer(side, point)
     steps = [as_term(step) / k for step in ([direction] if direction else [1, -1])]
     return _joined([_outcome(partial(along, target + step)) for step in steps], exhaustive=True)
+
+
+def _on_both_readings(through: Callable[[bool], Value]) -> Value:
+    """What holds whether the variable is real or whole. The integers are a path in the reals."""
+    real = _outcome(partial(through, False))
+    if not isinstance(real, Exception):
+        return real
+    if isinstance(real, Diverges) and real.towards:
+        raise real
+    try:
+        value = through(True)
+    except Diverges as divergence:
+        raise Diverges(str(divergence), 0 if divergence.towards == 0 else None) from None
+    raise _unsettled(value)
+
+
+def _unsettled(*enclosures: Value) -> Unsettled:
+    """Each of these holds the limit, if there is one."""
+    by_width = sorted(enclosures, key=lambda value: ball(value).rad())
+    return Unsettled(by_width[0], float(ball(by_width[-1]).rad()))
 
 
 def counts_terms(body: Term, variable: str) -> bool:
@@ -79,15 +102,23 @@ def limit_at_infinity(
     approach = _Approach(evaluator, body, variable, point, integer)
     try:
         return approach.direct()
-    except Unsettled as unsettled:
-        # An oscillation may be far smaller than the rest.
-        bits = 2 * ball(unsettled.enclosure).rel_one_accuracy_bits()
-        with values.precision(min(max(bits, ctx.prec), _MAX_BITS)):
-            return approach.by_paths(unsettled)
     except NoEnclosure as failure:
-        with suppress(NoEnclosure):  # with k = exp(u), powers and logarithms of log(k) have scales
-            return approach.along(call("exp", Variable(variable)), integer=False).direct()
-        return approach.by_paths(failure)
+        first = failure
+    if not isinstance(first, Unsettled):
+        # With k = exp(u), the powers and the logarithm of log(k) have scales.
+        stretched = approach.along(call("exp", Variable(variable)), integer=False)
+        try:
+            return stretched.direct()
+        except Unsettled as unsettled:
+            approach, first = approach if integer else stretched, unsettled
+        except NoEnclosure:
+            try:
+                return approach.by_paths(first)
+            except Unsettled as unsettled:
+                first = unsettled
+    bits = 2 * ball(first.enclosure).rel_one_accuracy_bits()  # an oscillation may be tiny
+    with values.precision(min(max(bits, ctx.prec), _MAX_BITS)):
+        return approach.by_paths(first)
 
 
 @dataclass(frozen=True)
@@ -129,12 +160,16 @@ class _Approach:
         over_reals = replace(self, integer=False)
         found = waves.waves_of(over_reals._expansion(2 ** (ctx.prec // 2)), self.body)
         k, modulus = Variable(self.variable), waves.modulus(found)
-        spread = {modulus * j // _MAX_RESIDUES for j in range(_MAX_RESIDUES)}
-        paths = [self.along(k * modulus + r, integer=True) for r in sorted({1, *spread})]
-        outcomes = [_outcome(path.direct) for path in paths]
-        if self.integer and modulus <= _MAX_RESIDUES:
+        complete = self.integer and modulus <= _MAX_RESIDUES
+        spread = {1, *(modulus * j // _SOME_RESIDUES for j in range(_SOME_RESIDUES))}
+        outcomes: list[Outcome] = []
+        for residue in range(modulus) if complete else sorted(spread):
+            outcomes.append(_outcome(self.along(k * modulus + residue, integer=True).direct))
+            if _conflict([outcomes[0], outcomes[-1]]):
+                break
+        if complete:
             with suppress(NoEnclosure):
-                return _joined(outcomes, exhaustive=True)
+                return _joined(outcomes, exhaustive=len(outcomes) == modulus)
         elif not self.integer and not found:
             outcomes.append(_outcome(replace(self, integer=True).direct))
         outcomes += [_outcome(replace(over_reals, phase=p).direct) for p in self._phases(found)]
@@ -152,12 +187,21 @@ def _outcome(attempt: Callable[[], Value]) -> Outcome:
         return failure
 
 
+def _enclosures(outcomes: list[Outcome]) -> list[Value]:
+    held = (o.enclosure if isinstance(o, Unsettled) else o for o in outcomes)
+    return [value for value in held if not isinstance(value, Exception)]
+
+
+def _conflict(outcomes: list[Outcome]) -> bool:
+    return any(values.differ(a, b) for a, b in combinations(_enclosures(outcomes), 2))
+
+
 def _joined(outcomes: list[Outcome], exhaustive: bool) -> Value:
     """The limit, from those along several paths. If `exhaustive`, they hold every point."""
     limits = [o for o in outcomes if not isinstance(o, Exception)]
-    bounded = limits + [o.enclosure for o in outcomes if isinstance(o, Unsettled)]
+    bounded = _enclosures(outcomes)
     divergent = [o for o in outcomes if isinstance(o, Diverges)]
-    if any(values.differ(a, b) for a, b in combinations(bounded, 2)):
+    if _conflict(outcomes):
         raise Diverges("the limit does not exist: it differs from one path to another", 0)
     if divergent:
         directions = {divergence.towards for divergence in divergent}
@@ -168,7 +212,7 @@ def _joined(outcomes: list[Outcome], exhaustive: bool) -> Value:
     if exhaustive and len(limits) == len(outcomes):
         return reduce(values.hull, limits)
     if bounded:
-        raise Unsettled(min(bounded, key=lambda value: ball(value).rad()))
+        raise _unsettled(*bounded)
     raise next(o for o in outcomes if isinstance(o, NoEnclosure))
 
 
@@ -178,7 +222,7 @@ def limit_of(envelope: Envelope) -> Value:
     constant, moving = lasting.split(lambda scale: scale.is_monomial(0))
     if not moving.parts:
         if constant.drift is Drift.UNKNOWN:
-            raise Unsettled(constant.range())
+            raise _unsettled(constant.range())
         return constant.range()
     scale = moving.parts[0][1]
     if (UNIT / scale).vanishes(start):
@@ -188,9 +232,11 @@ def limit_of(envelope: Envelope) -> Value:
         towards = values.direction(coefficient) if scale.is_positive else None
         if scale.is_real and ball(scale.ratio).real < 0 and values.is_real(coefficient):
             towards = 0  # the signs alternate
-        raise Diverges("the limit is infinite", None if towards and not lasting.is_real else towards)
+        raise Diverges(
+            "the limit is infinite", None if towards and not lasting.is_real else towards
+        )
     if replace(scale, ratio=values.neg(scale.ratio)).is_monomial(0):
         swing = abs(ball(moving.over(scale).range()).real)
         if swing > ball(constant.range()).real.rad():
             raise Diverges("the limit does not exist: the values alternate", 0)
-    raise Unsettled(lasting.range())
+    raise _unsettled(lasting.range())

@@ -11,7 +11,7 @@ from flint import acb, arb
 from derivify.evaluation import values
 from derivify.evaluation.failures import Imprecise
 from derivify.evaluation.values import Value, ball
-from derivify.terms import Call, Number, Term
+from derivify.terms import Call, Term
 
 
 def reciprocal_power(base: Term, n: int, value: Callable[[Term], Value]) -> acb:
@@ -23,7 +23,9 @@ def reciprocal_power(base: Term, n: int, value: Callable[[Term], Value]) -> acb:
         match term:
             case Call("exp", (exponent,)):
                 found = ball(value(exponent)).real.lower().exp()
-            case Call("pow", (inner, Number(power))) if power.q == 1 and power > 0:
+            case Call("pow", (inner, exponent)) if (
+                power := values.integer(value(exponent)) or 0
+            ) > 0:
                 found = least(inner) ** power
             case Call("mul", factors):
                 found = arb(1)

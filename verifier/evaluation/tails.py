@@ -89,8 +89,9 @@ def slow_tail(envelope: Envelope, exact: Callable[[Scale], acb | None]) -> Value
         elif scale.is_positive or scale.drift is Drift.FIXED:
             total += ball(c) * known
         else:  # a coefficient that varies with k spoils the cancellation of alternating terms
-            total += c.mid() * known
-            total += absolute_tail(replace(envelope, parts=((c - c.mid(), scale),)), start)
+            middle = ball(c).mid()
+            total += middle * known
+            total += absolute_tail(replace(envelope, parts=((ball(c) - middle, scale),)), start)
     return total
 
 
@@ -120,17 +121,22 @@ def infinite_sum(evaluator: Evaluator, body: Term, index: str, first: int, point
         return values.mul(constant, _Series(evaluator, body, index, first, point, False).total())
     except Diverges as divergence:
         towards, factor = divergence.towards, values.direction(constant)
-        known = towards is not None and factor is not None and (towards or factor)
-        divergence.towards = towards * factor if known else None  # type: ignore[operator]
+        if towards is not None and factor is not None and (towards or factor):
+            divergence.towards = towards * factor
+        else:
+            divergence.towards = None
         raise
 
 
 def infinite_product(
     evaluator: Evaluator, body: Term, index: str, first: int, point: Point
 ) -> Value:
+    series = _Series(evaluator, body, index, first, point, True)
     try:
-        return _Series(evaluator, body, index, first, point, True).total()
-    except Diverges:  # its logarithm does; the partial products may still tend to 0
+        return series.total()
+    except Diverges as divergence:  # its logarithm does; the partial products may still tend to 0
+        if divergence.towards == 1 and not ball(series.head).contains(0):
+            raise Diverges("the product diverges", values.direction(series.head)) from None
         raise NoEnclosure("an infinite product does not converge to a nonzero limit") from None
 
 
@@ -143,7 +149,7 @@ class _Series:
         self._evaluator, self._body, self._index, self._point = evaluator, body, index, point
         self._product = product
         self._next = first
-        self._head: Value = ONE if product else ZERO
+        self.head: Value = ONE if product else ZERO
         self._largest = arb(int(product))
 
     def total(self) -> Value:
@@ -187,14 +193,14 @@ class _Series:
         with values.rounding_above(4 * ctx.prec):  # the tail makes the total a ball in any case
             terms = evaluator.terms(self._body, self._index, self._next, stop - 1, self._point)
             combine = values.mul if self._product else values.add
-            self._head = reduce(lambda a, b: values.rounded(combine(a, b)), terms, self._head)
+            self.head = reduce(lambda a, b: values.rounded(combine(a, b)), terms, self.head)
         if not self._product:
             self._largest = reduce(arb.max, (ball(t).abs_upper() for t in terms), self._largest)
         self._next = max(stop, self._next)
 
     def _fast(self, envelope: Envelope) -> Value:
         if not envelope.parts:
-            return self._head
+            return self.head
         stop, last = self._next, self._next + LAST_CUT
         while True:
             tail = absolute_tail(envelope, stop)
@@ -207,5 +213,5 @@ class _Series:
 
     def _with(self, tail: Value) -> Value:
         if self._product:
-            return values.mul(self._head, functions.exp(tail))
-        return values.add(self._head, tail)
+            return values.mul(self.head, functions.exp(tail))
+        return values.add(self.head, tail)

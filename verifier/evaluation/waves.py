@@ -110,8 +110,8 @@ def _is_dense(wave: Wave) -> bool:
         return False
     irregular = False
     for c, scale in growing.parts:
-        degree = values.rational(scale.degree)
-        if scale.drift is not Drift.FIXED or not scale.is_plain() or degree is None:
+        degree = scale.degree
+        if scale.drift is not Drift.FIXED or not scale.is_plain() or not isinstance(degree, fmpq):
             return False
         nonzero = not (isinstance(c, acb) and c.contains(0))
         irregular |= isinstance(c, PiMultiple) or (nonzero and (degree.q > 1 or scale.logs != 0))

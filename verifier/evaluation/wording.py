@@ -60,5 +60,6 @@ def phrase(term: Term) -> str:
         nodes.extend(node.children)
     if len(nodes) <= _MAX_NODES and len(text := show(term)) <= 2 * WIDTH:
         return text
-    named = isinstance(term, Call | Binder) and term.head not in ("add", "mul", "pow")
-    return f"{term.head}(...)" if named else "a long term"  # type: ignore[attr-defined]
+    if isinstance(term, Call | Binder) and term.head not in ("add", "mul", "pow"):
+        return f"{term.head}(...)"
+    return "a long term"

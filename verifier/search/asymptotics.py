@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 from math import inf
@@ -12,6 +13,7 @@ from derivify.claims import Claim, Domain, Kind
 from derivify.evaluation import values
 from derivify.evaluation.evaluator import Evaluator, Point
 from derivify.evaluation.failures import (
+    INCONCLUSIVE,
     Diverges,
     Imprecise,
     NoEnclosure,
@@ -23,13 +25,15 @@ from derivify.evaluation.limits import counts_terms, limit_at_infinity
 from derivify.evaluation.values import ball
 from derivify.results import Counterexample
 from derivify.search.comparison import Agreement, closeness, differing, shown, stated
-from derivify.terms import Term, Variable, substitute
+from derivify.terms import Apply, Binder, Call, Term, Variable, substitute
 
 _FIRST_SIZE, _LAST_SIZE = 4, 1 << 14
 _ENCLOSED_BITS = 20
 _KNOWN_TO, _SMALL = 1e-20, 1e-6
 # Doubling sees no period that divides a power of 2. These fractions of a size have no pattern.
 _SCATTER = [fmpq(n, 1009) for n in (557, 683, 811, 947)]
+# An error that falls by a fifth at each doubling is far below _FAR_ERROR at _FAR.
+_FAR, _FAR_BITS, _FAR_ERROR = fmpq(7**356), 4096, 2.0**-250
 
 
 @dataclass(frozen=True)
@@ -73,20 +77,20 @@ def _enclosed(
     """What the limit shows; or else the error that a trend must get below."""
     at = {**stated(point), name: "oo"}
     reason = f"left is the limit of the sides' ratio as {name} -> oo, and right what it should be"
-    exists = True
+    amplitude: float | None = None
     try:
         limit = limit_at_infinity(evaluator, ratio, name, point, integer)
     except Diverges as divergence:
         text = {1: "oo", -1: "-oo"}.get(divergence.towards or 0, shown(divergence))
         return Counterexample(at, text, "1", reason)
     except Unsettled as unsettled:
-        limit, exists = unsettled.enclosure, False
+        limit, amplitude = unsettled.enclosure, unsettled.amplitude
     except (NoEnclosure, Undefined):
         return inf
     if values.differ(limit, values.ONE):
-        return differing(at, limit, values.ONE, reason + ("" if exists else ", if it exists"))
-    if not exists:  # something may oscillate, so a trend must be seen well below its amplitude
-        return float(ball(limit).rad()) / 64
+        return differing(at, limit, values.ONE, reason + ", if it exists" * (amplitude is not None))
+    if amplitude is not None:  # something may oscillate, so a trend must be seen well below that
+        return amplitude / 64
     same = values.is_zero(values.sub(limit, values.ONE))
     agreement = Agreement() if same else closeness(ball(limit), acb(1))
     return agreement if agreement.bits >= _ENCLOSED_BITS else inf
@@ -120,7 +124,9 @@ def _trend(
             if len(errors) >= 4 and _closes_on_zero(errors[-4:]):
                 bound = min(needed, max(map(abs, errors[-3:])))
                 if all(abs(error_at(other)) <= bound for other in _scattered(size, integer)):
-                    return Trend(reached)
+                    if not _strays_far_out(ratio, name, evaluator, point):
+                        return Trend(reached)
+                    raise Unsupported("the ratio of the sides nears 1 at first, but not far out")
         except Undefined:
             errors.clear()
         if len(errors) >= 6 and _settles_elsewhere(errors[-3:]):
@@ -132,8 +138,20 @@ def _trend(
     raise Unsupported(f"the sides appear to differ: their ratio is {last} at {name} = {reached}")
 
 
+def _strays_far_out(ratio: Term, name: str, evaluator: Evaluator, point: Point) -> bool:
+    """Whether the error fails to keep falling, where a closed form lets that be seen cheaply."""
+    for part in ratio.walk():
+        series = isinstance(part, Call) and part.head in ("hyper", "jtheta")
+        if name in part.free and (series or isinstance(part, Binder | Apply)):
+            return False
+    with suppress(Undefined, *INCONCLUSIVE), values.precision(_FAR_BITS):
+        error = ball(evaluator.value(ratio, {**point, name: _FAR})) - 1
+        return bool(abs(error) > _FAR_ERROR)
+    return False
+
+
 def _scattered(size: int, integer: bool) -> list[fmpq]:
-    """Points between size/2 and size; whole ones come in a run, so as to meet each small residue."""
+    """Points between size/2 and size; whole ones come in a run, to meet each small residue."""
     if integer:
         return [fmpq((size * _SCATTER[0]).ceil() + j) for j in range(len(_SCATTER))]
     return [size * fraction for fraction in _SCATTER]
