@@ -27,7 +27,7 @@ from derivify.provers import attempt
 from derivify.provers.attempt import GaveUp
 from derivify.provers.strategy import find_proof
 from derivify.results import Counterexample
-from derivify.search.counterexamples import glance, search
+from derivify.search.counterexamples import glance, probe, search, sieve
 from derivify.search.slips import reworded
 
 SOURCE = Path(__file__).resolve().parent.parent
@@ -128,7 +128,7 @@ def test_their_true_neighbours_have_one(claim, where):
 
 def test_a_long_max_is_no_harder_than_it_is_long():
     longest = f"Max({', '.join(f'{j}*x - {j * j}' for j in range(40))})"
-    assert derivify.prove(f"{longest} = 0", "real x").counterexample is not None
+    assert search(read_claim(f"{longest} = 0", "real x")).counterexample.at == {"x": 2}
     assert is_proved(read_claim(f"{longest} + 1 = 1 + {longest}", f"real x; {longest} > 3"))
 
 
@@ -241,7 +241,9 @@ def test_random_convolutions_are_proved_just_where_they_hold():
 
 @pytest.mark.parametrize("name", [name for name, own in LEMMAS.items() if own.where])
 def test_each_citable_lemma_survives_the_search(name):
-    assert search(lemma(name), seconds=0.3).verdict == "checked"
+    claim = lemma(name)
+    assert sieve(claim, Counterexample({}, "", ""))(claim)
+    assert probe(claim) is None
 
 
 def test_zero_stays_zero():

@@ -142,6 +142,14 @@ class _Case:
         return point_text(stated(self.trial.in_full(self.sample.point)))
 
 
+def _is_a_doubt(failure: Exception, case: _Case) -> bool:
+    """A point that had no enclosure may be just where the claim fails.
+
+    One that only costs too much, or lies far out, is forgiven if the floor is met without it.
+    """
+    return isinstance(failure, Unsupported) or not (isinstance(failure, OutOfReach) or case.is_far)
+
+
 class _Search:
     def __init__(self, claim: Claim, arbitrary: bool) -> None:
         self._claim, self._evaluator = claim, _evaluator(claim, arbitrary)
@@ -161,6 +169,7 @@ class _Search:
         self._deep_left = DEEP_POINTS
         self._agreed: list[tuple[_Case, Agreement | Trend]] = []
         self._failures: list[tuple[_Case, Exception]] = []
+        self._doubts: list[tuple[_Case, Exception]] = []
 
     def run(self, seconds: float) -> Result:
         evaluator, start = self._evaluator, time.monotonic()
@@ -179,6 +188,8 @@ class _Search:
                 outcome = self._at(case)
             except INCONCLUSIVE as failure:
                 self._failures.append((case, failure))
+                if _is_a_doubt(failure, case):
+                    self._doubts.append((case, failure))
                 continue
             if isinstance(outcome, Counterexample):
                 return Result(Verdict.REFUTED, counterexample=outcome)
@@ -190,7 +201,7 @@ class _Search:
 
     def _budget(self, position: int, sample: Sample, needed: bool) -> int:
         if needed:
-            return FLOOR_WORK
+            return TOTAL_WORK if self._doubts else FLOOR_WORK
         if self._claim.relation == "~":
             return TOTAL_WORK if position < ASYMPTOTIC_POINTS else 0
         return TOTAL_WORK if sample.essential else ORDINARY_WORK
@@ -207,19 +218,9 @@ class _Search:
         return deep or outcome
 
     def _shortfall(self) -> str:
-        """Why the agreement that was seen is below the floor, if it is.
-
-        A point that had no enclosure may be just where the claim fails. One that only costs too
-        much, or lies far out, is forgiven if the floor is met without it.
-        """
-        doubts = [
-            (case, failure)
-            for case, failure in self._failures
-            if isinstance(failure, Unsupported)
-            or not (isinstance(failure, OutOfReach) or case.is_far)
-        ]
+        """Why the agreement that was seen is below the floor, if it is."""
         missed = [(c, f) for c, f in self._failures if c.floor.needs(c.sample) or not self._agreed]
-        for case, failure in [*doubts, *missed]:
+        for case, failure in [*self._doubts, *missed]:
             return f"at {case.place}: {failure}" if case.place else str(failure)
         for lacking in filter(None, (case.floor.lacking for case in self._cases)):
             return f"the sides agree where they were tried, but it could not be tried {lacking}"
