@@ -11,7 +11,8 @@ from derivify.errors import InputError
 
 app = typer.Typer(
     help="Check a derivation step by step.\n\nExit status: 0 nothing stands refuted or undecided;"
-    " 1 a step is refuted; 2 bad input, or a failure to run or to write; 3 none is refuted, but some are undecided.",
+    " 1 a step is refuted; 2 bad input, or a failure to run or to write;"
+    " 3 none is refuted, but some are undecided.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

@@ -7,7 +7,7 @@ from math import ceil, log2, prod
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import arb
+from flint import arb, ctx
 
 from derivify.compiler.runtime import Array
 from derivify.numerics import arguments
@@ -66,7 +66,9 @@ class Box(Clearing):
 
     def absorption_rate(self, t: Array) -> Array:
         """The share that all the walls together absorb in a unit of time."""
-        left = [_Factor(axis.survival(t), axis, ExtremeChannel.survival, (t,)) for axis in self._axes]
+        left = [
+            _Factor(axis.survival(t), axis, ExtremeChannel.survival, (t,)) for axis in self._axes
+        ]
         rates = [
             _Factor(axis.absorption_rate(t), axis, ExtremeChannel.absorption_rate, (t,))
             for axis in self._axes
@@ -97,7 +99,7 @@ def _product(factors: Sequence[_Factor]) -> Array:
     columns = np.broadcast_arrays(*(factor.values for factor in factors))
     with np.errstate(all="ignore"):  # at t = 0, inf on one axis meets 0 on another
         result = np.array(np.nan_to_num(prod(columns), nan=0.0, posinf=np.inf))
-        doubtful = prod(np.maximum(column, 1) for column in columns) > _HARMLESS
+        doubtful: Array = prod(np.maximum(column, 1) for column in columns) > _HARMLESS
     if not doubtful.any():
         return result[()]
     beyond = reduce(np.logical_or, (column < _LEAST_NORMAL for column in columns))
@@ -117,5 +119,6 @@ def _product(factors: Sequence[_Factor]) -> Array:
             else again(position, others, *(float(x[index]) for x in given[position]))
             for position, column in enumerate(columns)
         )
-        result[index] = float(prod(values))
+        with ctx.workprec(128):
+            result[index] = float(prod(values))
     return result[()]

@@ -75,14 +75,16 @@ class ExtremeChannel:
         return bool(self._scaled(t) * self._decay > _UNDERFLOW)
 
     def _through_walls(self, factor: Callable[[Array], Array], t: float, least: arb) -> arb:
-        def through(walls: tuple[arb, ...], far: arb, near: arb) -> arb:
+        def through(walls: tuple[arb, arb, arb, arb], far: arb, near: arb) -> arb:
             def rest(sigma: Array) -> Array:
                 return formulas.right_flux(*walls, far, sigma) * factor(sigma)
 
             return _inverted(rest, self._scaled(t), near, least) if walls[2] else arb(0)
 
         right = through((*self._left, *self._right), self._a, self._b)
-        return right + through((*self._right, *self._left), self._b, self._a)
+        left = through((*self._right, *self._left), self._b, self._a)
+        with ctx.workprec(128):
+            return left + right
 
     def survival(self, t: float, least: arb = _LEAST) -> arb:
         def rest(sigma: Array) -> Array:

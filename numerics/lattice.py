@@ -146,7 +146,7 @@ class Lattice:
 
     @cached_property
     def _gathered(self) -> list[Coefficients]:
-        """The absorption at N, N - 2, ...: its series over 1 - z**2, which has poles at 1 and -1."""
+        """The absorption at N, N - 2, ...: its series over 1 - z**2, with poles at 1 and -1."""
 
         def rest(group: list[tuple[_Part, float]], theta: Array) -> Array:
             return self._rest(group, theta) / np.tanh(theta) ** 2

@@ -17,7 +17,7 @@ def step_of(text, label="1", where="real x; x > -5"):
 
 
 def in_python(steps):
-    names = {"__name__": __name__}
+    names = {}
     exec(exported(steps, "python"), names)
     return names
 

@@ -48,7 +48,8 @@ def argument(random):
             10 ** random.uniform(-20, 20),
             10 ** random.uniform(-2, 3),
             random.uniform(0, 30),
-            random.choice([1, 2, math.pi, 26.6, 171.6, 709.7, 745]) + random.gauss(0, 1) ** 15 / 1e9,
+            random.choice([1, 2, math.pi, 26.6, 171.6, 709.7, 745])
+            + random.gauss(0, 1) ** 15 / 1e9,
             float(random.randrange(random.choice([4, 40, 2000]))),
         ]
     )
@@ -80,7 +81,9 @@ def test_the_bound_holds(operation, arithmetic, cases):
     name, *kinds = operation.split()
     true, random, bounded = TRUE[operation], Random(operation), 0
     for _ in range(cases):
-        given = [argument(random) for _ in range(true.__code__.co_argcount - (name in _UNARY.split()))]
+        given = [
+            argument(random) for _ in range(true.__code__.co_argcount - (name in _UNARY.split()))
+        ]
         with np.errstate(all="ignore"), ctx.workprec(1400):
             value, radius = arithmetic(name, list(map(int, kinds)), given)
             if value.is_finite() and radius.is_finite():

@@ -163,5 +163,7 @@ def test_an_unexpected_exception_is_no_refutation(error):
     )
     done = subprocess.run([sys.executable, "-c", script, "fail"], capture_output=True, text=True)
     assert done.returncode == 2
-    assert done.stderr.splitlines()[-1].startswith(f"derivify: internal error at <string>:3: {error}")
+    assert done.stderr.splitlines()[-1].startswith(
+        f"derivify: internal error at <string>:3: {error}"
+    )
     assert "Traceback" not in done.stderr

@@ -4,6 +4,7 @@ from pathlib import Path
 from random import Random
 
 import accuracy
+import mpmath
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -272,6 +273,8 @@ def test_shapes_are_kept_as_numpy_keeps_them(curve):
     [
         (lambda: HalfLine(-1), "start"),
         (lambda: HalfLine(1).hit(2.5), "N"),
+        (lambda: HalfLine(1).hit([3 - Fraction(1, 10**20)]), "N"),
+        (lambda: HalfLine(3 - Fraction(1, 10**20)), "start"),
         (lambda: Interval(0, 0), "width"),
         (lambda: Interval(4, 5), "start"),
         (lambda: Lattice(2.5, 0.1), "nodes"),
@@ -307,3 +310,41 @@ def test_the_curve_command(cli, tmp_path):
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
     refused = cli("curve", "survival", *model, "--dx", 1, "--rule", "paper")
     assert (refused.returncode, "exceeds 1" in refused.stderr) == (2, True)
+
+
+def test_the_absorbed_share_of_a_lattice_keeps_its_digits(cli):
+    for nodes, walls, start in ((1, (1e-20, 0), 0), (9, (1e-30, 1e-12), 2), (60, (1, 0.5), None)):
+        exact = tuple(map(Fraction, walls))
+        true = (1 - transfer.lattice_survival(nodes, exact, start, N) for N in range(0, 90, 7))
+        exactly(Lattice(nodes, walls, start).absorbed(range(0, 90, 7)), true, 1e-10)
+    model = ["--length", 4, "--diffusion", 1, "--reactivity", "inf", "--dx", 0.05]
+    rows = cli("curve", "absorbed", *model, "--until", 0.05, "--points", 2).stdout.split()
+    # In 40 steps, only a walker that never turns leaves the 80 nodes.
+    assert float(rows[2].split(",")[1]) == pytest.approx(2.0**-40, rel=1e-10, abs=0)
+
+
+def test_channels_and_boxes_at_extreme_scales():
+    """Against the half-line and the well-stirred channel, which these are to 1e-20."""
+    mpf, root_pi = mpmath.mpf, mpmath.sqrt(mpmath.pi)
+    at_wall, weak = Channel(4, 1, 2, release=2), Channel(1e-50, 1e90, 1e-250)
+    sticky = Channel(1, 1, 1e305, release=0.5)
+    slab = Box((1e-80, 1e-80, 1), 1, (0, 0, inf))
+    with mpmath.workdps(40):
+        pairs = [
+            (at_wall.absorbed(1e-300), 4 * mpf(1e-300) ** 0.5 / root_pi),
+            (at_wall.absorption_rate(1e-300), 2 / mpf(1e-300) ** 0.5 / root_pi),
+            (at_wall.concentration(2, 5e-324), 1 / mpf(5e-324) ** 0.5 / root_pi),
+            (at_wall.time_to_clear(1e-150), (1e-150 * root_pi / 4) ** 2),
+            (Channel(1, 1, 1).concentration(2e-150, 1e-300), mpmath.exp(-1) / 2e-150 / root_pi),
+            (Channel(1, 1, 1e-200, 0.5).absorbed(1e-100), 2e-250 / root_pi),
+            (sticky.survival(1e-200), 1 / (1e205 * root_pi)),
+            (weak.absorbed(1), 2e-200),
+            (weak.survival(1e201), mpmath.exp(-20)),
+            (weak.absorption_rate(1e201), 2e-200 * mpmath.exp(-20)),
+            (weak.mean_time(), 5e199),
+            (Box((4, 4), 1, 2, (2, 2)).absorbed(1e-300), 8 * mpf(1e-300) ** 0.5 / root_pi),
+            (slab.concentration((0, 0, 0), 90), 2e160 * mpmath.exp(-90 * mpmath.pi**2)),
+        ]
+    exactly([seen for seen, _ in pairs], (true for _, true in pairs), 1e-12)
+    assert [weak.survival(inf), weak.absorbed(inf), weak.absorption_rate(0)] == [0, 1, 0]
+    assert Channel(1e-90, 1, 0).concentration(0, inf) == pytest.approx(1e90, rel=1e-12)

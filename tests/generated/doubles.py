@@ -60,14 +60,17 @@ def _block(first):
 def _real(random, moderate):
     sign, kind = random.choice([1, 1, -1]), 0 if moderate else random.randrange(6)
     near = random.choice([1, 1, 2, 0.5, 3, cmath.pi, cmath.pi / 2])
-    return sign * [
-        random.uniform(0.1, 3),
-        10 ** random.uniform(-300, 300),
-        10 ** random.uniform(-20, 20),
-        10 ** random.uniform(-20, 3),
-        near + random.choice([1, -1]) * 10 ** random.uniform(-17, -3),
-        random.choice([0, 1, 0.5, 2, 27, 171, 710, 745, 2.0**53, 1e-300, 1e300]),
-    ][kind]
+    return (
+        sign
+        * [
+            random.uniform(0.1, 3),
+            10 ** random.uniform(-300, 300),
+            10 ** random.uniform(-20, 20),
+            10 ** random.uniform(-20, 3),
+            near + random.choice([1, -1]) * 10 ** random.uniform(-17, -3),
+            random.choice([0, 1, 0.5, 2, 27, 171, 710, 745, 2.0**53, 1e-300, 1e300]),
+        ][kind]
+    )
 
 
 def _is_right(seen, true, slack):

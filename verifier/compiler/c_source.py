@@ -82,7 +82,8 @@ class Translator:
 
     def translated(self, program: str) -> str:
         functions = [node for node in ast.parse(program).body if isinstance(node, ast.FunctionDef)]
-        return "\n\n".join(_Body(function, self._nodes).text() for function in functions)
+        known = self._nodes | {function.name: function for function in functions}
+        return "\n\n".join(_Body(function, known).text() for function in functions)
 
     def support(self, code: str) -> list[str]:
         """All that the code rests on: types and constants, prototypes, and then functions."""

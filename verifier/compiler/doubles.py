@@ -426,7 +426,7 @@ def rounded_series(
 
 
 def tail_factor(z: Array, excess: Array, slope: Array, k: Array) -> Array:
-    """The sum from term k on, over term k, if the ratio at j is at most z j**excess e**(-slope/j)."""
+    """The tail from term k, over term k, if ratio j is at most z j**excess exp(-slope/j)."""
     ratio = z * np.power(np.float64(k), excess)
     widest = ratio * np.exp(np.maximum(-slope, 0) / k)
     geometric = np.where(widest < 0.999999, 1.01 / np.maximum(1 - widest, 1e-6), math.inf)

@@ -77,7 +77,7 @@ class Program:
             case Call("better", (a, b)) if self._bits:  # balls are slow, so b waits until needed
                 first = written(a)
                 given = tuple(x for x in _uses(b, known) if x in known)
-                other = self.define(f"{name}_{next(self._serial)}", b, given)
+                other = self.define(f"_part{next(self._serial)}{name}", b, given)
                 second = f"{other}({written(Call('list', given))}, bits)"
                 return f"({first} if is_sharp({first}) else wide_better({first}, {second}))"
             case Call(head, args):
@@ -90,7 +90,7 @@ class Program:
     def _body(self, name: str, binder: Binder, given: tuple[Term, ...]) -> str:
         key = binder.body, binder.variable, given
         if key not in self._bodies:
-            own = f"{name}_{next(self._serial)}"
+            own = f"_part{next(self._serial)}{name}"
             self._bodies[key] = self.define(own, binder.body, given, binder.variable)
         return self._bodies[key]
 

@@ -144,7 +144,7 @@ class _Bounds:
             case Variable():
                 return 1
             case Call("add" | "mul" as head, args):
-                return (max if head == "add" else sum)(map(self._degree, args))  # type: ignore
+                return (max if head == "add" else sum)(map(self._degree, args))
             case Call("pow", (base, Number(n))) if n.q == 1 and n > 0:
                 return int(n) * self._degree(base)
         return _MAX_DEGREE + 1
@@ -313,7 +313,7 @@ class _Bounds:
         return _chosen([(self._envelope(base, side).power(n), test) for side, test in signs])
 
     def _exponential(self, base: Term | None, exponent: Term, above: bool) -> _Envelope:
-        """The ratio of its terms never rises, if no higher difference makes it. None stands for e."""
+        """Its ratio never rises, unless a higher difference makes it. A base of None is e."""
         if base in (ONE, -ONE):
             return _Envelope(ONE)
 

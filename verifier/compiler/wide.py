@@ -96,7 +96,9 @@ def wide_unknown(bits: int) -> Wide:
 def overflowed(positive: bool, least: float, bits: int) -> Wide:
     if least < MAX_EXPONENT / 8:
         return wide_unknown(bits)
-    return Wide(whole_of(1 if positive else -1), math.floor(min(least, MAX_EXPONENT)), math.inf, bits)
+    return Wide(
+        whole_of(1 if positive else -1), math.floor(min(least, MAX_EXPONENT)), math.inf, bits
+    )
 
 
 def is_huge(x: Wide) -> bool:

@@ -136,10 +136,8 @@ def _wave(x: Wide, quarters: int) -> Wide:
     turns = floor_of_midpoint(x / right_angle + 0.5)
     x = x - turns * right_angle
     turns = turns + quarters
-    if is_odd(turns):
-        value = _taylor(wide_of(1, x.bits), -x * x, 0, 2)
-    else:
-        value = _taylor(x, -x * x, 1, 2)
+    cosine = is_odd(turns)
+    value = _taylor(wide_of(1, x.bits) if cosine else x, -x * x, 0 if cosine else 1, 2)
     return -value if is_odd(floor_of_midpoint(turns / 2)) else value
 
 
