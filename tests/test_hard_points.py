@@ -92,6 +92,13 @@ SUMS = [
     ("Sum(erf(k*x) - erf((k - 1)*x), (k, 1, oo))", [0.3, -2], "sign(x)"),
     ("Sum(1/cosh(k*x), (k, -oo, oo))", [2], "jtheta(3, 0, exp(-x))**2"),
     ("Sum(x**k*Sum(1/j, (j, 1, k)), (k, 1, oo))", [0.5], "-log(1 - x)/(1 - x)"),
+    ("Sum(x*(zeta(2*k) - 1), (k, 1, oo))", [2], "3*x/4"),
+    ("Sum(log(cos(x/2**k)), (k, 1, oo))", [3], "log(sin(x)/x)"),
+    ("Sum(x**(2**k)/(1 - x**(2**(k + 1))), (k, 0, oo))", [0.9], "x/(1 - x)"),
+    ("Sum(x**floor(k/2), (k, 0, oo))", [0.5], "2/(1 - x)"),
+    ("Sum(Product(x/j, (j, 1, k)), (k, 0, oo))", [-20], "exp(x)"),
+    ("Sum(x**k*legendre(k, y), (k, 0, oo))", [(0.1, 2)], "1/sqrt(1 - 2*x*y + x**2)"),
+    ("Sum(Piecewise((k, k < x), (0, True)), (k, 0, oo))", [100], "x*(x - 1)/2"),
     ("Sum(1/(k*(k + 1)), (k, 1, x))", [100_000], "x/(x + 1)"),
     ("Product(1 + 1/k, (k, 1, x))", [3000], "x + 1"),
 ]

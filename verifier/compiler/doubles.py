@@ -17,6 +17,7 @@ from scipy import special
 from derivify.compiler.runtime import EPSILON, MAX_TERMS, Array, binomial_half, rising, theta
 
 TOLERANCE = 1e-13
+LONG_RUN = 256  # once a series needs this many more terms, ask if its limit will do
 _TINY = 2e-323  # what a result may lose by underflow
 _FLUSHED = 1e-300  # a special function may give 0 for anything below this
 _BLOCK = 16384  # entries at a time, in a sum
@@ -210,7 +211,8 @@ def rounded_sin(x: Rounded) -> Rounded:
 
 
 def rounded_cos(x: Rounded) -> Rounded:
-    return _image(x, np.cos(x.value), x.error * np.minimum(abs(np.sin(x.value)) + x.error, 1))
+    near = _image(x, np.cos(x.value), x.error * np.minimum(abs(np.sin(x.value)) + x.error, 1))
+    return _picked(_is_nought(x), rounded_of(1), near)
 
 
 def rounded_sinh(x: Rounded) -> Rounded:
@@ -408,7 +410,7 @@ def rounded_series(
     term: RoundedTerm, tail: RoundedTerm, given: Sequence[Rounded], first: Rounded
 ) -> Rounded:
     """tail(k) bounds the sum of the terms from k on."""
-    farthest = _outer(tail(first + MAX_TERMS, given))
+    farthest: Array = 0.0
     result = rounded_unknown()
     head = rounded_of(0)
     going: Array = _is_whole(first)
@@ -418,6 +420,8 @@ def rounded_series(
         head = head + rounded_sum(term, given, first + count, first + going * (count + more) - 1)
         count += more
         rest = _outer(tail(first + count, given))
+        if more == LONG_RUN:
+            farthest = _outer(tail(first + MAX_TERMS, given))
         result = _picked(going, Rounded(head.value, head.error + rest), result)
         hopeless = np.isfinite(farthest) & (farthest > TOLERANCE * (_outer(head) + rest))
         hopeless = hopeless | ~_is_known(head) | (~np.isfinite(rest) & (count > _PATIENCE))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from fractions import Fraction
 from functools import cached_property
-from math import isnan
+from math import isnan, nan
 from numbers import Rational
 from pathlib import Path
 from typing import Any
@@ -199,16 +199,27 @@ class Formula:
         )
 
     def _accurately(self, point: Point) -> float | complex:
+        """By Arb, or as exported code does: that has the stabilised form, and bounds on tails."""
+        if self._has_series and not isnan(wide := self._as_exported(point)):
+            return wide
         with self._explaining(point):
             try:
                 value = self._enclosed(point, _DOUBLE_BITS, arb(2) ** -1075)
-            except (NoEnclosure, OutOfReach):  # the stabilised form may cancel less
-                if all(isinstance(number, fmpq) for number in point.values()):
-                    with np.errstate(all="ignore"):
-                        if not isnan(last := refined(self._in_wide_balls, list(point.values()))):
-                            return last
-                raise
+            except (NoEnclosure, OutOfReach):
+                if self._has_series or isnan(wide := self._as_exported(point)):
+                    raise
+                return wide
         return float(value.real) if value.imag.contains(0) else complex(value)
+
+    @cached_property
+    def _has_series(self) -> bool:
+        return any(getattr(part, "head", "") == "series" for part in self._stabilised[1].walk())
+
+    def _as_exported(self, point: Point) -> float:
+        if not all(isinstance(number, fmpq) for number in point.values()):
+            return nan
+        with np.errstate(all="ignore"):
+            return refined(self._in_wide_balls, list(point.values()))
 
     def _enclosed(self, point: Point, bits: int, negligible: arb) -> acb:
         """To so many bits; unless it is below `negligible`, and may be 0 or is for a double."""

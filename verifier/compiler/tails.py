@@ -4,14 +4,26 @@ The bound and the conditions under which it holds are terms in the index, so the
 when the sum is computed, at its own arguments.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import cache, reduce
+from functools import cache
 from itertools import pairwise
-from typing import NamedTuple
 
 from flint import fmpq
 
+from derivify.compiler.envelopes import (
+    Envelope,
+    Unbounded,
+    added,
+    all_of,
+    at_most,
+    chosen,
+    constant,
+    largest,
+    product_of,
+    sum_of,
+    times,
+)
 from derivify.compiler.tidying import factors, product, tidied, total
 from derivify.terms import (
     HALF,
@@ -31,33 +43,16 @@ from derivify.terms import (
 from derivify.vocabulary import unfold
 
 _MAX_DEGREE = 6
-_BELOW_ARGUMENT = ("sin", "atan", "erf", "tanh", "asinh")  # abs(f(u)) <= 2*abs(u)
 _BOUNDED = ("sin", "cos", "atan", "erf", "erfc", "tanh")  # abs(f(u)) <= 2
+_STRUCTURAL = "provided Abs re mul pow exp gamma rgamma rf binomial".split()
 _KEPT = frozenset({"erfc", "tanh", "asinh", "Mod"})
-
-
-class _Unbounded(Exception):
-    pass
-
-
-class _Envelope(NamedTuple):
-    """At k >= K it is size * (k/K)**degree * the product of ratio * (j/K)**order over K <= j < k.
-
-    Each field is a term in K, which goes by the name of the index.
-    """
-
-    size: Term
-    ratio: Term = ONE
-    degree: Term = ZERO
-    order: Term = ZERO
-    holds: Term = TRUE
-
-    def power(self, n: Term) -> "_Envelope":
-        size, ratio = (x if x == ONE else x**n for x in (self.size, self.ratio))
-        return _Envelope(size, ratio, _scaled(self.degree, n), _scaled(self.order, n), self.holds)
-
-    def provided(self, *conditions: Term) -> "_Envelope":
-        return self._replace(holds=_all(self.holds, *conditions))
+# For each function, a bound on its slope within r of c. It is not positive if there is none.
+_STEEPEST: dict[str, Callable[[Term, Term], Term]] = {
+    **dict.fromkeys((*_BOUNDED, "asinh"), lambda c, r: as_term(2)),
+    "exp": lambda c, r: call("exp", c + r),
+    "log": lambda c, r: (c - r) ** -1,
+    "asin": lambda c, r: (ONE - call("Abs", c) - r) ** -1,
+}
 
 
 def tail_bound(body: Term, index: str) -> Term | None:
@@ -68,70 +63,42 @@ def tail_bound(body: Term, index: str) -> Term | None:
         if len(parts := spliced(body, "add")) == 1:
             return whole
         return call("in_range", whole, total(list(map(bounds.tail, parts))))
-    except _Unbounded:
+    except Unbounded:
         return None
-
-
-def _scaled(x: Term, n: Term) -> Term:
-    return ZERO if x == ZERO else product([x, n])
-
-
-def _all(*conditions: Term) -> Term:
-    kept = [c for c in dict.fromkeys(conditions) if c != TRUE]
-    return call("And", *kept) if len(kept) > 1 else kept[0] if kept else TRUE
-
-
-def _at_most(a: Term, b: Term) -> Term:
-    settled = a == b or (isinstance(a, Number) and isinstance(b, Number) and a.value <= b.value)
-    return TRUE if settled else call("<=", a, b)
-
-
-def _largest(*terms: Term) -> Term:
-    def larger(a: Term, b: Term) -> Term:
-        return b if _at_most(a, b) == TRUE else a if _at_most(b, a) == TRUE else call("Max", a, b)
-
-    return reduce(larger, terms)
-
-
-def _product_of(parts: Sequence[_Envelope]) -> _Envelope:
-    sizes, ratios, degrees, orders, holds = map(list, zip(*parts, strict=True))
-    degree, order = unfold(total(degrees), _KEPT), unfold(total(orders), _KEPT)
-    return _Envelope(product(sizes), product(ratios), degree, order, _all(*holds))
-
-
-def _sum_of(parts: Sequence[_Envelope]) -> _Envelope:
-    sizes, ratios, degrees, orders, holds = map(list, zip(*parts, strict=True))
-    return _Envelope(
-        total(sizes), _largest(*ratios), _largest(*degrees), _largest(*orders), _all(*holds)
-    )
 
 
 class _Bounds:
     def __init__(self, index: str) -> None:
         self._index, self._K = index, Variable(index)
         self._envelope, self._degree = cache(self._envelope_of), cache(self._degree_of)
+        self._limit = cache(self._limit_of)
 
     def tail(self, term: Term) -> Term:
         size, ratio, degree, order, holds = self._envelope(term, True)
         widest = self._widest(ratio, degree)
-        by_power = _all(_at_most(ratio, ONE), call("<", degree, -1))
+        by_power = all_of(at_most(ratio, ONE), call("<", degree, -1))
         factor = call(
             "Piecewise",
             *((ONE - widest) ** -1, call("<", widest, 1)),
             *(ONE + self._K / (-degree - 1), by_power),
         )
-        going = call("provided", size * factor, _at_most(order, ZERO))
+        going = call("provided", size * factor, at_most(order, ZERO))
         ended = call("provided", 0, call("=", size, 0))
-        return call("provided", call("in_range", going, ended), _all(call("<=", 1, self._K), holds))
+        return call(
+            "provided", call("in_range", going, ended), all_of(call("<=", 1, self._K), holds)
+        )
 
     def _widest(self, ratio: Term, degree: Term) -> Term:
         """The ratio, with that of (k/K)**degree."""
-        rising = _largest(degree, ZERO)
+        rising = largest(degree, ZERO)
         return ratio if rising == ZERO else ratio * (ONE + self._K**-1) ** rising
 
-    def _grows_no_faster(self, a: _Envelope, b: _Envelope) -> Term:
-        widest = self._widest(a.ratio, unfold(a.degree - b.degree, _KEPT))
-        return _all(a.holds, b.holds, _at_most(a.order, b.order), _at_most(widest, b.ratio))
+    def _grows_no_faster(self, a: Envelope, b: Envelope) -> Term:
+        widest = self._widest(a.ratio, added(a.degree, times(b.degree, -ONE)))
+        return all_of(a.holds, b.holds, at_most(a.order, b.order), at_most(widest, b.ratio))
+
+    def _never_grows(self, envelope: Envelope) -> Term:
+        return self._grows_no_faster(envelope, Envelope(ONE))
 
     def _at(self, term: Term, shift: int) -> Term:
         return substitute(term, {self._index: self._K + shift})
@@ -152,7 +119,7 @@ class _Bounds:
     def _differences(self, polynomial: Term) -> list[Term]:
         """The first, the second, and so on to the one that is constant."""
         if self._degree(polynomial) > _MAX_DEGREE:
-            raise _Unbounded
+            raise Unbounded
         if self._degree(polynomial) == 1:
             return [self._slope(polynomial)]
         row, found = [self._at(polynomial, j) for j in range(self._degree(polynomial) + 1)], []
@@ -162,7 +129,7 @@ class _Bounds:
 
     def _slope(self, linear: Term) -> Term:
         if self._degree(linear) > 1:
-            raise _Unbounded
+            raise Unbounded
         match linear:
             case _ if self._index not in linear.free:
                 return ZERO
@@ -174,34 +141,32 @@ class _Bounds:
                 return self._slope(base)
         return ONE
 
-    def _envelope_of(self, term: Term, above: bool) -> _Envelope:
+    def _envelope_of(self, term: Term, above: bool) -> Envelope:
         """Of abs(term), from above or from below."""
         index, of = self._index, self._envelope
         match term:
-            case Number(value):
-                return _Envelope(Number(abs(value)))
             case _ if index not in term.free:
-                return _Envelope(call("Abs", term))
+                return constant(term)
             case Variable():
-                return _Envelope(term, degree=ONE)
+                return Envelope(term, degree=ONE)
             case Call("provided", (value, _)) | Call("Abs" | "re", (value,)):
                 return of(value, above)
             case Call("add", args):
                 return self._sum(term) if above else self._dominant(args)
             case Call("mul"):
-                return _product_of([of(factor, above) for factor in factors(term)])
+                return product_of([of(factor, above) for factor in factors(term)])
             case Call("pow", (base, Number(n))):
                 return of(base, above == (n > 0)).power(Number(n))
             case Call("pow", (base, n)) if index not in n.free:
                 return self._power(base, n, above)
             case Call("pow", (base, n)) if index not in base.free:
                 return self._exponential(base, n, above)
-            case Call("pow", (base, n)):
+            case Call("pow", (base, n)) if self._degree(base) == self._degree(n) == 1:
                 return self._self_power(base, n, above)
-            case Call("exp", (u,)) if self._degree(u) <= _MAX_DEGREE:
-                return self._exponential(None, u, above)
+            case Call("pow", (base, n)):
+                return self._exponential(None, n * call("log", base), above)
             case Call("exp", (u,)):
-                return self._general_exp(u, above)
+                return self._exponential(None, u, above)
             case Call("gamma", (u,)):
                 return self._gamma(u, above)
             case Call("rgamma", (u,)):
@@ -215,68 +180,85 @@ class _Bounds:
             case Call("binomial", (n, k)):
                 bottoms = call("rgamma", k + 1) * call("rgamma", n - k + 1)
                 return of(call("gamma", n + 1) * bottoms, above)
+            case Call("rf", (x, count)) if index not in (end := tidied(x + count)).free:
+                whole = (call("=", y, call("floor", y)) for y in (count, self._slope(count)))
+                return of(call("rf", ONE - end, count), above).provided(*whole)
             case Call("rf", (x, count)):
                 return of(call("gamma", x + count) * call("rgamma", x), above)
             case Binder("Sum", inner, body, (first, last)) if above and index not in body.free:
                 return self._partial_sums(term, substitute(body, {inner: self._K}), first, last)
-            case Call(head, args) if above:
-                return self._function(head, args)
-        raise _Unbounded
+            case Binder("Product", inner, body, (_, last)) if index not in body.free:
+                return self._partial_products(term, substitute(body, {inner: last + 1}), above)
+            case Call() if above:
+                return self._sum(term)
+            case Call():
+                limit, rest = self._limit(term)
+                size, fading = call("Abs", limit), sum_of(rest)
+                clear = self._never_grows(fading), call("<", fading.size, size)
+                return Envelope(size - fading.size).provided(*clear)
+        raise Unbounded
 
-    def _function(self, head: str, args: Sequence[Term]) -> _Envelope:
-        """From above."""
+    def _function(self, head: str, args: Sequence[Term]) -> Envelope:
+        """From above, whatever its argument tends to."""
         u = args[0]
         if head == "Piecewise":
-            return _sum_of([self._envelope(value, True) for value in args[::2]])
+            return sum_of(list(map(self._case, args[::2], args[1::2])))
         if head == "Mod":
             return self._envelope(args[1], True)
-        if head == "floor":
-            return _sum_of([self._envelope(u, True), _Envelope(ONE)])
-        if head == "log" and ONE in (parts := spliced(u, "add")) and self._degree(u) > _MAX_DEGREE:
-            parts.remove(ONE)
-            small = self._envelope(total(parts), True)
-            stays_small = self._grows_no_faster(small, _Envelope(HALF)), _at_most(small.size, HALF)
-            return small._replace(size=small.size * 2).provided(*stays_small)
+        if head in ("floor", "asinh"):
+            return sum_of([self._envelope(u, True), Envelope(ONE)])
         if head == "log":  # abs(log(u)) < 2*u**(1/4) + 2*u**(-1/4)
-            return _sum_of([self._envelope(u ** Number(fmpq(n, 4)) * 2, True) for n in (1, -1)])
-        if head == "erfc" and self._degree(u) == 1:  # below exp(-u**2)
-            rising = call("<=", 0, u), call("<=", 0, self._slope(u))
-            return self._exponential(None, -(u**2), True).provided(*rising)
-        if head in _BELOW_ARGUMENT and self._degree(u) > _MAX_DEGREE:
-            with suppress(_Unbounded):
-                small = self._envelope(u * 2, True)
-                if head not in _BOUNDED:
-                    return small
-                fades = self._grows_no_faster(small, _Envelope(ONE))
-                return _chosen([(small, fades), (_Envelope(as_term(2)), TRUE)])
-        if head == "zeta":
-            return _Envelope(as_term(2)).provided(call("<=", 2, u), call("<=", 0, self._slope(u)))
+            return sum_of([self._envelope(u ** Number(fmpq(n, 4)) * 2, True) for n in (1, -1)])
+        if head == "digamma":
+            return self._envelope(u, True).provided(self._stays_above(u, 1))
         if head in _BOUNDED:
-            return _Envelope(as_term(2))
+            return Envelope(as_term(2))
         if head in ("legendre", "chebyshevt", "chebyshevu") and self._index not in args[1].free:
-            size = u + 1 if head == "chebyshevu" else ONE
-            return self._envelope(size, True).provided(call("<=", call("Abs", args[1]), 1))
-        raise _Unbounded
+            x = call("Abs", args[1])
+            growth = largest(x, ONE) + (largest(x, ONE) ** 2 - 1) ** HALF
+            size = (u + 1 if head == "chebyshevu" else ONE) * growth**u
+            return self._envelope(size, True).provided(self._stays_above(u, 0))
+        raise Unbounded
 
-    def _partial_sums(self, term: Term, body: Term, first: Term, last: Term) -> _Envelope:
+    def _stays_above(self, linear: Term, least: int) -> Term:
+        return all_of(call("<=", least, linear), call("<=", 0, self._slope(linear)))
+
+    def _case(self, value: Term, condition: Term) -> Envelope:
+        envelope = self._envelope(value, True)
+        match condition:
+            case Call("<" | "<=", (a, b)) if self._degree(a - b) == 1:
+                return chosen([(constant(ZERO), self._stays_above(a - b, 1)), (envelope, TRUE)])
+        return envelope
+
+    def _partial_products(self, term: Binder, following: Term, above: bool) -> Envelope:
+        first, last = term.args
+        if self._index in first.free or self._slope(last) != ONE:
+            raise Unbounded
+        factor = self._envelope(following, above)
+        pairs = [(factor.ratio, ONE), (factor.order, ZERO)]
+        steady = (at_most(a, b) if above else at_most(b, a) for a, b in pairs)
+        envelope = Envelope(call("Abs", term), factor.size, order=factor.degree)
+        return envelope.provided(factor.holds, call("<=", first, last), *steady)
+
+    def _partial_sums(self, term: Term, body: Term, first: Term, last: Term) -> Envelope:
         """From above: fewer than k terms are added, under an envelope that is made to rise."""
         if self._index in first.free or self._slope(last) != ONE:
-            raise _Unbounded
+            raise Unbounded
         part = self._envelope(substitute(body, {self._index: last}), True)
-        ratio, degree = _largest(part.ratio, ONE), _largest(part.degree, ZERO) + 1
+        ratio, degree = largest(part.ratio, ONE), largest(part.degree, ZERO) + 1
         size = call("Abs", term) + part.size * self._K
-        envelope = _Envelope(size, ratio, degree, _largest(part.order, ZERO), part.holds)
+        envelope = Envelope(size, ratio, degree, largest(part.order, ZERO), part.holds)
         return envelope.provided(call("<=", first, last))
 
-    def _sum(self, term: Term) -> _Envelope:
+    def _sum(self, term: Term) -> Envelope:
         """What tends to a limit is taken apart from it, since the limits may cancel."""
         limit, rest = self._limit(term)
         if limit == ZERO:
-            return _sum_of(rest)
-        fading = _sum_of(rest)
-        return _chosen([(fading, call("=", limit, 0)), (_sum_of([fading, _abs(limit)]), TRUE)])
+            return sum_of(rest)
+        fading = sum_of(rest)
+        return chosen([(fading, call("=", limit, 0)), (sum_of([fading, constant(limit)]), TRUE)])
 
-    def _limit(self, term: Term) -> tuple[Term, list[_Envelope]]:
+    def _limit_of(self, term: Term) -> tuple[Term, list[Envelope]]:
         """A term that is free of the index, and envelopes of what is left."""
         if self._index not in term.free:
             return term, []
@@ -288,52 +270,131 @@ class _Bounds:
             case Call("mul") if len(moving) == 1:
                 scale = product([x for x in factors(term) if self._index not in x.free])
                 limit, rest = self._limit(moving[0])
-                scaled = [_product_of([_abs(scale), part]) for part in rest]
-                return _scaled(limit, scale), scaled
-            case Call("erf", (u,)) if self._degree(u) == 1:
+                return times(limit, scale), [part.scaled(constant(scale).size) for part in rest]
+            case Call("erf" | "erfc" | "tanh" as head, (u,)) if self._degree(u) == 1:
                 sign = call("Piecewise", 1, call("<", 0, self._slope(u)), -1, TRUE)
-                return sign, [self._function("erfc", [u * sign])]
-        return ZERO, [self._envelope(term, True)]
+                gap = self._exponential(None, u * sign * -2 if head == "tanh" else -(u**2), True)
+                gap = gap.scaled(as_term(2)).provided(self._stays_above(u * sign, 0))
+                return (ONE - sign if head == "erfc" else sign), [gap]
+            case Call("zeta", (u,)):
+                gap = self._exponential(HALF, u - 2, True)
+                return ONE, [gap.provided(self._stays_above(u, 2))]
+            case Call(head, (u,)) if head in _STEEPEST and self._degree(u) > _MAX_DEGREE:
+                return self._smooth(term, u, lambda c: call(head, c), _STEEPEST[head])
+            case Call("pow", (u, n)) if self._index not in n.free and u != self._K:
 
-    def _dominant(self, parts: Sequence[Term]) -> _Envelope:
+                def steepest(c: Term, r: Term) -> Term:
+                    slope = call("Abs", n) * ((c - r) ** (n - 1) + (c + r) ** (n - 1))
+                    return call("Piecewise", slope, call("<", r, c), 0, TRUE)
+
+                return self._smooth(term, u, lambda c: c**n, steepest)
+        return ZERO, [self._as_it_stands(term)]
+
+    def _as_it_stands(self, term: Term) -> Envelope:
+        if isinstance(term, Call) and term.head not in _STRUCTURAL:
+            return self._function(term.head, term.args)
+        return self._envelope(term, True)
+
+    def _smooth(
+        self,
+        term: Term,
+        u: Term,
+        function: Callable[[Term], Term],
+        steepest: Callable[[Term, Term], Term],
+    ) -> tuple[Term, list[Envelope]]:
+        """The mean value theorem, wherever u stays near a constant."""
+        cases, limit = [], ZERO
+        with suppress(Unbounded):
+            centre, rest = self._limit(u)
+            gap = sum_of(rest)
+            slope = steepest(centre, gap.size)
+            near = all_of(self._never_grows(gap), call("<", gap.size, 1), call("<", 0, slope))
+            cases, limit = (
+                [(gap.scaled(slope), near)],
+                call("Piecewise", function(centre), near, 0, TRUE),
+            )
+        with suppress(Unbounded):
+            cases.append((self._as_it_stands(term), TRUE))
+        return limit, [chosen(cases)]
+
+    def _dominant(self, parts: Sequence[Term]) -> Envelope:
         """From below: a part that outgrows the others, less those."""
         cases = []
         for position, part in enumerate(parts):
             try:
                 large = self._envelope(part, False)
                 others = self._envelope(total([*parts[:position], *parts[position + 1 :]]), True)
-            except _Unbounded:
+            except Unbounded:
                 continue
-            leads = _all(self._grows_no_faster(others, large), call("<", others.size, large.size))
+            leads = all_of(self._grows_no_faster(others, large), call("<", others.size, large.size))
             cases.append((large._replace(size=large.size - others.size), leads))
-        return _chosen(cases)
+        return chosen(cases)
 
-    def _power(self, base: Term, n: Term, above: bool) -> _Envelope:
+    def _power(self, base: Term, n: Term, above: bool) -> Envelope:
         signs = ((above, call("<=", 0, n)), (not above, TRUE))
-        return _chosen([(self._envelope(base, side).power(n), test) for side, test in signs])
+        return chosen([(self._envelope(base, side).power(n), test) for side, test in signs])
 
-    def _exponential(self, base: Term | None, exponent: Term, above: bool) -> _Envelope:
+    def _exponential(self, base: Term | None, exponent: Term, above: bool) -> Envelope:
         """Its ratio never rises, unless a higher difference makes it. A base of None is e."""
         if base in (ONE, -ONE):
-            return _Envelope(ONE)
+            return Envelope(ONE)
 
         def power(n: Term) -> Term:
             return call("exp", n) if base is None else call("Abs", base) ** n
 
-        first, *higher = self._differences(exponent)
         growth = ONE if base is None else call("Abs", base) - 1  # has the sign of its logarithm
-        bends = (call("<=", x * growth * (1 if above else -1), 0) for x in higher)
-        return _Envelope(power(exponent), power(first)).provided(*bends)
+        if self._degree(exponent) <= _MAX_DEGREE:
+            first, *higher = self._differences(exponent) or [ZERO]
+            bends = (call("<=", x * growth * (1 if above else -1), 0) for x in higher)
+            return Envelope(power(exponent), power(first)).provided(*bends)
+        match exponent:
+            case Call("add", parts):
+                return product_of([self._exponential(base, part, above) for part in parts])
+            case Call("floor", (u,)):  # which is less than u by at most 1
+                factor = call("Max" if above else "Min", power(-ONE), 1)
+                return self._exponential(base, u, above).scaled(factor)
+        return self._general_exp(
+            exponent if base is None else exponent * call("log", growth + 1), above
+        )
 
-    def _general_exp(self, u: Term, above: bool) -> _Envelope:
-        parts = spliced(u, "add")
-        if len(parts) > 1:
-            return _product_of([self._envelope(call("exp", part), above) for part in parts])
-        small = self._envelope(u, True)
-        bound = _Envelope(call("exp", small.size * (1 if above else -1)))
-        return bound.provided(self._grows_no_faster(small, _Envelope(ONE)))
+    def _general_exp(self, u: Term, above: bool) -> Envelope:
+        """Where u is bounded; or falls like -(k/K)**d, which is below -1 - d log(k/K)."""
+        cases = []
+        with suppress(Unbounded):
+            small = self._envelope(u, True)
+            bound = Envelope(call("exp", small.size * (1 if above else -1)))
+            cases.append((bound, self._never_grows(small)))
+        moving = [x for x in factors(u) if self._index in x.free]
+        if above and (positive := self._positive(product(moving))) is not None:
+            with suppress(Unbounded):
+                size, ratio, degree, order, holds = self._envelope(u, False)
+                degree += self._K * call("log", ratio)
+                rises = (
+                    holds,
+                    positive,
+                    at_most(ONE, ratio),
+                    at_most(ZERO, order),
+                    at_most(ZERO, degree),
+                )
+                falls = all_of(call("<", u, 0), *rises)
+                cases.insert(0, (Envelope(call("exp", -size), degree=-size * degree), falls))
+        return chosen(cases)
 
-    def _self_power(self, base: Term, n: Term, above: bool) -> _Envelope:
+    def _positive(self, term: Term) -> Term | None:
+        """A condition under which it is positive from the index on."""
+        match term:
+            case _ if self._degree(term) <= 1:
+                return all_of(call("<", 0, term), self._stays_above(term, 0))
+            case Call("exp"):
+                return TRUE
+            case Call("pow", (base, _)) | Call("gamma", (base,)):
+                return self._positive(base)
+            case Call("add" | "mul", parts):
+                tests = [test for test in map(self._positive, parts) if test is not None]
+                return all_of(*tests) if len(tests) == len(parts) else None
+        return None
+
+    def _self_power(self, base: Term, n: Term, above: bool) -> Envelope:
         """base**n, where both are linear. The slope of its logarithm is s log(base) + a n/base."""
         a, s = self._slope(base), self._slope(n)
         # Each of these moves one way only, from its value at K to its limit.
@@ -345,34 +406,13 @@ class _Bounds:
             )
         )
         step = call("Max" if above else "Min", *(s * call("log", self._K + j) for j in (0, 1)))
-        envelope = _Envelope(base**n, call("exp", near + far + step), order=s)
+        envelope = Envelope(base**n, call("exp", near + far + step), order=s)
         return envelope.provided(call("<", 0, a), call("<", 0, base))
 
-    def _gamma(self, u: Term, above: bool) -> _Envelope:
+    def _gamma(self, u: Term, above: bool) -> Envelope:
         """gamma(u + s)/gamma(u) lies between (u - 1)**s and (u + s)**s."""
         if self._index not in u.free or (s := self._slope(u)) == ZERO:
-            return _Envelope(call("Abs", call("gamma", u)))
+            return Envelope(call("Abs", call("gamma", u)))
         base = call("Max", u + s, s * self._K) if above else call("Min", u - 1, s * self._K)
-        envelope = _Envelope(call("gamma", u), base**s, order=s)
+        envelope = Envelope(call("gamma", u), base**s, order=s)
         return envelope.provided(call("<", 0, s), call("<", 1, u))
-
-
-def _abs(constant: Term) -> _Envelope:
-    return _Envelope(
-        Number(abs(constant.value)) if isinstance(constant, Number) else call("Abs", constant)
-    )
-
-
-def _chosen(cases: Sequence[tuple[_Envelope, Term]]) -> _Envelope:
-    """The first envelope whose condition holds."""
-    if not cases:
-        raise _Unbounded
-
-    def field(values: Sequence[Term]) -> Term:
-        pairs = zip(values, (test for _, test in cases), strict=True)
-        same = len(set(values)) == 1
-        return values[0] if same else call("Piecewise", *(x for pair in pairs for x in pair))
-
-    chosen = _Envelope(*map(field, zip(*(envelope for envelope, _ in cases), strict=True)))
-    tests = [test for _, test in cases]
-    return chosen if TRUE in tests else chosen.provided(call("Or", *tests))

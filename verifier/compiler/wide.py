@@ -8,6 +8,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from derivify.compiler.doubles import LONG_RUN
+
 Whole = int  # of any length, where a plain `int` fits a double
 
 FIRST_BITS = 128
@@ -340,7 +342,7 @@ def wide_product(term: WideTerm, given: Sequence[Wide], first: Wide, last: Wide)
 def wide_series(term: WideTerm, tail: WideTerm, given: Sequence[Wide], first: Wide) -> Wide:
     """tail(k) bounds the sum of the terms from k on. Half of the bits are asked of it."""
     bits = first.bits
-    farthest = log_most(tail(first + most_terms(bits), given, bits))
+    farthest = -math.inf
     head = wide_of(0, bits)
     rest = math.inf
     count = 0
@@ -349,6 +351,8 @@ def wide_series(term: WideTerm, tail: WideTerm, given: Sequence[Wide], first: Wi
         head = head + wide_sum(term, given, first + count, first + (count + more - 1))
         count += more
         rest = log_most(tail(first + count, given, bits))
+        if more == LONG_RUN:
+            farthest = log_most(tail(first + most_terms(bits), given, bits))
         hopeless = farthest > log_add(log_most(head), rest) - _SETTLED_BITS
         if hopeless or rest <= max(head.slack, log_size(head) - bits / 2):
             break
