@@ -74,8 +74,7 @@ def in_balls(name, kinds, given):
 
 @pytest.mark.parametrize(
     ("operation", "arithmetic", "cases"),
-    [(name, in_doubles, 150) for name in TRUE if name not in ("digamma", "zeta")]
-    + [(name, in_balls, 50) for name in TRUE],
+    [(name, in_doubles, 150) for name in TRUE] + [(name, in_balls, 50) for name in TRUE],
 )
 def test_the_bound_holds(operation, arithmetic, cases):
     name, *kinds = operation.split()

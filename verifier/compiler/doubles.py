@@ -17,11 +17,15 @@ from scipy import special
 from derivify.compiler.runtime import EPSILON, MAX_TERMS, Array, binomial_half, rising, theta
 
 TOLERANCE = 1e-13
-LONG_RUN = 256  # once a series needs this many more terms, ask if its limit will do
+_LONG_RUN = 256  # once a series needs this many more terms, ask if its limit will do
 _TINY = 2e-323  # what a result may lose by underflow
 _FLUSHED = 1e-300  # a special function may give 0 for anything below this
 _BLOCK = 16384  # entries at a time, in a sum
 _PATIENCE = 4096  # terms of a series, before its tail must have a bound
+# B(2), B(4), and so on.
+BERNOULLI_TOPS = (1, -1, 1, -1, 5, -691, 7, -3617, 43867, -174611, 854513, -236364091, 8553103)
+BERNOULLI_BOTTOMS = (6, 30, 42, 30, 66, 2730, 6, 510, 798, 330, 138, 2730, 6)
+BERNOULLI_COUNT = 13
 
 
 @dataclass(frozen=True)
@@ -291,6 +295,34 @@ def rounded_log_gamma(x: Rounded) -> Rounded:
     return _inexact(special.gammaln(x.value), _gamma_drift(x) + 8 * EPSILON, 8)
 
 
+def rounded_digamma(x: Rounded) -> Rounded:
+    """As in `wide_functions`, for x > 0."""
+    head = rounded_of(0)
+    far = _only(_is_positive(x), x)
+    for _ in range(10):
+        head = head - rounded_of(1) / far
+        far = far + 1
+    head = head + rounded_log(far) - rounded_of(0.5) / far
+    power = rounded_of(1)
+    for j in range(8):
+        power = power / far / far
+        head = head - power * BERNOULLI_TOPS[j] / (BERNOULLI_BOTTOMS[j] * (2 * j + 2))
+    return Rounded(head.value, head.error + _outer(power))  # which exceeds the next term
+
+
+def rounded_zeta(s: Rounded) -> Rounded:
+    """As in `wide_functions`, for s > 0."""
+    last = rounded_pow(rounded_of(10), -_only(_is_positive(s), s))
+    head = last * 10 / (s - 1) + last / 2
+    factor = last * s / 20
+    term = rounded_of(0)
+    for j in range(9):
+        head = head + term + rounded_pow(rounded_of(j + 1), -s)
+        term = factor * BERNOULLI_TOPS[j] / BERNOULLI_BOTTOMS[j]
+        factor = factor * (s + (2 * j + 1)) * (s + (2 * j + 2)) / (100 * (2 * j + 3) * (2 * j + 4))
+    return Rounded(head.value, head.error + _outer(term))
+
+
 def rounded_rf(x: Rounded, count: Rounded) -> Rounded:
     end = x + count
     least = np.minimum(_inner(x), _inner(end))
@@ -420,7 +452,7 @@ def rounded_series(
         head = head + rounded_sum(term, given, first + count, first + going * (count + more) - 1)
         count += more
         rest = _outer(tail(first + count, given))
-        if more == LONG_RUN:
+        if more == _LONG_RUN:
             farthest = _outer(tail(first + MAX_TERMS, given))
         result = _picked(going, Rounded(head.value, head.error + rest), result)
         hopeless = np.isfinite(farthest) & (farthest > TOLERANCE * (_outer(head) + rest))
@@ -454,7 +486,9 @@ def rounded_hyper(upper: Sequence[Rounded], lower: Sequence[Rounded], z: Rounded
     term = rounded_of(1)
     head = rounded_of(0)
     result = rounded_unknown()
-    going: Array = np.isfinite(z.error)
+    going: Array = (len(upper) <= len(lower)) | (abs(z.value) < 0.99)
+    for a in upper:
+        going = going | (_is_whole(a) & (a.value <= 0))
     k = 0.0
     while np.any(going) and k < _PATIENCE:
         head = head + term

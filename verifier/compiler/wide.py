@@ -8,8 +8,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from derivify.compiler.doubles import LONG_RUN
-
 Whole = int  # of any length, where a plain `int` fits a double
 
 FIRST_BITS = 128
@@ -351,7 +349,7 @@ def wide_series(term: WideTerm, tail: WideTerm, given: Sequence[Wide], first: Wi
         head = head + wide_sum(term, given, first + count, first + (count + more - 1))
         count += more
         rest = log_most(tail(first + count, given, bits))
-        if more == LONG_RUN:
+        if farthest == -math.inf and count * bits > _WORK / 1024:  # will the limit do?
             farthest = log_most(tail(first + most_terms(bits), given, bits))
         hopeless = farthest > log_add(log_most(head), rest) - _SETTLED_BITS
         if hopeless or rest <= max(head.slack, log_size(head) - bits / 2):

@@ -7,7 +7,14 @@ import math
 from collections.abc import Sequence
 from functools import cache
 
-from derivify.compiler.doubles import lower_slope, tail_factor, upper_slope
+from derivify.compiler.doubles import (
+    BERNOULLI_BOTTOMS,
+    BERNOULLI_COUNT,
+    BERNOULLI_TOPS,
+    lower_slope,
+    tail_factor,
+    upper_slope,
+)
 from derivify.compiler.wide import (
     MAX_EXPONENT,
     Wide,
@@ -37,9 +44,6 @@ from derivify.compiler.wide import (
 
 _EXACT_FACTORS = 256  # a product that is this short is multiplied out
 _MAX_FACTORIAL = 4096
-_BERNOULLI_TOPS = (1, -1, 1, -1, 5, -691, 7, -3617, 43867, -174611, 854513, -236364091, 8553103)
-_BERNOULLI_BOTTOMS = (6, 30, 42, 30, 66, 2730, 6, 510, 798, 330, 138, 2730, 6)
-_BERNOULLI_COUNT = 13
 
 
 def _is_negligible(term: Wide, head: Wide) -> bool:
@@ -82,8 +86,19 @@ def _log_two(bits: int) -> Wide:
     return _odd_powers(wide_of(1, bits) / 3, 1) * 2
 
 
+def _times_log_two(count: int, bits: int) -> Wide:
+    return wide_of(0, bits) if count == 0 else _log_two(bits) * count
+
+
 def wide_expm1(x: Wide) -> Wide:
-    return _taylor(x, x, 1, 1) if log_most(x) < -1 else wide_exp(x) - 1
+    if log_most(x) > -1:
+        return wide_exp(x) - 1
+    halvings = math.floor(max(log_most(x) + math.sqrt(x.bits) / 2, 0))
+    x = scaled(x, -halvings)
+    x = _taylor(x, x, 1, 1)
+    for _ in range(halvings):
+        x = x * (x + 2)
+    return x
 
 
 def wide_exp(x: Wide) -> Wide:
@@ -93,8 +108,8 @@ def wide_exp(x: Wide) -> Wide:
     if x.slack > -4:
         return wide_unknown(x.bits)
     twos = math.floor(nearest_double(x) / math.log(2) + 0.5)
-    rest = x - _log_two(x.bits) * twos
-    return scaled(_taylor(rest, rest, 1, 1) + 1, twos)
+    rest = x - _times_log_two(twos, x.bits)
+    return scaled(wide_expm1(rest) + 1, twos)
 
 
 def wide_log1p(x: Wide) -> Wide:
@@ -106,7 +121,7 @@ def wide_log(x: Wide) -> Wide:
         return wide_unknown(x.bits)
     twos = math.floor(log_size(x) + 0.5)
     x = scaled(x, -twos)
-    return _odd_powers((x - 1) / (x + 1), 1) * 2 + _log_two(x.bits) * twos
+    return _odd_powers((x - 1) / (x + 1), 1) * 2 + _times_log_two(twos, x.bits)
 
 
 def wide_pow(base: Wide, exponent: Wide) -> Wide:
@@ -132,9 +147,11 @@ def _wave(x: Wide, quarters: int) -> Wide:
     """sin(x + quarters*pi/2)."""
     if x.slack > -4 or log_size(x) > x.bits - 24:
         return blurred(wide_of(0, x.bits), math.inf if is_unknown(x) and not is_huge(x) else 0)
-    right_angle = wide_pi(x.bits) / 2
-    turns = floor_of_midpoint(x / right_angle + 0.5)
-    x = x - turns * right_angle
+    turns = wide_of(0, x.bits)
+    if log_size(x) > -0.5:
+        right_angle = wide_pi(x.bits) / 2
+        turns = floor_of_midpoint(x / right_angle + 0.5)
+        x = x - turns * right_angle
     turns = turns + quarters
     cosine = is_odd(turns)
     value = _taylor(wide_of(1, x.bits) if cosine else x, -x * x, 0 if cosine else 1, 2)
@@ -238,7 +255,7 @@ def wide_erfcx(x: Wide) -> Wide:
 
 def _bernoulli(j: int, bits: int) -> Wide:
     """B(2j + 2)."""
-    return wide_of(_BERNOULLI_TOPS[j], bits) / _BERNOULLI_BOTTOMS[j]
+    return wide_of(BERNOULLI_TOPS[j], bits) / BERNOULLI_BOTTOMS[j]
 
 
 def _steps_out(x: Wide) -> int:
@@ -280,7 +297,7 @@ def wide_log_gamma(x: Wide) -> Wide:
     head = (far - 0.5) * wide_log(far) - far + wide_log(wide_pi(x.bits) * 2) / 2
     power = far
     term = wide_of(0, x.bits)
-    for j in range(_BERNOULLI_COUNT):
+    for j in range(BERNOULLI_COUNT):
         head = head + term
         term = _bernoulli(j, x.bits) / power / ((2 * j + 2) * (2 * j + 1))
         power = power * far * far
@@ -373,7 +390,7 @@ def wide_digamma(x: Wide) -> Wide:
     head = head + wide_log(x) - wide_of(0.5, x.bits) / x
     power = x * x
     term = wide_of(0, x.bits)
-    for j in range(_BERNOULLI_COUNT):
+    for j in range(BERNOULLI_COUNT):
         head = head - term
         term = _bernoulli(j, x.bits) / power / (2 * j + 2)
         power = power * x * x
@@ -398,7 +415,7 @@ def wide_zeta(s: Wide) -> Wide:
     head = head + last * cut / (s - 1) + last / 2
     factor = last * s / (2 * cut)
     term = wide_of(0, s.bits)
-    for j in range(_BERNOULLI_COUNT):
+    for j in range(BERNOULLI_COUNT):
         head = head + term
         term = _bernoulli(j, s.bits) * factor
         factor = factor * (s + (2 * j + 1)) * (s + (2 * j + 2))
