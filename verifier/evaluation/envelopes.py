@@ -35,10 +35,13 @@ class Region:
         """Like terms merged, largest first, and the smallest folded into the last one kept."""
         merged: dict[object, Part] = {}
         for coefficient, scale in parts:
-            total, first = merged.get(scale.key, (ZERO, scale))
-            merged[scale.key] = values.add(total, coefficient), first.drifting(scale.drift)
-        kept: list[Part] = []
-        for coefficient, scale in sorted(merged.values(), key=lambda p: p[1].rank, reverse=True):
+            if like := merged.get(scale.key):
+                coefficient, scale = values.add(like[0], coefficient), like[1].drifting(scale.drift)
+            merged[scale.key] = coefficient, scale
+        ordered, kept = [*merged.values()], list[Part]()
+        if len(ordered) > 1:
+            ordered.sort(key=lambda part: part[1].rank, reverse=True)
+        for coefficient, scale in ordered:
             if values.is_zero(coefficient):
                 continue
             if len(kept) > self.order + 1 and (ratio := scale / kept[-1][1]).is_bounded(self.start):
@@ -52,7 +55,8 @@ class Region:
         return Envelope(tuple(kept), self)
 
     def constant(self, value: Value, drift: Drift = Drift.FIXED) -> Envelope:
-        return self.of([(value, UNIT if values.is_point(value) else UNIT.drifting(drift))])
+        scale = UNIT if values.is_point(value) else UNIT.drifting(drift)
+        return Envelope(() if values.is_zero(value) else ((value, scale),), self)
 
     def between(self, low: int, high: int) -> Envelope:
         """Any function with values in this range."""

@@ -130,9 +130,9 @@ class Evaluator:
         return self.value(term, point)
 
     def value(self, term: Term, point: Point, seen: Seen | None = None) -> Value:
-        if isinstance(term, Variable):
+        if type(term) is Variable:
             return point[term.name]
-        if isinstance(term, Number | _Known):
+        if type(term) is Number or type(term) is _Known:
             return term.value
         if seen is None:
             seen = Seen()
@@ -140,7 +140,7 @@ class Evaluator:
             return seen[term]
         self.spend(1)
         try:
-            if isinstance(term, Call):
+            if type(term) is Call:
                 value = self._call(term, point, seen)
             elif isinstance(term, Apply):
                 arguments = [self.value(arg, point, seen) for arg in term.args]

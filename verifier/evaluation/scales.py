@@ -48,7 +48,11 @@ class Scale:
         return Scale(square, factorial, linear, ratio, degree, logs, max(self.drift, drift))
 
     def drifting(self, drift: Drift) -> Scale:
-        return self if drift <= self.drift else replace(self, drift=drift)
+        if drift <= self.drift:
+            return self
+        twin = object.__new__(Scale)  # it keeps what has been cached
+        twin.__dict__.update(self.__dict__, drift=drift)
+        return twin
 
     @cached_property
     def key(self) -> tuple[object, ...]:
@@ -57,19 +61,23 @@ class Scale:
         Two balls are the same number only if they are one object.
         """
         parts = (*self._exponents, self.ratio)
-        return (*(id(p) if isinstance(p, acb) else str(p) for p in parts), self.logs)
+        keys = ["0" if p is ZERO else id(p) if isinstance(p, acb) else str(p) for p in parts]
+        return (*keys, self.logs)
 
     @cached_property
     def rank(self) -> tuple[float, ...]:
         """Orders scales by growth. It only chooses what to try, so floats will do."""
-        square, factorial, linear, degree = (float(ball(p).real) for p in self._exponents)
-        size = float(abs(ball(self.ratio)))
+        square, factorial, linear, degree = [
+            0.0 if p is ZERO else float(ball(p).real) for p in self._exponents
+        ]
+        size = 1.0 if self.ratio is ONE else float(abs(ball(self.ratio)))
         return square, factorial, linear + float_log(size or 5e-324), degree, float(self.logs)
 
     def __mul__(self, other: Scale) -> Scale:
         if other is UNIT or self is UNIT:
             return self if other is UNIT else other
-        exponents = list(map(values.add, self._exponents, other._exponents))
+        pairs = zip(self._exponents, other._exponents, strict=True)
+        exponents = [a if b is ZERO else b if a is ZERO else values.add(a, b) for a, b in pairs]
         a, b = self.ratio, other.ratio
         ratio = a if b is ONE else b if a is ONE else values.mul(a, b)
         return self._with(exponents, ratio, self.logs + other.logs, other.drift)

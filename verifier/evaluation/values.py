@@ -39,9 +39,11 @@ def _split_pi(value: fmpq | PiMultiple) -> tuple[fmpq, int]:
 
 
 def ball(value: Value) -> acb:
+    if isinstance(value, acb):
+        return value
     if isinstance(value, PiMultiple):
         return acb(value.factor * arb.const_sqrt_pi() ** value.halves)
-    return value if isinstance(value, acb) else acb(value)
+    return acb(value)
 
 
 def finite(value: acb) -> acb:
@@ -76,6 +78,8 @@ def is_zero(value: Value) -> bool:
 def add(a: Value, b: Value) -> Value:
     if isinstance(a, fmpq) and isinstance(b, fmpq):
         return a + b
+    if isinstance(a, acb) and isinstance(b, acb):
+        return a + b
     if is_zero(a) or is_zero(b):
         return b if is_zero(a) else a
     if isinstance(a, PiMultiple) and isinstance(b, PiMultiple) and a.halves == b.halves:
@@ -86,6 +90,8 @@ def add(a: Value, b: Value) -> Value:
 def mul(a: Value, b: Value) -> Value:
     if isinstance(a, fmpq) and isinstance(b, fmpq):
         return a * b
+    if isinstance(a, acb) and isinstance(b, acb):
+        return ZERO if a.is_zero() or b.is_zero() else a * b
     if is_zero(a) or is_zero(b):
         return ZERO
     if isinstance(a, acb) or isinstance(b, acb):

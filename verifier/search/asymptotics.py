@@ -123,7 +123,7 @@ def _trend(
             errors.append(error_at(fmpq(size)))
             if len(errors) >= 4 and _closes_on_zero(errors[-4:]):
                 bound = min(needed, max(map(abs, errors[-3:])))
-                if all(abs(error_at(other)) <= bound for other in _scattered(size, integer)):
+                if all(abs(error_at(other)) <= bound for other in _scattered(size // 2, integer)):
                     if not _strays_far_out(ratio, name, evaluator, point):
                         return Trend(reached)
                     raise Unsupported("the ratio of the sides nears 1 at first, but not far out")
