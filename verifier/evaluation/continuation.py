@@ -153,11 +153,14 @@ class Continuation:
         """Schwarz's reflection: the conjugate of f(x) continues as that of f(conjugate(x))."""
         if not term.free.isdisjoint(self.evaluator.planar):
             raise NoEnclosure("Abs, re and im are not analytic in a complex variable")
-        mirror = {
-            name: v.conjugate() if isinstance(v, acb) and name in self.evaluator.moving else v
-            for name, v in self.point.items()
-        }
-        return ball(self.evaluator.value(term, mirror)).conjugate()
+        if self.seen.mirror is None:
+            point = {
+                name: v.conjugate() if isinstance(v, acb) and name in self.evaluator.moving else v
+                for name, v in self.point.items()
+            }
+            self.seen.mirror = point, type(self.seen)()
+            self.seen.mirror[1].mirror = self.point, self.seen
+        return ball(self.evaluator.value(term, *self.seen.mirror)).conjugate()
 
 
 def _log_along_cut(z: acb) -> acb:

@@ -59,6 +59,8 @@ class _Known(Term):
 class Seen(dict[Term, Value]):
     """The values of subterms at one point, so that a shared one is evaluated once."""
 
+    mirror: tuple[Point, Seen] | None = None  # the same, with the continued variables conjugated
+
     @cached_property
     def real(self) -> dict[Term, bool]:
         return {}
