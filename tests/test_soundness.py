@@ -1,6 +1,9 @@
 """The provers and the kernel alone, with no search for a counterexample to cover for them."""
 
 import ast
+import re
+import subprocess
+import sys
 from fractions import Fraction
 from itertools import islice
 from math import comb, factorial
@@ -306,3 +309,19 @@ def test_the_kernel_imports_no_prover_no_search_and_no_sympy():
     barred = {"sympy", "mpmath", "numpy", "provers", "search", "evaluation"}
     assert "flint" in imported
     assert [name for name in imported if barred & set(name.split("."))] == []
+
+
+def test_the_manual_lists_all_that_the_kernel_imports():
+    script = "import sys, derivify.kernel.certificates; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    ours = [name.split(".")[1:] for name in loaded.stdout.split() if name.startswith("derivify.")]
+    files = {"/".join(parts) + ".py" for parts in ours if parts[0] != "kernel"}
+    files = {file for file in files if (SOURCE / "verifier" / file).exists()}
+    table = [
+        row
+        for row in (SOURCE / "docs/certificates.md").read_text().splitlines()
+        if row.startswith("   | ")
+    ]
+    assert files == set(re.findall(r"`(\S+\.py)`", "".join(table)))
