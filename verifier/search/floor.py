@@ -16,7 +16,7 @@ from derivify.evaluation.evaluator import Point
 from derivify.printing import brief
 from derivify.search.boundaries import sign_at
 from derivify.search.points import Sample, Sampler
-from derivify.search.ranges import SEVERAL, is_general
+from derivify.search.ranges import is_general
 from derivify.terms import Term, Variable, call
 
 
@@ -31,6 +31,12 @@ class Floor:
         self, kinds: Mapping[str, Kind], sampler: Sampler, samples: Sequence[Sample]
     ) -> None:
         self._kinds = {name: kind for name, kind in kinds.items() if not kind.is_formal}
+        self._values = {
+            name: _Duty(
+                f"at several values of {name} in general position", sampler.range_of(name).several
+            )
+            for name in self._kinds
+        }
         self._parting: list[Term] = [boundary.term for boundary in sampler.boundaries]
         for z in (Variable(name) for name, kind in kinds.items() if kind is Kind.COMPLEX):
             self._parting += [call("re", z), call("im", z), call("Abs", z) - 1]
@@ -40,9 +46,7 @@ class Floor:
             offered[duty].add(witness)
         # A region may be too small to hold its count. A variable must be known to be.
         self._wanted = {duty: min(duty.witnesses, len(own)) for duty, own in offered.items()}
-        for name in self._kinds:
-            if not sampler.range_of(name).is_scarce:
-                self._wanted[_generally(name)] = SEVERAL
+        self._wanted |= {duty: duty.witnesses for duty in self._values.values()}
         self._seen: dict[_Duty, set[str]] = defaultdict(set)
 
     def _shown_by(self, sample: Sample) -> Iterator[tuple[_Duty, str]]:
@@ -57,7 +61,7 @@ class Floor:
             yield _Duty(f"where {a} and {b}", 1), itself
         for name, kind in self._kinds.items():
             if is_general(point[name]):
-                yield _generally(name), values.describe(point[name])
+                yield self._values[name], values.describe(point[name])
             if kind is Kind.INTEGER:
                 parity = "odd" if (values.integer(point[name]) or 0) % 2 else "even"
                 yield _Duty(f"where {name} is {parity}", 2), itself
@@ -77,10 +81,6 @@ class Floor:
     def lacking(self) -> str:
         """The first place where too little has been seen, if there is one."""
         return next((duty.place for duty in self._wanted if self._is_open(duty)), "")
-
-
-def _generally(name: str) -> _Duty:
-    return _Duty(f"at {SEVERAL} values of {name} in general position", SEVERAL)
 
 
 def _signs(terms: Iterable[Term], point: Point) -> Iterator[tuple[str, Term]]:

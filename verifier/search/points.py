@@ -25,7 +25,7 @@ from derivify.kernel.linear import linear_form
 from derivify.printing import brief
 from derivify.search.boundaries import Boundary, boundaries, zeros
 from derivify.search.landmarks import angles, landmarks
-from derivify.search.ranges import LADDER, SEVERAL, Range, is_general, size
+from derivify.search.ranges import LADDER, Range, is_general, size
 from derivify.terms import Call, Term, Variable, call
 from derivify.vocabulary import unfold
 
@@ -127,7 +127,11 @@ class Sampler:
         return self._range(name, (name, *(other for other in self._names if other != name)), {})
 
     def samples(self) -> list[Sample]:
-        grid, general = map(Sample, self.grid()), (Sample(p, general=True) for p in self.general())
+        whole = self._integers.issuperset(self._names)  # then the grid is all that there is, nearby
+        grid = (
+            Sample(p, general=whole and all(size(v) >= 2 for v in p.values())) for p in self.grid()
+        )
+        general = (Sample(point, general=True) for point in self.general())
         return sorted(_merged([*grid, *general, *self.sensitive()]), key=lambda own: own.size)
 
     def sensitive(self) -> list[Sample]:
@@ -141,7 +145,7 @@ class Sampler:
         They reach ever further out, until each variable has had several general values.
         """
         random, found = Random(1), 0
-        seen = {name: set[str]() for name in self._names if not self.range_of(name).is_scarce}
+        seen = {name: set[str]() for name in self._names}
         turns = {name: random.sample(range(_TURNS), _TURNS) for name in self._names}
         for attempt in range(_GENERAL_ATTEMPTS if self._names else 0):
             order = tuple(random.sample(self._names, len(self._names)))
@@ -153,7 +157,7 @@ class Sampler:
             for name in (name for name in seen if is_general(point[name])):
                 seen[name].add(values.describe(point[name]))
             yield point
-            if found >= _TURNS and all(len(own) >= SEVERAL for own in seen.values()):
+            if found >= _TURNS and all(len(seen[n]) >= self.range_of(n).several for n in seen):
                 return
 
     def _generally(self, turns: Mapping[str, int], reach: int, random: Random) -> Choice:

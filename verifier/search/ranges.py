@@ -16,7 +16,6 @@ from derivify.evaluation.values import Value
 from derivify.kernel.inequalities import Bound
 
 LADDER = 64
-SEVERAL = 3
 _OUTER = 4  # how far general values go beyond the last cut
 _FAR = (100, 101)
 _REALS = [
@@ -92,11 +91,14 @@ class Range:
         return self._kept(found)
 
     @property
-    def is_scarce(self) -> bool:
-        """Whether it has too few values for several of them to be in general position."""
+    def several(self) -> int:
+        """How many values in general position count as several; 0 if it has too few.
+
+        The small whole numbers between them are tried as well, so two whole ones will do.
+        """
         if self.kind.is_integer:
-            return sum(map(is_general, self.ladder)) < SEVERAL
-        return len(self.ladder) < SEVERAL
+            return 2 * (sum(map(is_general, self.ladder)) >= 2)
+        return 3 * (len(self.ladder) > 1)
 
     def general(self, cuts: Iterable[fmpq], turn: int, reach: int, random: Random) -> Value | None:
         """A value in general position between two neighbouring cuts. Each gap has its `turn`.
