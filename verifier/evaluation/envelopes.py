@@ -16,7 +16,7 @@ from flint import acb, arb, fmpq
 from derivify.evaluation import values
 from derivify.evaluation.failures import NoEnclosure
 from derivify.evaluation.scales import UNIT, Drift, Scale
-from derivify.evaluation.values import ONE, ZERO, Value, ball
+from derivify.evaluation.values import ONE, Value, ball
 
 Part = tuple[Value, Scale]
 _MAX_PARTS = 60

@@ -9,7 +9,7 @@ from math import inf
 
 from flint import acb, arb, fmpq
 
-from derivify.claims import Claim, Kind
+from derivify.claims import Claim
 from derivify.evaluation import values, wording
 from derivify.evaluation.evaluator import Evaluator, Point
 from derivify.evaluation.failures import (
@@ -17,19 +17,15 @@ from derivify.evaluation.failures import (
     Diverges,
     Imprecise,
     Kink,
-    NoEnclosure,
     Undefined,
     Unsettled,
     Unsupported,
 )
-from derivify.evaluation.formal import SeriesExpansion
 from derivify.evaluation.values import Value, ball
 from derivify.results import UNDEFINED, Counterexample
 from derivify.terms import Binder, Term, infinite_sign
 from derivify.vocabulary import unfold
 
-SERIES_LENGTH = 24
-_MAX_SERIES_LENGTH = 400
 _DIGITS, _MAX_DIGITS = 12, 36  # of a value that is shown
 _NEARBY = fmpq(1, 2**40)
 _SIGNS = {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
@@ -239,28 +235,3 @@ def shown(side: Side, digits: int = _DIGITS) -> str:
     ):
         return text
     return wording.number(_as_shown(side), digits)
-
-
-def compare_series(
-    claim: Claim, evaluator: Evaluator, point: Point, length: int
-) -> Agreement | Counterexample:
-    """Compare the first coefficients of two formal series."""
-    name = claim.domain.formal
-    assert name is not None
-    direction = 1 if claim.domain.kinds[name] is Kind.FORMAL else -1
-    length = min(length, _MAX_SERIES_LENGTH)
-    for terms in (length, 2 * length):  # a division by a high power uses terms up
-        expansion = SeriesExpansion(evaluator, name, direction, terms)
-        try:
-            left, right = expansion.of(claim.left, point), expansion.of(claim.right, point)
-        except Undefined as undefined:
-            reason = f"a coefficient is undefined: {undefined}"
-            return Counterexample(stated(point), UNDEFINED, UNDEFINED, reason)
-        known = min(left.known, right.known)
-        for power in range(min(left.low, right.low), known):
-            if left[power] != right[power]:
-                reason = f"these are the coefficients of {name}**{direction * power}"
-                return differing(stated(point), left[power], right[power], reason)
-        if known >= length // 2:
-            return Agreement()
-    raise NoEnclosure("too few coefficients of the series could be found")
