@@ -1,7 +1,9 @@
 """Points at which plain doubles fail. Every form of a formula must give mpmath's value."""
 
+import json
 import re
 from math import isnan
+from pathlib import Path
 
 import mpmath
 import pytest
@@ -148,3 +150,14 @@ def test_what_is_not_bounded_is_nan(tmp_path):
     python, c = in_python(steps), compiled_c(exported(steps, "c"), tmp_path, "-O0")
     for j, text in enumerate(texts):
         assert (isnan(python[f"step_{j}"](0.5)), isnan(c(f"step_{j}", 0.5))) == (True, True), text
+
+
+def test_the_stored_numbers(tmp_path):
+    lines = (Path(__file__).parent / "stored" / "numbers.jsonl").read_text().splitlines()
+    rows = list(map(json.loads, lines))
+    steps = [step_of(row["expression"], str(j), row["where"]) for j, row in enumerate(rows)]
+    python, c = in_python(steps), compiled_c(exported(steps, "c"), tmp_path, "-O0")
+    for step, row in zip(steps, rows, strict=True):
+        name, point = f"step_{step.label}", [row["at"][x] for x in step.claim.domain.kinds]
+        seen = [Formula(step)(*point), python[name](*point), c(name, *point)]
+        assert seen == pytest.approx([float(row["value"])] * 3, rel=1e-13, abs=0), row
