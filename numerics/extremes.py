@@ -72,7 +72,10 @@ class ExtremeChannel:
             return arb(2) ** 8000 if t == inf else (t * self._clock).mid()
 
     def _is_over(self, t: float) -> bool:
-        return bool(self._scaled(t) * self._decay > _UNDERFLOW)
+        """It is at once, after a release on a wall that absorbs at once."""
+        sides = (self._left, self._a), (self._right, self._b)
+        at_once = any(q.is_zero() and distance.is_zero() for (_, q), distance in sides)
+        return at_once or bool(self._scaled(t) * self._decay > _UNDERFLOW)
 
     def _through_walls(self, factor: Callable[[Array], Array], t: float, least: arb) -> arb:
         def through(walls: tuple[arb, arb, arb, arb], far: arb, near: arb) -> arb:
