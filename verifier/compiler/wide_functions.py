@@ -263,6 +263,12 @@ def _steps_out(x: Wide) -> int:
     return math.ceil(max(min(x.bits / 2, 800) - max(nearest_double(x), 0), 0))
 
 
+def _coarsened(x: Wide, scale: float) -> Wide:
+    """Without the bits that those series cannot use at an argument of 2**scale."""
+    bits = min(x.bits, math.floor(384 + 28 * max(scale, 0)))
+    return trimmed(Wide(x.digits, x.exponent, x.slack, bits))
+
+
 def _multiplied_out(x: Wide, count: float) -> Wide:
     result = wide_of(1, x.bits)
     for j in range(math.floor(count)):
@@ -293,6 +299,7 @@ def wide_log_gamma(x: Wide) -> Wide:
     if _has_factorial(x):
         return wide_log(_factorial(nearest_double(x) - 1, x.bits))
     steps = _steps_out(x)
+    x = _coarsened(x, log_size(x))
     far = x + steps
     head = (far - 0.5) * wide_log(far) - far + wide_log(wide_pi(x.bits) * 2) / 2
     power = far
@@ -408,10 +415,11 @@ def wide_zeta(s: Wide) -> Wide:
     if s.slack > -4:
         return wide_unknown(s.bits)
     cut = min(math.floor(s.bits / 8), 64)
+    exponent = _coarsened(-s, 0)
     head = wide_of(0, s.bits)
     for k in range(cut - 1):
-        head = head + wide_pow(wide_of(k + 1, s.bits), -s)
-    last = wide_pow(wide_of(cut, s.bits), -s)
+        head = head + wide_pow(wide_of(k + 1, exponent.bits), exponent)
+    last = wide_pow(wide_of(cut, exponent.bits), exponent)
     head = head + last * cut / (s - 1) + last / 2
     factor = last * s / (2 * cut)
     term = wide_of(0, s.bits)
