@@ -126,3 +126,18 @@ def test_a_kernel_that_is_wrong_is_caught(claim, where, monkeypatch):
     monkeypatch.setattr(verify, "find_proof", lambda *_: [{"rule": "normalise"}])
     result = derivify.prove(claim, where)
     assert (result.verdict, "a bug in derivify" in result.reason) == ("undecided", True)
+
+
+@pytest.mark.parametrize(
+    ("claim", "where", "verdict"),
+    [
+        ("Limit(sin(pi*x), x, oo) = 0", "real x", "refuted"),
+        ("Limit(sin(pi*n), n, oo) = 0", "integer n", "checked"),
+        ("Limit(sin(pi*t), t, oo) = 0", "", "undecided"),
+        ("Subs(Derivative(conjugate(z), z), z, 1) = 1", "complex z", "refuted"),
+        ("jtheta(3, 0, -q) = jtheta(4, 0, q)", "complex q; Abs(q) < 1", "checked"),
+        ("sqrt(exp(pi*I*z))**2 = exp(pi*I*z)", "complex z", "checked"),
+    ],
+)
+def test_the_kind_of_a_variable_decides(claim, where, verdict):
+    assert searched(claim, where).verdict == verdict

@@ -127,12 +127,16 @@ class Domain:
 
 @dataclass(frozen=True)
 class Claim:
-    """`left` stands in `relation` to `right` at every point of `domain`."""
+    """`left` stands in `relation` to `right` at every point of `domain`.
+
+    `bound` has the declared kinds of the variables that it only binds, as a limit does.
+    """
 
     left: Term
     relation: str
     right: Term
     domain: Domain
+    bound: tuple[tuple[str, Kind], ...] = field(default=(), compare=False)
 
     @classmethod
     def make(cls, left: Term, relation: str, right: Term, domain: Domain) -> Claim:
@@ -147,10 +151,12 @@ class Claim:
         domain.require_declared(names.union(*(c.free for c in domain.conditions)))
         growing = _growing_variable(domain, names) if relation == "~" else None
         domain = replace(domain, conditions=tuple(conditions), growing=growing)
+        binders = {p.variable for p in (left - right).walk() if isinstance(p, Binder)} - names
+        bound = tuple(pair for pair in domain.kinds.items() if pair[0] in binders)
         domain = domain.restricted_to(names | {growing} if growing else names)
         require_symbols(left, right, *domain.conditions, *map(Variable, domain.kinds))
         _check_formal_variable(domain, relation)
-        return cls(left, relation, right, domain)
+        return cls(left, relation, right, domain, bound)
 
     def __str__(self) -> str:
         return f"{show(self.left)} {self.relation} {show(self.right)}"

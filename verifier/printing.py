@@ -13,9 +13,10 @@ def show(term: Term) -> str:
 
 def brief(term: Term) -> str:
     """For a message: the parts that are too long are left out."""
-    if term.length <= _BRIEF:
-        return show(term)
-    return show(term.map(lambda part: part if part.length < _BRIEF // 4 else Variable("...")))
+    if term.length > _BRIEF:
+        term = term.map(lambda part: part if part.length < _BRIEF // 4 else Variable("..."))
+    text = show(term)
+    return text if len(text) <= 2 * _BRIEF else f"{text[: 2 * _BRIEF]}..."
 
 
 def _within(term: Term, needed: int) -> str:

@@ -15,7 +15,7 @@ from flint import acb, arb, fmpq
 from derivify.evaluation import functions, values
 from derivify.evaluation.failures import Imprecise, NoEnclosure
 from derivify.evaluation.values import HALF, ONE, Value, ball
-from derivify.evaluation.wording import phrase
+from derivify.printing import brief
 from derivify.terms import Call, Term, Variable
 
 if TYPE_CHECKING:
@@ -105,7 +105,7 @@ class Continuation:
     def on_line(self, term: Term) -> Value:
         """What decides the sign or floor of a real term. Off the line, that is its real part."""
         if not self.is_real(term):
-            raise NoEnclosure(f"{phrase(term)} is not known to be real")
+            raise NoEnclosure(f"{brief(term)} is not known to be real")
         return values.real_part(self._value(term))
 
     def is_real(self, term: Term) -> bool:

@@ -31,7 +31,8 @@ from derivify.evaluation.failures import (
 )
 from derivify.evaluation.unknowns import Unknowns
 from derivify.evaluation.values import PiMultiple, Value
-from derivify.evaluation.wording import number, phrase
+from derivify.evaluation.wording import number
+from derivify.printing import brief
 from derivify.terms import (
     Apply,
     Binder,
@@ -175,10 +176,10 @@ class Evaluator:
         value = self.value(term, point)
         whole = values.integer(value)
         if whole is None and isinstance(value, acb) and value.contains_integer():
-            raise Imprecise(f"{phrase(term)} is not known to be an integer")
+            raise Imprecise(f"{brief(term)} is not known to be an integer")
         if whole is None:
             raise NotAnInteger(
-                f"{phrase(term)} must be an integer, but is {number(value)}; write floor or ceiling"
+                f"{brief(term)} must be an integer, but is {number(value)}; write floor or ceiling"
             )
         return whole
 
@@ -274,6 +275,11 @@ class Evaluator:
             angle = functions.angle(term.args[0])
             if angle and isinstance(y := self.value(angle, point, seen), PiMultiple):
                 return functions.turned(y)
+        if head == "exp" and not values.is_real(args[0]):
+            # exp(pi*(I - 1)) is real, and its ball must not straddle the cut of a later root.
+            rest = functions.angle(term.args[0], "pi")
+            if rest is not None:
+                return values.finite((values.ball(self.value(rest, point, seen)) * -1j).exp_pi_i())
         return functions.FUNCTIONS[head](*args)
 
     def _hyper(self, term: Call, point: Point, seen: Seen) -> Value:

@@ -16,7 +16,7 @@ from derivify.evaluation.envelopes import Envelope, Region
 from derivify.evaluation.failures import NoEnclosure, Undefined, Unsettled
 from derivify.evaluation.scales import Drift, Scale
 from derivify.evaluation.values import ONE, ZERO, PiMultiple, Value
-from derivify.evaluation.wording import phrase
+from derivify.printing import brief
 from derivify.terms import (
     Binder,
     Call,
@@ -124,7 +124,7 @@ class Expansion:
         raise self.unknown(term)
 
     def unknown(self, term: Term) -> NoEnclosure:
-        return NoEnclosure(f"the growth of {phrase(term)} in {self.variable} is not known")
+        return NoEnclosure(f"the growth of {brief(term)} in {self.variable} is not known")
 
     def _on_ranges(self, head: str, args: tuple[Term, ...]) -> Envelope:
         envelopes = [self._of(arg) for arg in args]
@@ -192,7 +192,7 @@ class Expansion:
             if start is not None and start <= 0:
                 if elementary.is_whole(self._of(count)) and self._of(x + count).sign() > 0:
                     return self.region.constant(ZERO)
-                raise NoEnclosure(f"{phrase(count)} is not yet past the zero of rf")
+                raise NoEnclosure(f"{brief(count)} is not yet past the zero of rf")
         return self._of(Call("gamma", (x + count,)) * Call("rgamma", (x,)))
 
     def _binomial(self, x: Term, k: Term) -> Envelope:

@@ -13,8 +13,8 @@ from derivify.errors import OutOfReach
 from derivify.evaluation import values
 from derivify.evaluation.evaluator import MAX_TERMS, Evaluator, Point
 from derivify.evaluation.failures import Imprecise, NoEnclosure, Unsupported
-from derivify.evaluation.wording import phrase
 from derivify.kernel.linear import linear_form
+from derivify.printing import brief
 from derivify.terms import INFINITY, Binder, Call, Number, Term, Variable, infinite_sign, substitute
 
 _AT_ZERO = {"exp": 0, "sin": 0, "cos": 0, "atan": 0, "asin": 0, "log": 1}
@@ -115,7 +115,7 @@ class SeriesExpansion:
                     return Series.of(
                         0, _apply(getattr(fmpq_series, head), body, inner.known), inner.known
                     )
-                raise NoEnclosure(f"{phrase(term)} is no series with rational coefficients")
+                raise NoEnclosure(f"{brief(term)} is no series with rational coefficients")
             case Binder("Sum" | "Product", _, _, (lower, upper)) if not infinite_sign(lower):
                 return self._combined(term, self.evaluator.integer(lower, point), upper, point)
             case Binder("Derivative", name, body, (Number(order), Variable(at))) if (
@@ -127,7 +127,7 @@ class SeriesExpansion:
                     if self.direction < 0:  # d/dz = -w**2 d/dw for w = 1/z
                         series *= Series(2, fmpq_poly(-1), 2 + self.length)
                 return series
-        raise Unsupported(f"{phrase(term)} cannot be expanded as a formal series")
+        raise Unsupported(f"{brief(term)} cannot be expanded as a formal series")
 
     def _constant(self, value: fmpq) -> Series:
         return Series.of(0, fmpq_poly([value]), self.length)
@@ -135,7 +135,7 @@ class SeriesExpansion:
     def _rational(self, term: Term, point: Point) -> fmpq:
         value = values.rational(self.evaluator.value(term, point))
         if value is None:
-            raise NoEnclosure(f"a coefficient, {phrase(term)}, is not known to be rational")
+            raise NoEnclosure(f"a coefficient, {brief(term)}, is not known to be rational")
         return value
 
     def _combined(self, term: Binder, first: int, upper: Term, point: Point) -> Series:
@@ -161,7 +161,7 @@ class SeriesExpansion:
         offset, slope = self._lowest_power(body, index, point)
         if slope <= 0:
             raise Unsupported(
-                f"the powers of {self.variable} in {phrase(body)} do not move on with {index}"
+                f"the powers of {self.variable} in {brief(body)} do not move on with {index}"
             )
         return int(((self.length - offset) / slope).ceil()) - 1
 
@@ -188,7 +188,7 @@ class SeriesExpansion:
                 if form is not None and not series.body.is_zero():
                     return series.low * form.constant, series.low * form[index]
         raise Unsupported(
-            f"how the powers of {self.variable} in {phrase(term)} move on is not known"
+            f"how the powers of {self.variable} in {brief(term)} move on is not known"
         )
 
 
@@ -206,5 +206,5 @@ def _beyond_one(factor: Term) -> list[Term]:
         case Number(value) if value == 1:
             return []
     raise Unsupported(
-        f"the factor {phrase(factor)} of an infinite product is not of the form 1 + ..."
+        f"the factor {brief(factor)} of an infinite product is not of the form 1 + ..."
     )

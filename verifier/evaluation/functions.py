@@ -42,12 +42,12 @@ def exp(x: Value) -> Value:
     return ONE if is_zero(x) else finite(ball(x).exp())
 
 
-def angle(exponent: Term) -> Term | None:
-    """y, if the exponent is written as I*y."""
+def angle(exponent: Term, unit: str = "I") -> Term | None:
+    """y, if the exponent is written as I*y, or as that other constant times y."""
     factors = spliced(exponent, "mul")
-    if call("I") not in factors:
+    if call(unit) not in factors:
         return None
-    factors.remove(call("I"))
+    factors.remove(call(unit))
     return call("mul", 1, *factors)
 
 
@@ -281,6 +281,8 @@ def jtheta(kind: Value, z: Value, q: Value) -> Value:
     turns = div(z, PI)
     if k <= 2 and integer(add(turns, fmpq(k - 1, 2))) is not None:
         return ZERO
+    if k > 2 and ball(q).real < 0:  # these have no cut, and -q is clear of the logarithm's
+        return jtheta(fmpq(7 - k), z, neg(q))
     tau = ball(log(q)) / (acb.pi() * 1j)
     value = finite(ball(turns).modular_theta(tau)[k - 1])  # type: ignore[call-arg]
     return acb(value.real) if is_real(z) and is_real(q) and ball(q).real > 0 else value

@@ -1,16 +1,11 @@
-"""Values and terms in messages: short, and true of what they stand for."""
-
-from itertools import islice
+"""Values in messages: short, and true of what they stand for."""
 
 from flint import acb, arb, fmpq
 
 from derivify.evaluation import values
 from derivify.evaluation.values import PiMultiple, Value
-from derivify.printing import show
-from derivify.terms import Binder, Call, Term
 
 WIDTH = 60  # characters
-_MAX_NODES = 40
 _BITS = 256  # more than WIDTH digits
 
 
@@ -51,15 +46,3 @@ def _real(x: arb, digits: int) -> str:
     if x.contains(0):
         return f"[+/- exp({_real(x.abs_upper().log(), 6)})]"
     return f"{'-' * (x < 0)}exp({_real(abs(x).log(), min(digits, 12))})"
-
-
-def phrase(term: Term) -> str:
-    """A small term in full, and a large one by its head. Its tree may be exponential."""
-    nodes = [term]
-    for node in islice(nodes, _MAX_NODES):
-        nodes.extend(node.children)
-    if len(nodes) <= _MAX_NODES and len(text := show(term)) <= 2 * WIDTH:
-        return text
-    if isinstance(term, Call | Binder) and term.head not in ("add", "mul", "pow"):
-        return f"{term.head}(...)"
-    return "a long term"

@@ -154,7 +154,8 @@ def _roots(polynomial: fmpq_poly) -> list[Value]:
         if factor.degree() == 1:
             found.append(-factor[0] / factor[1])
         else:
-            found += [root for root, _ in factor.complex_roots() if root.imag.is_zero()]
+            roots: list[tuple[acb, int]] = factor.complex_roots()  # type: ignore[assignment]
+            found += [root for root, _ in roots if root.imag.is_zero()]
     return found
 
 

@@ -12,7 +12,7 @@ from math import inf, log10
 
 from flint import fmpq
 
-from derivify.claims import Claim, Kind
+from derivify.claims import Claim, Domain, Kind
 from derivify.errors import InputError, OutOfReach
 from derivify.evaluation import values
 from derivify.evaluation.evaluator import Evaluator
@@ -101,7 +101,9 @@ def sieve(claim: Claim, witness: Counterexample) -> Callable[[Claim], bool]:
 
 
 def _evaluator(claim: Claim, arbitrary: bool) -> Evaluator:
-    return Evaluator(claim.domain.integers, arbitrary, complexes=claim.domain.named(Kind.COMPLEX))
+    declared = Domain({**dict(claim.bound), **claim.domain.kinds})
+    complexes, reals = declared.named(Kind.COMPLEX), declared.named(Kind.REAL)
+    return Evaluator(declared.integers, arbitrary, complexes, reals)
 
 
 def _sampler(trial: Trial) -> Sampler:
@@ -209,13 +211,15 @@ class _Search:
     def _at(self, case: _Case) -> Outcome:
         """A tiny difference may vanish at 0 or 1, so one of the deep points is general."""
         outcome = case.trial.at(case.sample.point)
-        inexact = isinstance(outcome, Agreement) and outcome.bits < inf
-        if not inexact or self._deep_left <= (not case.sample.general):
+        if not isinstance(outcome, Agreement) or outcome.bits == inf:
+            return outcome
+        if self._deep_left <= (not case.sample.general):
             return outcome
         work = DEEP_WORK * (10 if len(self._cases) == 1 else 1)
         deep = case.trial.deeply(case.sample.point, work)
         self._deep_left = self._deep_left - 1 if deep else 0
-        return deep or outcome
+        is_worse = isinstance(deep, Agreement) and deep.bits < outcome.bits
+        return outcome if deep is None or is_worse else deep
 
     def _shortfall(self) -> str:
         """Why the agreement that was seen is below the floor, if it is."""

@@ -89,6 +89,11 @@ def _rearranged(term: Term) -> Iterator[Edit]:
     for new, size in found:
         if new != term:
             yield Edit(new, f"{show(term)} becomes {show(new)}", size)
+    yield from _exchanged(term)
+
+
+def _exchanged(term: Term) -> Iterator[Edit]:
+    """Two variables swapped throughout the term, unless one of its parts has them all."""
     for a, b in combinations(sorted(term.free), 2):
         if not any(_counts(child, a, b) == _counts(term, a, b) for child in term.children):
             swapped = substitute(term, {a: Variable(b), b: Variable(a)})

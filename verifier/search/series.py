@@ -11,7 +11,7 @@ from derivify.evaluation.evaluator import Evaluator, Point
 from derivify.evaluation.failures import NoEnclosure, Undefined
 from derivify.evaluation.formal import SeriesExpansion
 from derivify.results import UNDEFINED, Counterexample
-from derivify.search.comparison import Agreement, shown, stated
+from derivify.search.comparison import Agreement, differing, stated
 from derivify.search.landmarks import landmarks
 from derivify.terms import Binder, Call, Term, Variable, infinite_sign
 
@@ -53,8 +53,7 @@ def compare_series(
         for power in range(min(left.low, right.low), known):
             if left[power] != right[power]:
                 reason = f"these are the coefficients of {name}**{direction * power}"
-                a, b = shown(left[power]), shown(right[power])
-                return Counterexample(stated(point), a, b, reason)
+                return differing(stated(point), left[power], right[power], reason)
         if known >= length:
             return Agreement()
         if (terms := terms + length - known) > 2 * _MAX_LENGTH:  # a division uses terms up
