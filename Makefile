@@ -14,7 +14,7 @@ CASES ?= 100000
 soak: $(INSTALLED)
 	cd tests && ../$(VENV)/bin/python -m generated.soak $(CASES)
 
-# mypy finds the package-dir mapping only in a strict editable install: a tree of links,
+# mypy and import-linter find the package-dir mapping only in a strict editable install: a tree of links,
 # laid anew here so that it holds every file.
 lint:
 	test -d $(VENV)/lint || $(PYTHON) -m venv $(VENV)/lint
@@ -23,6 +23,7 @@ lint:
 	$(VENV)/lint/bin/ruff check .
 	$(VENV)/lint/bin/ruff format --check .
 	$(VENV)/lint/bin/mypy -p derivify
+	$(VENV)/lint/bin/lint-imports --no-cache
 
 formulas: $(INSTALLED)
 	$(VENV)/bin/python -m derivify.numerics.build > $(VENV)/formulas.py

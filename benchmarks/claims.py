@@ -19,8 +19,8 @@ import sympy
 
 import derivify
 from derivify.kernel.certificates import replayed
-from derivify.scheduling import carry_out_one
-from derivify.workers import Stopped, Task
+from derivify.running.scheduling import carry_out_one
+from derivify.running.workers import Stopped, Task
 
 SECONDS = 10
 MAXIMA_NAMES = {"rf": "pochhammer", "fibonacci": "fib", "harmonic": "harmonic_number", "Abs": "abs"}

@@ -6,9 +6,9 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from derivify.latex.checking import check_document
-from derivify.latex.displays import displays_of
-from derivify.latex.macros import expanded
+from derivify.documents.checking import check_document
+from derivify.documents.source.displays import displays_of
+from derivify.readers.latex.macros import expanded
 
 SECTION = r"""\section{Sums}
 Let $m = n + #$. For every $n \ge 1$,

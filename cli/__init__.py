@@ -6,7 +6,7 @@ from traceback import extract_tb
 from typing import NoReturn
 
 from derivify.cli.streams import OutputLost, guard_streams
-from derivify.errors import InputError, NotVerified
+from derivify.language.errors import InputError, NotVerified
 
 REFUTED, BAD_INPUT, UNSETTLED, INTERRUPTED, PIPE_CLOSED = 1, 2, 3, 130, 141
 

@@ -8,11 +8,11 @@ from typing import NoReturn
 import typer
 
 from derivify.cli import REFUTED, UNSETTLED
+from derivify.language.results import Verdict
+from derivify.language.steps import ChainReport, LineReport
 from derivify.reports import files, terminal
 from derivify.reports.lint import print_lint
-from derivify.results import Verdict
-from derivify.runner import Progress
-from derivify.steps import ChainReport, LineReport
+from derivify.running.runner import Progress
 
 Check = Callable[[Progress], list[ChainReport]]
 

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from derivify.defaults import DEFAULT_TIMEOUT
-from derivify.errors import InputError
+from derivify.language.defaults import DEFAULT_TIMEOUT
+from derivify.language.errors import InputError
 
 app = typer.Typer(
     help="Check a derivation step by step.\n\nExit status: 0 nothing stands refuted or undecided;"
@@ -66,10 +66,10 @@ def audit(
     strict: Strict = False,
 ) -> None:
     """Check the shipped paper, by Koca and Akan."""
+    from derivify.authoring.loading import chains_of
     from derivify.cli.checking import check_and_report
     from derivify.derivations import paper
-    from derivify.loading import chains_of
-    from derivify.runner import run
+    from derivify.running.runner import run
 
     check_and_report(partial(run, chains_of(paper.CHAINS), timeout, jobs), json, strict, out)
 
@@ -93,15 +93,15 @@ def check(
     from derivify.cli.checking import check_and_report
 
     if file.suffix.lower() in (".tex", ".ltx", ".latex"):
-        from derivify.latex.checking import check_document
+        from derivify.documents.checking import check_document
 
         check_and_report(
             partial(check_document, file, directives, timeout, jobs), json, strict, out, file
         )
     if directives is not None:
         raise InputError("--directives is for a LaTeX document")
-    from derivify.loading import load
-    from derivify.runner import run
+    from derivify.authoring.loading import load
+    from derivify.running.runner import run
 
     check_and_report(partial(run, load(file, timeout), timeout, jobs), json, strict, out, file)
 
@@ -121,11 +121,11 @@ def prove(
     strict: Strict = False,
 ) -> None:
     """Prove, refute or check one claim."""
+    from derivify.authoring.one_claim import read_claim
     from derivify.cli.checking import check_and_report
-    from derivify.latex import is_latex
-    from derivify.one_claim import read_claim
-    from derivify.runner import run
-    from derivify.steps import Chain
+    from derivify.language.steps import Chain
+    from derivify.readers.latex import is_latex
+    from derivify.running.runner import run
 
     chain = Chain.of(read_claim(claim, where))
     (line,) = chain.lines

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from derivify.errors import InputError
+from derivify.language.errors import InputError
 from derivify.numerics import Box, Channel, arguments
 from derivify.reports.curves import PLOT_FORMATS, Curve, curve_csv, curve_plot
 from derivify.reports.files import write_whole

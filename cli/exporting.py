@@ -5,7 +5,7 @@ from pathlib import Path
 from derivify.cli.finding import lines_labelled
 from derivify.compiler.exporting import LANGUAGES, exported
 from derivify.compiler.formula import verified
-from derivify.errors import InputError
+from derivify.language.errors import InputError
 from derivify.reports.files import write_or_print
 
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from derivify.errors import InputError
-from derivify.loading import chains_of, load
-from derivify.steps import Line
+from derivify.authoring.loading import chains_of, load
+from derivify.language.errors import InputError
+from derivify.language.steps import Line
 
 
 def lines_labelled(labels: list[str], module: Path | None, timeout: float) -> list[Line]:

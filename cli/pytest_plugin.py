@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any
 
 import pytest
 
-from derivify.defaults import DEFAULT_TIMEOUT, MADE_HERE
+from derivify.language.defaults import DEFAULT_TIMEOUT, MADE_HERE
 
 if TYPE_CHECKING:
-    from derivify.steps import Chain, Line, LineReport
+    from derivify.language.steps import Chain, Line, LineReport
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -38,9 +38,11 @@ def pytest_pycollect_makeitem(
     collector: pytest.Collector, name: str, obj: object
 ) -> list[DerivationTests] | None:
     """The derivations that a module makes, and those that it imports by name."""
-    if "derivify.derivation" not in sys.modules or not isinstance(collector, pytest.Module):
+    if "derivify.authoring.derivation" not in sys.modules or not isinstance(
+        collector, pytest.Module
+    ):
         return None
-    from derivify.loading import chains_of
+    from derivify.authoring.loading import chains_of
 
     own = vars(collector.obj).get(MADE_HERE, [])
     chains = own if name == MADE_HERE else [c for c in chains_of([obj]) if c not in own]
@@ -62,8 +64,8 @@ class DerivationTests(pytest.Collector):
     @cached_property
     def reports(self) -> dict[Line, LineReport]:
         """The steps that were selected are verified together, when the first is asked for."""
-        from derivify.runner import run
-        from derivify.steps import Chain
+        from derivify.language.steps import Chain
+        from derivify.running.runner import run
 
         lines = [i.line for i in self.session.items if isinstance(i, StepTest) and i.parent is self]
         (report,) = run([Chain("", lines)], self.config.getoption("derivify_timeout"))

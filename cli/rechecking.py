@@ -6,8 +6,8 @@ from typing import NoReturn
 import typer
 
 from derivify.cli import REFUTED, UNSETTLED
-from derivify.rechecking import recheck
 from derivify.reports.rechecks import print_rechecks, rechecks_json
+from derivify.running.rechecking import recheck
 
 
 def recheck_and_report(file: Path, json: bool, timeout: float, jobs: int | None) -> NoReturn:

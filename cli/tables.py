@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from fractions import Fraction
 from pathlib import Path
 
-from derivify.errors import InputError, NotVerified
+from derivify.language.errors import InputError, NotVerified
 from derivify.reports.files import write_or_print
 from derivify.reports.tables import FORMATS, MAX_DIGITS, Table, table_text
 

@@ -7,21 +7,21 @@ from typing import Any
 
 import sympy
 
-from derivify.claims import Claim
+from derivify.authoring.loading import chains_of
 from derivify.compiler import python_source
 from derivify.compiler.rewriting import stabilised
 from derivify.compiler.source import Function, definitions_in, needed
 from derivify.derivations import extensions
 from derivify.derivations.extensions.shipped import PARTS, SIDES
-from derivify.errors import NotVerified
-from derivify.holding import held
-from derivify.kernel.linear import shape
-from derivify.loading import chains_of
-from derivify.readers.expressions import read_expression
-from derivify.runner import run
-from derivify.steps import Chain, Line
-from derivify.terms import Named, substitute
-from derivify.vocabulary import unfold
+from derivify.functions.symbolic.holding import held
+from derivify.functions.symbolic.reading import read_expression
+from derivify.functions.vocabulary import unfold
+from derivify.language.claims import Claim
+from derivify.language.errors import NotVerified
+from derivify.language.linear import shape
+from derivify.language.steps import Chain, Line
+from derivify.language.terms import Named, substitute
+from derivify.running.runner import run
 
 _HEADING = '''"""Compiled from verified steps by `make formulas`. Do not edit."""
 

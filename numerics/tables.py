@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from derivify.derivations.walks import Walls, closed_forms, starting_nodes, transfer
-from derivify.errors import NotVerified
+from derivify.language.errors import NotVerified
 from derivify.numerics import arguments
 
 MAX_NODES = 2000

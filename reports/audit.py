@@ -7,15 +7,15 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from derivify.authoring.loading import chains_of
 from derivify.derivations import paper
-from derivify.loading import chains_of
+from derivify.language.steps import ChainReport
 from derivify.numerics import table
 from derivify.reports.digest import Digest, Subject
 from derivify.reports.errata import errata_latex, errata_markdown
 from derivify.reports.files import prepare_folder, write_whole
 from derivify.reports.tables import Table, table_text
-from derivify.runner import run
-from derivify.steps import ChainReport
+from derivify.running.runner import run
 
 SUBJECT = Subject(paper.TITLE, paper.AUTHORS, paper.PREFACE, paper.NOTATION)
 _TABLES: dict[str, dict[str, int | str]] = {

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
 
-from derivify.claims import Claim
-from derivify.results import Counterexample, Result, Verdict, point_text
-from derivify.steps import ChainReport, Line, LineReport
+from derivify.language.claims import Claim
+from derivify.language.results import Counterexample, Result, Verdict, point_text
+from derivify.language.steps import ChainReport, Line, LineReport
 
 
 @dataclass(frozen=True)

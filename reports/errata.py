@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from derivify.claims import Claim
-from derivify.markup import latex_text, markdown_text
+from derivify.compiler.typesetting import typeset_claim, typeset_definitions, typeset_domain
+from derivify.language.claims import Claim
+from derivify.language.markup import latex_text, markdown_text
 from derivify.reports.digest import Digest, Entry, Subject, witness_sentence
-from derivify.typesetting import typeset_claim, typeset_definitions, typeset_domain
 
 _METHOD = (
     "Each line below was tested by derivify, in exact rational arithmetic or with rigorous error"

@@ -11,15 +11,15 @@ from flint import fmpq
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from derivify.authoring.derivation import Step
 from derivify.compiler.runtime import Array
-from derivify.derivation import Step
 from derivify.derivations import ballot, chebyshev, renewal, theta, two_walls
-from derivify.evaluation import values
 from derivify.evaluation.evaluator import Evaluator
+from derivify.functions import values
+from derivify.functions.vocabulary import unfold
 from derivify.numerics import Band, Channel, HalfLine, Interval, routes, simulate
 from derivify.reports.curves import rendered
 from derivify.reports.page import Picture
-from derivify.vocabulary import unfold
 
 _WALKERS = 50_000
 _COLOURS = ("#0072b2", "#009e73", "#e69f00", "#cc79a7")  # told apart with any colour vision

@@ -6,9 +6,9 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from derivify.errors import InputError, Place
-from derivify.results import FORMAT
-from derivify.steps import ChainReport
+from derivify.language.errors import InputError, Place
+from derivify.language.results import FORMAT
+from derivify.language.steps import ChainReport
 
 
 def results_json(reports: Sequence[ChainReport]) -> str:

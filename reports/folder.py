@@ -4,12 +4,12 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 
+from derivify.language.results import FORMAT
+from derivify.language.steps import ChainReport
 from derivify.reports.digest import Digest, Subject
 from derivify.reports.errata import errata_latex, errata_markdown
 from derivify.reports.files import results_json, write_whole
 from derivify.reports.page import Picture, page
-from derivify.results import FORMAT
-from derivify.steps import ChainReport
 
 
 def write_report(

@@ -5,7 +5,7 @@ from textwrap import wrap
 from rich.console import Console
 from rich.text import Text
 
-from derivify.markup import printable
+from derivify.language.markup import printable
 
 WIDTH = 80
 

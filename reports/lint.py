@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
-from derivify.markup import printable
+from derivify.language.markup import printable
+from derivify.language.results import Verdict, point_text
+from derivify.language.steps import ChainReport, LineReport
 from derivify.reports.layout import paragraph, print_rows
 from derivify.reports.terminal import STYLES, shortened, summary
-from derivify.results import Verdict, point_text
-from derivify.steps import ChainReport, LineReport
 
 
 def print_lint(reports: Sequence[ChainReport]) -> None:

@@ -10,14 +10,14 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from latex2mathml.converter import convert
 from markupsafe import Markup, escape
 
-from derivify import typesetting
+from derivify.compiler import typesetting
 from derivify.kernel.lemmas import LEMMAS
-from derivify.markup import printable
+from derivify.language.markup import printable
+from derivify.language.results import Verdict
+from derivify.language.terms import Term
 from derivify.reports import graph
 from derivify.reports.digest import Digest, Subject, witness_sentence
 from derivify.reports.proofs import outline
-from derivify.results import Verdict
-from derivify.terms import Term
 
 MARKS = {
     Verdict.PROVED: "\u2713",

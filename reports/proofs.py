@@ -8,7 +8,7 @@ from derivify.kernel.encoding import Reader
 from derivify.kernel.goals import HYPOTHESIS, Goal, Proof
 from derivify.kernel.normal_form import Normaliser
 from derivify.kernel.rules import Theorem, Usage, apply, first_goal
-from derivify.terms import ONE, ZERO, Term, Variable, call
+from derivify.language.terms import ONE, ZERO, Term, Variable, call
 
 Words = tuple[str | Term, ...]
 

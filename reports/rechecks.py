@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from derivify.rechecking import Recheck
+from derivify.language.results import FORMAT
 from derivify.reports.layout import paragraph, print_rows
-from derivify.results import FORMAT
+from derivify.running.rechecking import Recheck
 
 _OUTCOMES = {
     True: ("valid", "green"),

@@ -9,8 +9,8 @@ from math import log10
 
 from flint import fmpz
 
-from derivify.markup import latex_text, markdown_text, printable
-from derivify.results import FORMAT
+from derivify.language.markup import latex_text, markdown_text, printable
+from derivify.language.results import FORMAT
 
 MAX_DIGITS = 10_000
 _COLUMNS = ("N", "exact", "decimal")

@@ -8,12 +8,12 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress
 from rich.text import Text
 
-from derivify import runner
-from derivify.markup import printable
+from derivify.language.markup import printable
+from derivify.language.results import Counterexample, Result, Verdict
+from derivify.language.steps import ChainReport, Finding, LineReport
 from derivify.reports.digest import leading_number
 from derivify.reports.layout import WIDTH, paragraph, print_rows
-from derivify.results import Counterexample, Result, Verdict
-from derivify.steps import ChainReport, Finding, LineReport
+from derivify.running import runner
 
 _LONGEST_VALUE = 56
 _LONGEST_ALIGNED_LABEL = 14

@@ -7,8 +7,8 @@ import subprocess
 import pytest
 
 from derivify import Result, Verdict
+from derivify.authoring.one_claim import read_claim
 from derivify.compiler.exporting import Verified, exported
-from derivify.one_claim import read_claim
 
 
 def step_of(text, label="1", where="real x; x > -5"):

@@ -8,7 +8,7 @@ import pytest
 from generated import reference, soak
 from generated.language import HEADS, Terms
 
-from derivify.one_claim import read_claim
+from derivify.authoring.one_claim import read_claim
 
 
 @pytest.mark.parametrize("name", soak.SHARES)

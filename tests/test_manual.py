@@ -1,6 +1,5 @@
 """The examples in the manual and in examples/, and the shape that the manual describes."""
 
-import ast
 import doctest
 import os
 import re
@@ -56,14 +55,3 @@ def test_links_lead_somewhere():
 )
 def test_the_example_derivations(cli, name, status):
     assert cli("check", ROOT / "examples" / f"{name}.py", "--strict").returncode == status
-
-
-def test_imports_run_one_way():
-    layers = ["cli", "reports", "numerics", "derivations", "verifier"]
-    for position, layer in enumerate(layers):
-        above = tuple(f"derivify.{name}" for name in layers[:position])
-        for path in (ROOT / layer).rglob("*.py"):
-            nodes = ast.walk(ast.parse(path.read_text()))
-            imports = (node for node in nodes if isinstance(node, ast.ImportFrom))
-            names = [f"{node.module}.{alias.name}" for node in imports for alias in node.names]
-            assert [name for name in names if name.startswith(above)] == [], path

@@ -4,11 +4,11 @@ import json
 from functools import cache
 from random import Random
 
+from derivify.authoring.one_claim import read_claim
 from derivify.kernel.certificates import certified, digest, replayed, summary, theorem_of
 from derivify.kernel.encoding import Writer
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.rules import check
-from derivify.one_claim import read_claim
 from derivify.provers.strategy import find_proof
 from generated import claims
 from generated.language import Terms

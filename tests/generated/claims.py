@@ -3,10 +3,10 @@
 from fractions import Fraction
 from functools import cache
 
-from derivify.claims import Claim, Kind
-from derivify.errors import InputError
-from derivify.one_claim import read_claim
-from derivify.terms import substitute
+from derivify.authoring.one_claim import read_claim
+from derivify.language.claims import Claim, Kind
+from derivify.language.errors import InputError
+from derivify.language.terms import substitute
 from generated import reference
 from generated.language import Terms
 

@@ -12,10 +12,10 @@ import mpmath as mp
 from compiling import compiled_c, in_python
 
 from derivify import InputError, Result, Verdict
-from derivify.claims import Claim, Domain, Kind
 from derivify.compiler.exporting import Verified, exported
 from derivify.compiler.formula import Formula
-from derivify.printing import show
+from derivify.language.claims import Claim, Domain, Kind
+from derivify.language.printing import show
 from generated import reference
 from generated.language import BINDERS, HEADS, Terms
 from generated.soak import BLOCK

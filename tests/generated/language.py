@@ -6,8 +6,19 @@ from random import Random
 
 from flint import fmpq
 
-from derivify.terms import INFINITY, ONE, TRUE, ZERO, Binder, Number, Variable, as_term, call
-from derivify.vocabulary import ARITY, COMPARISONS
+from derivify.functions.vocabulary import ARITY
+from derivify.language.terms import (
+    COMPARISONS,
+    INFINITY,
+    ONE,
+    TRUE,
+    ZERO,
+    Binder,
+    Number,
+    Variable,
+    as_term,
+    call,
+)
 
 BINDERS = ("Sum", "Product", "Integral", "Limit", "Derivative")
 HEADS = (*ARITY, *BINDERS, "add", "mul", "pow", "Piecewise", "pi", "E", "I")

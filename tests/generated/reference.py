@@ -11,7 +11,7 @@ from fractions import Fraction
 import mpmath as mp
 from mpmath.libmp import NoConvergence
 
-from derivify.terms import Binder, Named, Number, Variable, infinite_sign
+from derivify.language.terms import Binder, Named, Number, Variable, infinite_sign
 
 _MOST_TERMS = 300
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}

@@ -4,9 +4,9 @@ from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
-from derivify.one_claim import read_claim
+from derivify.authoring.one_claim import read_claim
+from derivify.language.terms import Binder, Call, Number, Variable, call
 from derivify.search.counterexamples import search
-from derivify.terms import Binder, Call, Number, Variable, call
 from generated import claims
 
 QUICK, EXPECTED = 60, ("refuted",)

@@ -11,8 +11,8 @@ from collections import Counter
 from functools import partial
 from importlib import import_module
 
-from derivify.scheduling import carry_out
-from derivify.workers import Pool, Stopped, Task
+from derivify.running.scheduling import carry_out
+from derivify.running.workers import Pool, Stopped, Task
 
 SHARES = {"certificates": 30, "proofs": 25, "refutations": 15, "slips": 10, "doubles": 10}
 BLOCK, BLOCK_SECONDS, CASE_SECONDS = 50, 30, 10

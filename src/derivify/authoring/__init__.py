@@ -1,0 +1,1 @@
+"""What a user writes with: Derivation, Step, prove, and notebooks. It knows of no document."""

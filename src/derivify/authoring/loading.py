@@ -1,0 +1,76 @@
+"""Run a user's module, and collect the derivations that it writes."""
+
+import runpy
+import signal
+import sys
+import traceback
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+
+from derivify.authoring.derivation import Derivation
+from derivify.language.defaults import MADE_HERE
+from derivify.language.errors import InputError, Place
+from derivify.language.steps import Chain
+
+LEAST_LOADING_TIME = 10.0
+
+
+def load(path: Path, timeout: float) -> list[Chain]:
+    """The derivations that the file makes, and those that it imports by name."""
+    place = Place(str(path))
+    if not path.is_file():
+        raise InputError("is a folder, not a file" if path.is_dir() else "no such file", place)
+    if path.suffix != ".py":
+        raise InputError("expected a name that ends in .py or .tex", place)
+    folder = str(path.resolve().parent)
+    sys.path.insert(0, folder)
+    try:
+        with redirect_stdout(sys.stderr), _time_limit(max(timeout, LEAST_LOADING_TIME)):
+            names = runpy.run_path(str(path), run_name=path.stem)
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:
+        raise _explained(error, path) from None
+    finally:
+        sys.path.remove(folder)
+    imported = chains_of(names.values())
+    own = names.get(MADE_HERE, [])
+    chains = [chain for chain in imported if chain not in own] + own
+    if not any(chain.lines for chain in chains):
+        raise InputError("no steps found: write them inside `with Derivation(...) as d:`", place)
+    return list(dict.fromkeys(chains))
+
+
+def chains_of(objects: Iterable[object]) -> list[Chain]:
+    return [value._chain for value in objects if isinstance(value, Derivation)]
+
+
+@contextmanager
+def _time_limit(seconds: float) -> Iterator[None]:
+    def give_up(signal_number: int, frame: object) -> None:
+        raise InputError(f"the module was still loading here after {seconds:g} s")
+
+    earlier = signal.signal(signal.SIGALRM, give_up)
+    signal.setitimer(signal.ITIMER_REAL, min(seconds, 1e8))
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, earlier)
+
+
+def _explained(error: BaseException, path: Path) -> InputError:
+    if isinstance(error, InputError) and error.place is not None:
+        return error
+    if isinstance(error, SyntaxError):
+        return InputError(
+            f"syntax error: {error.msg}", Place(error.filename or str(path), error.lineno)
+        )
+    lines = [
+        frame.lineno
+        for frame in traceback.extract_tb(error.__traceback__)
+        if frame.filename == str(path)
+    ]
+    cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    return InputError(cause, Place(str(path), lines[-1] if lines else None))

@@ -1,0 +1,48 @@
+"""`prove`: the verdict on one claim."""
+
+from dataclasses import replace
+from typing import Any
+
+from derivify.authoring.notebooks import of_claim
+from derivify.functions.text import read_domain, read_relation
+from derivify.language.claims import Claim, Domain
+from derivify.language.defaults import DEFAULT_TIMEOUT
+from derivify.language.results import Result
+from derivify.readers.latex import is_latex
+from derivify.running.scheduling import carry_out_one, require_limits
+from derivify.running.verify import Clock, Job, verify_and_repair
+
+
+def prove(claim: Any, where: Any = "", timeout: float = DEFAULT_TIMEOUT) -> Result:
+    """Prove, refute or check one claim.
+
+    `claim` is text such as "gamma(x + 1) = x*gamma(x)", LaTeX, a SymPy relation, or a triple
+    (left, relation, right) of SymPy expressions and a string. `where` is text such as
+    "real x; x > 0", a SymPy condition, or a list of these. Raises InputError for bad input.
+    """
+    require_limits(timeout, None)
+    job = Job(read_claim(claim, where))
+    outcome = carry_out_one(verify_and_repair(job, Clock(timeout)), job.claim.unknowns)
+    return replace(outcome.result, _heading=of_claim(job.claim))
+
+
+def read_claim(claim: Any, where: Any) -> Claim:
+    if isinstance(claim, str) and isinstance(where, str):  # SymPy need not be imported
+        return _read_text(claim, read_domain(where, Domain(), {}))
+
+    from derivify.functions.symbolic.reading import read_expression
+    from derivify.readers.expressions import assumed_domain, read_sides, read_where
+
+    if isinstance(claim, str):
+        return _read_text(claim, read_where(where, Domain(), {}))
+    left, relation, right = read_sides(claim)
+    domain = read_where(where, assumed_domain(left, right), {})
+    return Claim.make(read_expression(left), relation, read_expression(right), domain)
+
+
+def _read_text(text: str, domain: Domain) -> Claim:
+    if is_latex(text):
+        from derivify.readers.latex.formulas import read_latex_claim
+
+        return read_latex_claim(text, domain)
+    return Claim.make(*read_relation(text, domain), domain)

@@ -1,0 +1,1 @@
+"""The verdict on each of `questions`, from the search and the provers."""

@@ -1,0 +1,174 @@
+"""A quick look at one reading of a line, on the domains that its author may have meant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import islice
+
+from derivify.documents.questions.domains import Inferred, pruned
+from derivify.evaluation.evaluator import Evaluator
+from derivify.functions import values
+from derivify.functions.failures import INCONCLUSIVE, NotAnInteger
+from derivify.functions.values import Point
+from derivify.functions.vocabulary import unfold
+from derivify.language.claims import Claim, Domain
+from derivify.language.errors import InputError
+from derivify.language.results import UNDEFINED, Counterexample
+from derivify.language.terms import ZERO
+from derivify.search.comparison import Agreement, compare, stated
+from derivify.search.points import few
+from derivify.search.ranges import size
+from derivify.search.series import compare_series
+from derivify.search.trials import LEAST_BITS
+
+_POINTS, _BITS, _WORK, _TOTAL_WORK = 5, 128, 10_000, 150_000
+_MOST_DOMAINS, _MOST_UNKNOWN, _COEFFICIENTS = 3, 2, 12
+_NOT_EVALUATED = "not evaluated"
+_NO_NUMBER = (UNDEFINED, "oo", "-oo", _NOT_EVALUATED)
+
+
+@dataclass
+class Tally:
+    """What some points showed. At the `undefined` ones, a side has no finite value."""
+
+    agreed: int = 0
+    unknown: int = 0
+    differing: list[Counterexample] = field(default_factory=list)
+    undefined: list[Counterexample] = field(default_factory=list)
+
+    def agrees_by_chance(self, variables: int) -> bool:
+        """Two different functions meet at a point; or, with several variables, on a line."""
+        few_enough = 3 * self.agreed < len(self.differing)
+        return not self.agreed or (few_enough and (variables > 1 or self.agreed == 1))
+
+    @property
+    def is_clean(self) -> bool:
+        return not self.differing and not self.undefined
+
+
+@dataclass(frozen=True)
+class Survey:
+    """`holding` are claims that survived; a `witness` then lies outside their domains.
+
+    Otherwise `failing` is refuted by `witness`, and is `hopeless` if it fails wherever it was
+    tried. Or `untested` had no value, for that `reason`.
+    """
+
+    holding: tuple[Claim, ...] = ()
+    failing: Claim | None = None
+    witness: Counterexample | None = None
+    hopeless: bool = False
+    untested: Claim | None = None
+    reason: str = ""
+
+
+def has_values(witness: Counterexample) -> bool:
+    return (
+        witness.left not in _NO_NUMBER
+        and witness.right not in _NO_NUMBER
+        and "not real" not in witness.reason
+    )
+
+
+def surveyed(inferred: Inferred, relation: str) -> Survey:
+    """A power series is first taken as a formal one, which is quick and asks for no convergence."""
+    formal = Survey()
+    if relation == "=" and (name := inferred.series_variable) is not None:
+        formal = _surveyed(replace(inferred, formal=name), relation)
+    if formal.holding:
+        return formal
+    analytic = _surveyed(inferred, relation)
+    blind = not analytic.holding and not (analytic.witness and has_values(analytic.witness))
+    return formal if blind and formal.witness and has_values(formal.witness) else analytic
+
+
+def _surveyed(inferred: Inferred, relation: str) -> Survey:
+    surveyor = _Surveyor(inferred, relation)
+    generic = [tally for _, tally in surveyor.tallies(inferred.generic())]
+    if generic and all(tally.is_clean and not tally.agreed for tally in generic):
+        untested = next((pruned(c) for c, _ in surveyor.tallies(inferred.ordinary())), None)
+        return Survey(untested=untested, reason=surveyor.failure)
+    never_agrees = bool(generic) and all(t.agrees_by_chance(len(inferred.names)) for t in generic)
+    if not never_agrees:
+        tallies = surveyor.tallies(inferred.candidates(relation))
+        clean = (pruned(claim) for claim, tally in tallies if tally.is_clean and tally.agreed)
+        if holding := tuple(islice(clean, _MOST_DOMAINS)):
+            _, widest = next(surveyor.tallies(inferred.candidates(relation)))
+            return Survey(holding, witness=next(iter(widest.differing), None))
+    domains = (*inferred.ordinary(), *inferred.generic(), next(inferred.candidates()))
+    tried = list(surveyor.tallies(domains))
+    hopeless = never_agrees and all(
+        t.unknown <= len(t.differing) + len(t.undefined) for t in generic[:1]
+    )
+    for claim, tally in tried:
+        if tally.differing:
+            return Survey((), pruned(claim), tally.differing[0], hopeless)
+    for claim, tally in tried:
+        if tally.undefined:
+            return Survey((), pruned(claim), tally.undefined[0], hopeless)
+    return Survey()
+
+
+class _Surveyor:
+    def __init__(self, inferred: Inferred, relation: str) -> None:
+        self._sides, self._relation = inferred.sides, relation
+        self._evaluator = Evaluator(arbitrary=True)
+        self.failure = ""  # why the first point that had no value had none
+        self._seen: dict[str, Counterexample | bool] = {}
+
+    def tallies(self, domains: Iterable[Domain]) -> Iterator[tuple[Claim, Tally]]:
+        """An empty domain is passed over."""
+        for domain in {str(own): own for own in domains}.values():
+            with suppress(InputError):
+                claim = Claim.make(self._sides[0], self._relation, self._sides[1], domain)
+                points = [sample.point for sample in few(claim.domain, _POINTS, thorough=False)]
+                if points:
+                    yield (
+                        claim,
+                        self._tally(
+                            claim, sorted(points, key=lambda p: sum(map(size, p.values())))
+                        ),
+                    )
+
+    def _tally(self, claim: Claim, points: list[Point]) -> Tally:
+        tally, core = Tally(), replace(claim, left=unfold(claim.left), right=unfold(claim.right))
+        for point in points:
+            if tally.unknown == _MOST_UNKNOWN and tally.is_clean and not tally.agreed:
+                break
+            key = str([(name, values.describe(value)) for name, value in point.items()])
+            if key not in self._seen:
+                self._seen[key] = self._at(core, point)
+            if isinstance(seen := self._seen[key], Counterexample):
+                (tally.differing if has_values(seen) else tally.undefined).append(seen)
+            else:
+                tally.agreed, tally.unknown = tally.agreed + seen, tally.unknown + (not seen)
+        return tally
+
+    def _at(self, claim: Claim, point: Point) -> Counterexample | bool:
+        outcome = self._compared(claim, point)
+        if outcome is None and claim.domain.formal:
+            return False
+        if outcome is None:  # the left side may have left no time to see that the right diverges
+            outcome = self._compared(replace(claim, left=ZERO), point)
+            divergent = isinstance(outcome, Counterexample) and "diverges" in outcome.reason
+            return (
+                isinstance(outcome, Counterexample)
+                and divergent
+                and replace(outcome, left=_NOT_EVALUATED)
+            )
+        return outcome if isinstance(outcome, Counterexample) else outcome.bits >= LEAST_BITS
+
+    def _compared(self, claim: Claim, point: Point) -> Agreement | Counterexample | None:
+        self._evaluator.allowance = min(self._evaluator.work + _WORK, _TOTAL_WORK)
+        try:
+            with values.precision(_BITS):
+                if claim.domain.formal:
+                    return compare_series(claim, self._evaluator, point, _COEFFICIENTS)
+                return compare(claim, self._evaluator, point)
+        except NotAnInteger as failure:  # as n/2 is not, though it is on a narrower domain
+            return Counterexample(stated(point), UNDEFINED, UNDEFINED, str(failure))
+        except INCONCLUSIVE as failure:
+            self.failure = self.failure or str(failure)
+            return None

@@ -1,0 +1,80 @@
+"""The sides of one chain as terms, under each convention that they depend on."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+from flint import fmpq
+
+from derivify.documents.source.statements import Chain, Side
+from derivify.language.terms import ONE, Call, Term, Variable, call
+from derivify.readers.latex import Unread
+from derivify.readers.latex.meaning import Interpreter
+from derivify.readers.latex.relations import split
+from derivify.readers.latex.tokens import written
+
+_DECIMAL = re.compile(r"-?\d*\.(\d{1,99})(?:\\cdot10\^\{(-?\d{1,3})\})?")
+
+
+@dataclass(frozen=True)
+class ReadSide:
+    """`terms[""]` is under the usual conventions. `fault` says why it is unread.
+
+    `last_place` is the unit of the last digit, if the side is one decimal number.
+    """
+
+    terms: dict[str, Term] = field(default_factory=dict)
+    doubts: tuple[str, ...] = ()
+    fault: str = ""
+    last_place: fmpq | None = None
+
+
+def sides_of(reader: Interpreter, chain: Chain) -> list[ReadSide]:
+    """In a congruence, every side stands for its remainder; but for a symbol that it defines."""
+    sides = [read_side(reader, side) for side in chain.sides]
+    if not any(side.relation and side.relation.text == r"\equiv" for side in chain.sides):
+        return sides
+    modulus = next((m for side in reversed(sides) if (m := _modulus(side.terms.get("")))), None)
+    if modulus is None:
+        doubt = r"\equiv may mean a congruence"
+        return [replace(side, doubts=(*side.doubts, doubt)) for side in sides]
+    defines = isinstance(sides[0].terms.get(""), Variable)
+    return [*sides[:defines], *(_reduced(side, modulus) for side in sides[defines:])]
+
+
+def _modulus(term: Term | None) -> Term | None:
+    return term.args[1] if isinstance(term, Call) and term.head == "Mod" else None
+
+
+def _reduced(side: ReadSide, modulus: Term) -> ReadSide:
+    terms = {c: t if _modulus(t) else call("Mod", t, modulus) for c, t in side.terms.items()}
+    parts = [part for term in terms.values() for part in term.walk()]
+    divides = any(isinstance(p, Call) and p.head == "pow" and p.args[1] == -ONE for p in parts)
+    doubts = ["a congruence may rest on hypotheses"] * (divides or any(p.free for p in parts))
+    return replace(side, terms=terms, doubts=(*side.doubts, *doubts))
+
+
+def read_side(reader: Interpreter, side: Side) -> ReadSide:
+    def under(convention: str) -> tuple[Term, Interpreter]:
+        own = replace(reader, convention=convention, doubts=[], choices=[])
+        value, *modulus = split(side.tokens, r"\pmod")
+        term = own.side(value)
+        own.doubts += ["it holds only to a modulus"] * (bool(modulus) and not _is_congruent(side))
+        return call("Mod", term, own.side(modulus[0][1:-1])) if modulus else term, own
+
+    try:
+        term, usual = under("")
+    except Unread as unread:
+        return ReadSide(fault=str(unread))
+    terms, doubts, text = {"": term}, [*usual.doubts, side.doubt], written(side.tokens)
+    for convention in dict.fromkeys(usual.choices):
+        with suppress(Unread):
+            terms[convention] = under(convention)[0]
+    decimal = _DECIMAL.fullmatch(text)
+    doubts += ["its decimals may be rounded"] * bool(re.search(r"\.\d", text) and not decimal)
+    last_place = fmpq(10) ** (int(decimal[2] or 0) - len(decimal[1])) if decimal else None
+    return ReadSide(terms, tuple(dict.fromkeys(filter(None, doubts))), "", last_place)
+
+
+def _is_congruent(side: Side) -> bool:
+    return side.relation is not None and side.relation.text == r"\equiv"

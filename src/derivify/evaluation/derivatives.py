@@ -1,0 +1,83 @@
+"""Derivatives, enclosed through the analytic continuation of their bodies."""
+
+from __future__ import annotations
+
+from math import factorial
+
+from flint import acb, arb, ctx, fmpq
+
+from derivify.evaluation import kinks
+from derivify.evaluation.evaluating import Evaluating
+from derivify.functions import values
+from derivify.functions.failures import Imprecise, NoEnclosure, Undefined
+from derivify.functions.values import Point, Value, ball
+from derivify.language.terms import Binder, Term, Variable
+
+_MAX_ORDER = 32
+_RADII = (6, 14, 30, 60)  # a disc of radius 2**-r, relative to the point, is tried for each r
+
+
+def derivative(evaluator: Evaluating, term: Binder, point: Point) -> Value:
+    name, body, place = term.variable, term.body, term.args[1]
+    order, at = evaluator.integer(term.args[0], point), evaluator.value(place, point)
+    while order > 0 and (inner := _repeated(body, name)) is not None:
+        if (more := evaluator.integer(inner.args[0], point)) < 0:
+            break
+        body, order = inner.body, order + more
+    there = {**point, name: at}
+    if order == 0 or name not in body.free:
+        # A value that came from a continued variable must be continued too.
+        real = evaluator.is_real(place, point)
+        moves = evaluator.is_continued(place)
+        value = (
+            evaluator.continued(body, there, name, real) if moves else evaluator.value(body, there)
+        )
+        return value if order == 0 else fmpq(0)
+    if not 0 < order <= _MAX_ORDER:
+        raise NoEnclosure(f"derivatives are evaluated for orders 0 to {_MAX_ORDER}")
+    declared = name in evaluator.complexes or (
+        isinstance(place, Variable) and place.name in evaluator.complexes
+    )
+    real = not declared and evaluator.is_real(place, point)
+    if (smooth := _by_cauchy(evaluator, body, name, order, there, real)) is not None:
+        return smooth
+    planar = declared or not ball(at).imag.contains(0)
+    if evaluator.is_continued(term) or not (planar or (real and values.is_point(at))):
+        raise NoEnclosure("a function was not shown to be analytic where it is differentiated")
+    return kinks.derivative(evaluator, body, name, order, there, planar, place.free)
+
+
+def _repeated(body: Term, name: str) -> Binder | None:
+    """The body, if it is itself a derivative with respect to `name`."""
+    match body:
+        case Binder("Derivative", variable, _, (order, Variable(at))) if variable == at == name:
+            return None if name in order.free else body
+    return None
+
+
+def _by_cauchy(
+    evaluator: Evaluating, body: Term, name: str, order: int, point: Point, real: bool
+) -> Value | None:
+    """The m-th derivative from n = m + 1 values on a small circle of radius h.
+
+    If |f| <= M on the disc of radius R, Cauchy's estimate bounds the Taylor coefficient a_j by
+    M/R**j. The mean over the circle gives a_m + a_(m+n) h**n + ..., so its error is known.
+    """
+
+    def f(z: acb) -> acb:
+        return ball(evaluator.continued(body, {**point, name: z}, name, real))
+
+    at, bits, n = point[name], ctx.prec, order + 1
+    for smallness in _RADII:
+        radius = (ball(at).abs_upper() if not ball(at).contains(0) else arb(1)) / 2**smallness
+        try:
+            bound = f(ball(at) + values.error_ball(radius, real=False)).abs_upper()
+        except (Imprecise, NoEnclosure, Undefined):
+            continue
+        with values.precision(2 * bits + order * smallness):
+            shrink = arb(2) ** -(bits // n + smallness)
+            steps = [radius * shrink * acb(fmpq(2 * j, n)).exp_pi_i() for j in range(n)]
+            mean = sum((f(ball(at) + h) / h**order for h in steps), acb(0)) / n
+            error = values.error_ball(2 * bound * shrink**n / radius**order, real=False)
+            return values.finite(factorial(order) * (mean + error))
+    return None

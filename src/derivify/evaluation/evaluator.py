@@ -1,0 +1,310 @@
+"""The value of a core term at a point."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial, reduce
+
+from flint import acb, fmpq
+
+from derivify.evaluation import derivatives, functions, integrals, limits, moduli, support, tails
+from derivify.evaluation.continuation import Continuation, require_analytic
+from derivify.evaluation.evaluating import Seen, Unsettled
+from derivify.evaluation.unknowns import Unknowns
+from derivify.functions import values
+from derivify.functions.failures import Diverges, Imprecise, NoEnclosure, NotAnInteger, Undefined
+from derivify.functions.values import MAX_TERMS, PiMultiple, Point, Value
+from derivify.functions.wording import number
+from derivify.language.errors import OutOfReach
+from derivify.language.printing import brief
+from derivify.language.terms import (
+    Apply,
+    Binder,
+    Call,
+    Number,
+    Term,
+    Variable,
+    call,
+    fresh_name,
+    infinite_sign,
+    substitute,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Known(Term):
+    """A subterm that has been evaluated ahead of a loop."""
+
+    value: Value
+
+
+class Evaluator:
+    """Evaluates at the current precision, and raises OutOfReach once `work` passes `allowance`.
+
+    Work is counted in operations, not in seconds, so a verdict is the same on every machine.
+    A derivative with respect to one of `complexes` is a complex one, even at a real point. A
+    limit at oo in a variable that is in neither `integers` nor `reals` is judged on both readings.
+    """
+
+    def __init__(
+        self,
+        integers: frozenset[str] = frozenset(),
+        arbitrary: bool = False,
+        complexes: frozenset[str] = frozenset(),
+        reals: frozenset[str] = frozenset(),
+    ) -> None:
+        self.integers, self.reals, self.complexes = integers, reals, complexes
+        self.work = 0
+        self.allowance = float("inf")
+        # The variables that are being continued, and those of them that are not real ones.
+        self.moving: frozenset[str] = frozenset()
+        self.planar: frozenset[str] = frozenset()
+        self._unknowns = Unknowns(self, arbitrary)
+        self._presuming = False
+
+    def spend(self, work: int) -> None:
+        self.work += work
+        if self.work > self.allowance:
+            raise OutOfReach("the evaluation takes more work than one point is allowed")
+
+    def continued(self, term: Term, point: Point, variable: str, real: bool = True) -> Value:
+        """The value of the term, which is also shown to be analytic on the ball of `variable`.
+
+        For a `real` variable, that is the continuation of its values on the real line.
+        """
+        outer = self.moving, self.planar
+        self.moving |= {variable}
+        self.planar = self.planar - {variable} if real else self.planar | {variable}
+        try:
+            return self.value(term, point)
+        finally:
+            self.moving, self.planar = outer
+
+    def is_continued(self, term: Term) -> bool:
+        return bool(self.moving) and not self.moving.isdisjoint(term.free)
+
+    def is_real(self, term: Term, point: Point) -> bool:
+        """Whether the term is known to be real, where the continued variables are."""
+        return Continuation(self, point, Seen()).is_real(term)
+
+    @contextmanager
+    def presuming_limits(self) -> Iterator[None]:
+        """Within this, a limit is taken to exist. That may refute a claim, but cannot check it."""
+        self._presuming = True
+        try:
+            yield
+        finally:
+            self._presuming = False
+
+    def whole(self, term: Term, point: Point) -> Value:
+        """The value of a whole side: if it diverges, the direction is its own."""
+        if isinstance(term, Binder):
+            self.spend(1)
+            return self._bound(term, point)
+        return self.value(term, point)
+
+    def value(self, term: Term, point: Point, seen: Seen | None = None) -> Value:
+        if type(term) is Variable:
+            return point[term.name]
+        if type(term) is Number or type(term) is _Known:
+            return term.value
+        if seen is None:
+            seen = Seen()
+        elif term in seen:
+            return seen[term]
+        self.spend(1)
+        try:
+            if type(term) is Call:
+                value = self._call(term, point, seen)
+            elif isinstance(term, Apply):
+                arguments = [self.value(arg, point, seen) for arg in term.args]
+                value = self._unknowns.value(term.unknown, arguments)
+            else:
+                assert isinstance(term, Binder)
+                value = self._bound(term, point)
+        except Diverges as divergence:  # where a part tends says nothing of the whole
+            raise Diverges(str(divergence)) from None
+        seen[term] = value
+        return value
+
+    def _bound(self, term: Binder, point: Point) -> Value:
+        if term.head == "Integral":
+            return integrals.integral(self, term, point)
+        if term.head == "Derivative":
+            return derivatives.derivative(self, term, point)
+        if term.head != "Limit":
+            return self._series(term, point)
+        if self.is_continued(term):
+            raise NoEnclosure("a limit was not shown to be analytic")
+        try:
+            return limits.limit(self, term, point)
+        except Unsettled as unsettled:
+            if self._presuming:
+                return unsettled.enclosure
+            raise
+
+    def integer(self, term: Term, point: Point) -> int:
+        value = self.value(term, point)
+        whole = values.integer(value)
+        if whole is None and isinstance(value, acb) and value.contains_integer():
+            raise Imprecise(f"{brief(term)} is not known to be an integer")
+        if whole is None:
+            raise NotAnInteger(
+                f"{brief(term)} must be an integer, but is {number(value)}; write floor or ceiling"
+            )
+        return whole
+
+    def holds(self, condition: Term, point: Point, seen: Seen | None = None) -> bool:
+        seen = Seen() if seen is None else seen
+        match condition:
+            case Call("True"):
+                return True
+            case Call("And" | "Or" as head, args):
+                return (all if head == "And" else any)(self.holds(a, point, seen) for a in args)
+            case Call("Not", (inner,)):
+                return not self.holds(inner, point, seen)
+            case Call("=" | "!=" as head, (left, right)):
+                same = values.equal(self.value(left, point, seen), self.value(right, point, seen))
+                return same == (head == "=")
+            case Call(head, (left, right)):
+                if self.is_continued(condition):
+                    gap = Continuation(self, point, seen).on_line(right - left)
+                else:
+                    gap = values.sub(self.value(right, point, seen), self.value(left, point, seen))
+                return values.sign(gap) >= (head == "<")
+        raise TypeError(f"not a condition: {condition!r}")
+
+    def case(self, piecewise: Call, point: Point, seen: Seen) -> Term:
+        for value, condition in zip(piecewise.args[::2], piecewise.args[1::2], strict=True):
+            if self.holds(condition, point, seen):
+                return value
+        raise Undefined("no case of a Piecewise or of a recurrence applies")
+
+    def terms(self, body: Term, index: str, first: int, last: int, point: Point) -> list[Value]:
+        """The values of `body` for index = first, ..., last."""
+        count = last - first + 1
+        if count > MAX_TERMS:
+            raise OutOfReach(
+                f"a sum or product has {number(count)} terms, and the limit is {MAX_TERMS}"
+            )
+        self.spend(max(count, 0))
+        if count > 4:
+            body = self.hoisted(body, index, point)
+        inner, results = dict(point), []
+        for k in range(first, last + 1):
+            inner[index] = fmpq(k)
+            try:
+                results.append(self.value(body, inner))
+            except Undefined as undefined:
+                undefined.args = (f"{undefined}, at {index} = {number(k)}",)
+                raise
+        return results
+
+    def hoisted(self, body: Term, index: str, point: Point) -> Term:
+        """The body with its constant parts evaluated, where every pass would evaluate them."""
+        seen, done = Seen(), dict[Term, Term]()
+
+        def hoist(term: Term) -> Term:
+            if term not in done:
+                head = term.head if isinstance(term, Call) else None
+                if index not in term.free and not self.is_continued(term):
+                    done[term] = _Known(self.value(term, point, seen))
+                elif isinstance(term, Binder) or head in ("Piecewise", "provided", "hyper"):
+                    done[term] = term
+                else:
+                    done[term] = term.map(hoist)
+            return done[term]
+
+        with suppress(Undefined):  # the loop meets it again, and says where
+            return hoist(body)
+        return body
+
+    def _call(self, term: Call, point: Point, seen: Seen) -> Value:
+        head = term.head
+        if head == "Piecewise":
+            return self.value(self.case(term, point, seen), point, seen)
+        if head == "provided":
+            if not self.holds(term.args[1], point, seen):
+                raise OutOfReach("a cited step does not reach this point")
+            return self.value(term.args[0], point, seen)
+        if head == "hyper":
+            return self._hyper(term, point, seen)
+        args = [self.value(arg, point, seen) for arg in term.args]
+        if head == "add":
+            return reduce(values.add, args)
+        if head == "mul":
+            return reduce(values.mul, args)
+        if head == "pow" and isinstance(args[0], acb) and (n := values.integer(args[1])) and n < 0:
+            try:
+                return values.power(*args)
+            except Imprecise:
+                value = partial(self.value, point=point, seen=seen)
+                return moduli.reciprocal_power(term.args[0], -n, value)
+        if self.is_continued(term):
+            return Continuation(self, point, seen).apply(term, args)
+        if head == "exp" and isinstance(args[0], acb) and args[0].real.is_zero():
+            angle = functions.angle(term.args[0])
+            if angle and isinstance(y := self.value(angle, point, seen), PiMultiple):
+                return functions.turned(y)
+        if head == "exp" and not values.is_real(args[0]):
+            # exp(pi*(I - 1)) is real, and its ball must not straddle the cut of a later root.
+            rest = functions.angle(term.args[0], "pi")
+            if rest is not None:
+                return values.finite((values.ball(self.value(rest, point, seen)) * -1j).exp_pi_i())
+        return functions.FUNCTIONS[head](*args)
+
+    def _hyper(self, term: Call, point: Point, seen: Seen) -> Value:
+        upper, lower = ([self.value(p, point, seen) for p in g.children] for g in term.args[:2])
+        z = self.value(term.args[2], point, seen)
+        length = functions.terminating_length(upper)
+        if length is not None:
+            if length > MAX_TERMS:
+                raise OutOfReach(f"hyper has {number(length)} terms, and the limit is {MAX_TERMS}")
+            self.spend(length * (len(upper) + len(lower)))
+        elif len(upper) > len(lower):
+            require_analytic("hyper", [z], [isinstance(z, acb) and self.is_continued(term.args[2])])
+        try:
+            return functions.hyper(upper, lower, z)
+        except Imprecise:
+            if length is not None or values.integer(z) not in (1, -1):
+                raise
+        # Arb has no method on the circle of convergence beyond 2F1, so the series is summed.
+        k = Variable(fresh_name("k", term.free))
+        factors = [call("rf", a, k) for a in term.args[0].children]
+        factors += [call("rf", b, k) ** -1 for b in term.args[1].children]
+        body = call("mul", *factors, term.args[2] ** k, call("rgamma", k + 1))
+        try:
+            return tails.infinite_sum(self, body, k.name, 0, point)
+        except Diverges:  # the function goes on where its series does not
+            raise Imprecise("hyper could not be enclosed on its circle of convergence") from None
+
+    def _series(self, term: Binder, point: Point) -> Value:
+        is_sum, index = term.head == "Sum", term.variable
+        combined = values.total if is_sum else values.product
+        below, above = map(infinite_sign, term.args)
+        if below > 0 or above < 0:
+            return combined([])
+        first, last = (0 if infinite_sign(end) else self.integer(end, point) for end in term.args)
+        if not below and not above:
+            return combined(self.terms(term.body, index, first, last, point))
+
+        def infinite(body: Term, first: int) -> Value:
+            if is_sum and (last := support.last_term(body, index, point)) is not None:
+                return combined(self.terms(body, index, first, last, point))
+            method = tails.infinite_sum if is_sum else tails.infinite_product
+            return method(self, body, index, first, point)
+
+        if not below:
+            return infinite(term.body, first)
+        mirrored = substitute(term.body, {index: -Variable(index)})
+        if not above:
+            return infinite(mirrored, -last)
+        halves = [partial(infinite, term.body, 0), partial(infinite, mirrored, 1)]
+        if is_sum:
+            return tails.added(halves, "sum")
+        try:
+            return combined(half() for half in halves)
+        except Diverges as divergence:  # the other half may tend to 0
+            raise NoEnclosure(f"half of a product has no enclosure: {divergence}") from None

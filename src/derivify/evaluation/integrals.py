@@ -1,0 +1,295 @@
+"""Integrals: Arb's quadrature where the body is analytic, and an envelope near a singular end."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import count, pairwise, product
+
+from flint import acb, arb, ctx, fmpq
+
+from derivify.evaluation import integral_tails, tails
+from derivify.evaluation.evaluating import Evaluating
+from derivify.evaluation.expansion import Expansion
+from derivify.functions import values
+from derivify.functions.failures import Diverges, Imprecise, NoEnclosure, Undefined, Unsupported
+from derivify.functions.values import HALF, ONE, ZERO, Point, Value, ball
+from derivify.language.linear import linear_form
+from derivify.language.terms import (
+    Binder,
+    Call,
+    Number,
+    Term,
+    Variable,
+    as_term,
+    fresh_name,
+    infinite_sign,
+    substitute,
+)
+
+_MAX_SAMPLES, _MAX_DEGREE, _MAX_JUMPS = 20_000, 260, 200
+_SMALL = 2.0**-20  # a smaller integral is taken again, to a tolerance that suits its size
+_GUARD_BITS = 64  # for the cancellation near a removable singularity
+
+End = Value | int  # an int is the sign of an infinite end
+
+
+def integral(evaluator: Evaluating, term: Binder, point: Point) -> Value:
+    tolerance = _tolerance(ctx.prec)
+    with values.precision(ctx.prec + _GUARD_BITS):
+        ends: list[End] = [infinite_sign(e) or evaluator.value(e, point) for e in term.args]
+        if not all(infinite_sign(end) or evaluator.is_real(end, point) for end in term.args):
+            raise Unsupported("an integral's limits must be real")
+        if term.args[0] == term.args[1]:
+            return ZERO
+        integrand = _Integrand(evaluator, term.body, term.variable, point, tolerance)
+        stubs: list[Value] = [ZERO, ZERO]
+        for j, (end, value) in enumerate(zip(term.args, ends, strict=True)):
+            if isinstance(value, acb) and (evaluator.is_continued(end) or _is_wide(value)):
+                ends[j] = anchor = acb(value.real.mid())
+                stubs[j] = integrand.stub(anchor, value, evaluator.is_continued(end))
+        total = integrand.between(*ends)
+        if abs(ball(total)) < _SMALL and 0 < (size := integrand.size(*ends)) < _SMALL:
+            with suppress(NoEnclosure):
+                total = replace(integrand, tolerance=tolerance * size).between(*ends)
+        return values.add(total, values.sub(stubs[1], stubs[0]))
+
+
+def _tolerance(bits: int) -> arb:
+    return arb(2) ** -(bits * 4 // 5)
+
+
+def _is_wide(value: acb) -> bool:
+    return bool(value.rel_one_accuracy_bits() < ctx.prec // 3)
+
+
+@dataclass(frozen=True)
+class _Integrand:
+    evaluator: Evaluating
+    body: Term
+    variable: str
+    point: Point
+    tolerance: arb
+
+    def _at(self, body: Term, x: acb, analytic: bool) -> acb:
+        point = {**self.point, self.variable: x}
+        if analytic:
+            return ball(self.evaluator.continued(body, point, self.variable))
+        return ball(self.evaluator.value(body, point))
+
+    def stub(self, anchor: acb, end: acb, continued: bool) -> acb:
+        """The integral from a real anchor to an end nearby that is wide, or is off the real line.
+
+        It is analytic in a continued end only if the body is analytic all the way there.
+        """
+        try:
+            mean = self._at(self.body, anchor.union(end), continued)
+        except Undefined as undefined:
+            raise NoEnclosure(str(undefined)) from None
+        if _is_wide(end) or not continued:
+            return (end - anchor) * mean
+        return self._quadrature(anchor, end, lambda f, x, _: f(x, True))
+
+    def between(self, a: End, b: End) -> Value:
+        if not isinstance(a, int) and not isinstance(b, int) and values.is_zero(values.sub(a, b)):
+            return ZERO
+        inside = [x for x in self._corners(a, b) if _is_between(a, x, b)]
+        inside.sort(reverse=_before(b, a))
+        ends = [a, *(x for x in inside if not self._is_regular(x)), b]
+        parts = [part for pair in pairwise(ends) for part in self._parts(*pair)]
+        return tails.added(parts, "integral")
+
+    def size(self, a: End, b: End) -> arb:
+        """A guess at the integral of the body's modulus, from a few of its values."""
+        centres = [ball(x) for x in (a, b, *self._corners(a, b)) if not isinstance(x, int)]
+        largest = arb(0)
+        for centre, j, side in product(centres, range(-12, 12, 2), (1, -1)):
+            step = arb(2) ** j
+            x = centre + side * step
+            if _is_between(a, x, b):
+                with suppress(Imprecise, NoEnclosure, Undefined):
+                    largest = largest.max(self._at(self.body, x, False).abs_upper() * step)
+        return largest.upper()
+
+    def _corners(self, a: End, b: End) -> set[fmpq]:
+        """Where linear parts of the body may give it a corner, a jump or a pole."""
+        exact = {n: Number(v) for n, v in self.point.items() if isinstance(v, fmpq)}
+        exact.pop(self.variable, None)
+        found = {fmpq(0)}
+        for part in self.body.walk():
+            match part:
+                case Call("Abs" | "log" | "pow" | "floor" as head, (gap, *_)):
+                    pass
+                case Call("<" | "<=" | "=" | "!=" as head, (left, right)):
+                    gap = left - right
+                case _:
+                    continue
+            form = linear_form(substitute(gap, exact)) if self.variable in gap.free else None
+            if form is not None and form.slopes.keys() == {self.variable}:
+                slope, constant = form[self.variable], form.constant
+                levels = _integers_met(slope, constant, a, b) if head == "floor" else [0]
+                found |= {(level - constant) / slope for level in levels}
+        return found
+
+    def _is_regular(self, x: End, bits: int = 40) -> bool:
+        """Whether the body is seen to be analytic within 2**-bits of x."""
+        if isinstance(x, int):
+            return False
+        try:
+            self._at(self.body, ball(x) + values.error_ball(arb(2) ** -bits, real=False), True)
+        except (Imprecise, NoEnclosure, Undefined):
+            return False
+        return True
+
+    def _parts(self, a: End, b: End) -> list[Callable[[], Value]]:
+        """The integral from a to b, in parts that have at most one singular end."""
+        if isinstance(a, int) or isinstance(b, int):
+            middle = _reach(b, a) if isinstance(a, int) else _reach(a, b)
+        else:
+            middle = values.mul(HALF, values.add(a, b))
+            if self._is_regular(a) and self._is_regular(b):
+                return [partial(self._quadrature, ball(a), ball(b))]
+        for near, far, sign in ((a, b, 1), (b, a, -1)):
+            if not isinstance(near, int) and self._is_regular(near):
+                return [partial(self._outwards, near, far, sign)]
+        return [partial(self._outwards, middle, a, -1), partial(self._outwards, middle, b, 1)]
+
+    def _outwards(self, start: Value, end: End, orientation: int) -> Value:
+        """`orientation` times the integral from `start` to an end that is singular or infinite.
+
+        Near it, x is k or -k, or is end + 1/k or end - 1/k, where k tends to oo.
+        """
+        name = fresh_name(self.variable, self.body.free | self.point.keys())
+        k, origin = Variable(name), Variable(fresh_name("end", self.body.free | {name}))
+        if isinstance(end, int):
+            ray, path, slope = _Ray(ZERO, end, 1), k * end, as_term(end)
+        else:
+            side = values.sign(values.sub(start, end))
+            ray, path, slope = _Ray(end, side, -1), origin + as_term(side) / k, k**-2 * -side
+        body = substitute(self.body, {self.variable: path}) * slope * orientation
+        point = {**self.point, origin.name: ray.origin}
+        least = 2 * ray.reaching(start)
+        cancels = ray.power < 0 and not self._is_regular(ray.at(2**12), 17)
+        regions = integral_tails.regions(least, cancels)
+        expansions = [Expansion(self.evaluator, point, name, region) for region in regions]
+        try:
+            stop, tail = integral_tails.tail(expansions, body, self.tolerance)
+        except NoEnclosure:
+            if ray.power > 0:
+                raise
+            stop = max(least, integral_tails.FAR)  # the body may be bounded there, at least
+            tail = -orientation * self.stub(ball(ray.origin), ray.at(stop), continued=False)
+        except integral_tails.Unbounded as unbounded:
+            try:
+                replace(self, tolerance=arb(1))._head(start, ray, unbounded.start)
+            except NoEnclosure:  # it may diverge the other way first
+                raise Diverges("the integral diverges") from None
+            raise unbounded.divergence from None
+        tolerance = self.tolerance.max(ball(tail).rad() / 16)
+        head = replace(self, tolerance=tolerance)._head(start, ray, stop)
+        return values.add(orientation * head, tail)
+
+    def _head(self, start: Value, ray: _Ray, stop: int) -> acb:
+        """The integral from `start` to where k = stop. A long stretch is taken in log(k)."""
+        origin, near = ball(ray.origin), ball(start)
+        if ray.power > 0 and stop < 2**10:
+            return self._quadrature(near, acb(ray.side * stop))
+        total = acb(0)
+        if ray.power > 0 and not (ray.side * near).real > 1:
+            total, near = self._quadrature(near, acb(ray.side)), acb(ray.side)
+
+        def weighted(f: Callable[[acb, bool], acb], u: acb, analytic: bool) -> acb:
+            distance = ray.side * u.exp()
+            return f(origin + distance, analytic) * distance
+
+        first, last = (ray.side * (near - origin)).log(), ray.power * acb(stop).log()
+        return total + self._quadrature(first, last, weighted)
+
+    def _quadrature(
+        self,
+        a: acb,
+        b: acb,
+        sample: Callable[[Callable[[acb, bool], acb], acb, bool], acb] = lambda f, x, a: f(x, a),
+    ) -> acb:
+        aborted: list[BaseException] = []
+        samples = count(1)
+        f = partial(self._at, self.evaluator.hoisted(self.body, self.variable, self.point))
+
+        def integrand(x: acb, analytic: bool) -> acb:
+            if aborted:
+                return acb(0)  # the result is discarded, and Arb ends soonest on a constant
+            next(samples)
+            try:
+                return sample(f, x, analytic)
+            except (Imprecise, NoEnclosure, Undefined):
+                pass
+            except BaseException as error:  # an exception cannot pass through Arb's C code
+                aborted.append(error)
+            return acb("nan")
+
+        # Digits beyond the tolerance only cost time, and so do the nodes of a very long rule.
+        wanted = -int(self.tolerance.log_base(2).mid().fmpq())
+        with values.precision(min(ctx.prec, max(wanted, 0) + 3 * _GUARD_BITS)):
+            result = acb.integral(
+                integrand,
+                a,
+                b,
+                rel_tol=_tolerance(ctx.prec - _GUARD_BITS),
+                abs_tol=self.tolerance,
+                deg_limit=_MAX_DEGREE,
+                eval_limit=_MAX_SAMPLES,
+                depth_limit=_MAX_SAMPLES,
+                use_heap=True,
+            )
+        if aborted:
+            raise aborted[0]
+        if not result.is_finite() or (next(samples) > _MAX_SAMPLES and result.rad() > _SMALL):
+            raise NoEnclosure("an integrand could not be bounded")
+        return result
+
+
+@dataclass(frozen=True)
+class _Ray:
+    """x = origin + side * k**power."""
+
+    origin: Value
+    side: int
+    power: int
+
+    def at(self, k: int) -> acb:
+        return ball(self.origin) + self.side * acb(k) ** self.power
+
+    def reaching(self, x: Value) -> int:
+        """A k at which the ray has passed x."""
+        k = (self.side * ball(values.sub(x, self.origin))) ** self.power
+        if not k.real < 2**200:
+            raise NoEnclosure("the range of an integral is out of scale")
+        return int(k.real.upper().max(0).ceil().mid().fmpq())
+
+
+def _before(a: End, b: End) -> bool:
+    if isinstance(a, int) or isinstance(b, int):
+        return (a if isinstance(a, int) else 0) < (b if isinstance(b, int) else 0)
+    return bool(ball(values.sub(b, a)).real > 0)
+
+
+def _is_between(a: End, x: Value, b: End) -> bool:
+    return (_before(a, x) and _before(x, b)) or (_before(b, x) and _before(x, a))
+
+
+def _integers_met(slope: fmpq, constant: fmpq, a: End, b: End) -> Sequence[int]:
+    """The whole values of slope*x + constant from a to b, if they are few."""
+    if isinstance(a, int) or isinstance(b, int):
+        return []
+    met = (slope * ball(a).union(ball(b)) + constant).real
+    if not (met.rad() < _MAX_JUMPS and abs(met) < 2**60):
+        return []
+    return range(int(met.lower().mid().fmpq().floor()), int(met.upper().mid().fmpq().ceil()) + 1)
+
+
+def _reach(end: End, infinity: End) -> Value:
+    """A point between an end and an infinite one."""
+    assert isinstance(infinity, int)
+    return ZERO if isinstance(end, int) else values.add(end, ONE * infinity)

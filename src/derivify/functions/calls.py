@@ -1,0 +1,136 @@
+"""From a function's name and arguments, in SymPy's notation, to a term. Both readers use this."""
+
+from collections.abc import Sequence
+from difflib import get_close_matches
+from functools import lru_cache, reduce
+
+from derivify.functions.vocabulary import ARITY, CONSTANTS, unfold
+from derivify.language.errors import InputError
+from derivify.language.linear import linear_form
+from derivify.language.terms import (
+    CONDITIONS,
+    ONE,
+    ZERO,
+    Binder,
+    Call,
+    Number,
+    Term,
+    Variable,
+    call,
+    substitute,
+)
+
+MAX_DEPTH = 100
+TOO_DEEP = f"the expression is nested more than {MAX_DEPTH} deep, which is the limit"
+SIDES = {"+": 1, "-": -1, "+-": 0}
+
+_SYNONYMS = {
+    "RisingFactorial": "rf",
+    "FallingFactorial": "ff",
+    "abs": "Abs",
+    "ln": "log",
+    "min": "Min",
+    "max": "Max",
+}
+_COMPARISONS = {"Eq": "=", "Ne": "!=", "Lt": "<", "Le": "<=", "Gt": ">", "Ge": ">="}
+_FORMS = {
+    "Sum": "Sum(term, (k, first, last))",
+    "Product": "Product(term, (k, first, last))",
+    "Integral": "Integral(integrand, (x, from, to))",
+    "Limit": "Limit(expression, x, point)",
+    "Derivative": "Derivative(expression, x) or Derivative(expression, (x, order))",
+    "Subs": "Subs(expression, x, value)",
+    "Piecewise": "Piecewise((value, condition), ...)",
+    "Rational": "Rational(p, q)",
+    **{name: f"{name}(left, right)" for name in _COMPARISONS},
+}
+BUILT_IN = frozenset((*ARITY, *CONSTANTS, *CONDITIONS, *_FORMS))
+
+
+def within_depth(term: Term) -> Term:
+    if term.depth > MAX_DEPTH:
+        raise InputError(TOO_DEEP)
+    return term
+
+
+def flattened(head: str, operands: Sequence[Term]) -> Term:
+    """A sum or product, with nested ones of its kind spliced in."""
+    parts = [
+        part
+        for operand in operands
+        for part in (
+            operand.args if isinstance(operand, Call) and operand.head == head else [operand]
+        )
+    ]
+    return parts[0] if len(parts) == 1 else within_depth(Call(head, tuple(parts)))
+
+
+def build_call(name: str, args: Sequence[Term]) -> Term:
+    name = _SYNONYMS.get(name, name)
+    term = _special_form(name, args)
+    if term is not None:
+        return within_depth(term)
+    if name in _FORMS:
+        raise InputError(f"malformed {name}: write {_FORMS[name]}")
+    if name not in ARITY:
+        close = get_close_matches(name, [*ARITY, *_FORMS], n=1)
+        advice = f"did you mean {close[0]}?" if close else f"for a product, write {name}*(...)"
+        raise InputError(f"unknown function {name}; {advice}")
+    if len(args) != ARITY[name]:
+        raise InputError(f"{name} takes {ARITY[name]} argument(s), not {len(args)}")
+    return within_depth(call(name, *args))
+
+
+def _special_form(name: str, args: Sequence[Term]) -> Term | None:
+    match name, args:
+        case (("Sum" | "Product" | "Integral"), [body, Call("list", (Variable(k), a, b)), *outer]):
+            inner = within_depth(Binder(name, k, body, (a, b)))
+            return _special_form(name, [inner, *outer]) if outer else inner
+        case "Limit", [body, Variable(x), point]:
+            return Binder(name, x, body, (point, ONE))
+        case "Limit", [body, Variable(x), point, Number() as side] if side.value in SIDES.values():
+            return Binder(name, x, body, (point, side))
+        case "Derivative", [body, Variable() as x, Number() as order, *outer]:
+            return _special_form(name, [body, call("list", x, order), *outer])
+        case "Derivative", [body, Variable() as x, *outer]:
+            return _special_form(name, [body, call("list", x, 1), *outer])
+        case "Derivative", [body, Call("list", (Variable() as x, order)), *outer]:
+            inner = within_depth(Binder(name, x.name, body, (order, x)))
+            return _special_form(name, [inner, *outer]) if outer else inner
+        case "Subs", [body, Variable(x), value]:
+            return _at_point(body, x, value)
+        case "Piecewise", [_, *_] if all(_is_pair(case) for case in args):
+            return call(name, *(part for case in args for part in case.children))
+        case "Rational", [p, q]:
+            return p / q
+        case "log", [x, base]:
+            return call("log", x) / call("log", base)
+        case "harmonic", [n]:
+            return call(name, n, 1)
+        case (("Min" | "Max"), [_, _, *_]):
+            return reduce(lambda a, b: within_depth(call(name, a, b)), args)
+        case (("And" | "Or"), _) | ("Not", [_]):
+            return call(name, *args)
+        case _, [left, right] if name in _COMPARISONS:
+            return call(_COMPARISONS[name], left, right)
+    return None
+
+
+def _at_point(body: Term, variable: str, point: Term) -> Term:
+    """The point must be defined. Where the result would not ask for its value, 0*point does."""
+    result = substitute(body, {variable: point})
+    if linear_form(unfold(point)) is not None or _needs(unfold(result), unfold(point)):
+        return result
+    return result + ZERO * point
+
+
+@lru_cache(maxsize=1 << 10)
+def _needs(term: Term, part: Term) -> bool:
+    """Whether the part is evaluated whenever the term is."""
+    children = term.args if isinstance(term, Binder) else term.children
+    has_cases = isinstance(term, Call) and term.head == "Piecewise"
+    return term == part or (not has_cases and any(_needs(child, part) for child in children))
+
+
+def _is_pair(term: Term) -> bool:
+    return isinstance(term, Call) and term.head == "list" and len(term.args) == 2

@@ -1,0 +1,1 @@
+"""Between terms and SymPy. It stands this low because provers ask SymPy for hints."""

@@ -1,0 +1,117 @@
+"""A term as a SymPy expression, under derivify's conventions where SymPy's differ."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import sympy
+from flint import fmpq
+
+from derivify.functions.calls import SIDES
+from derivify.functions.failures import Undefined
+from derivify.functions.symbolic.notation import Expression, jtheta
+from derivify.functions.symbolic.translation import lambdified
+from derivify.functions.values import MAX_TERMS, PiMultiple, Value
+from derivify.language.errors import OutOfReach
+from derivify.language.terms import Apply, Binder, Call, Number, Term
+
+_SYMBOLIC: dict[str, Callable[..., Expression]] = {
+    "add": sympy.Add,
+    "mul": sympy.Mul,
+    "pow": sympy.Pow,
+    "list": sympy.Tuple,
+    "rgamma": lambda x: 1 / sympy.gamma(x),
+    "jtheta": jtheta,
+    "pi": lambda: sympy.pi,
+    "I": lambda: sympy.I,
+    "oo": lambda: sympy.oo,
+    "True": lambda: sympy.true,
+    "=": sympy.Eq,
+    "!=": sympy.Ne,
+    "<": sympy.Lt,
+    "<=": sympy.Le,
+}
+
+
+Exactly = Callable[[Term], Value | None]  # the value of a closed term, if it can be found
+
+
+def as_expression(
+    term: Term, variables: Sequence[str], exactly: Exactly = lambda _: None
+) -> Callable[..., Expression]:
+    """A function of these variables' SymPy values."""
+    return lambdified(term, variables, partial(_operation, exactly))
+
+
+def _operation(exactly: Exactly, part: Term) -> Callable[..., Expression]:
+    match part:
+        case Number(value):
+            return lambda: _rational(value)
+        case Binder(head):
+            return partial(_bound, head)
+        case Call("Piecewise"):
+            return _piecewise
+        case Call(head) if head in _SYMBOLIC and head not in ("rgamma", "jtheta"):
+            return _SYMBOLIC[head]
+        case Call("And" | "Or" | "Not" as head):
+            return getattr(sympy, head)  # type: ignore[no-any-return]
+    return partial(_function, exactly, part)
+
+
+def _rational(value: fmpq) -> Expression:
+    return sympy.Rational(int(value.p), int(value.q))
+
+
+def _as_term(value: Expression) -> Term | None:
+    if isinstance(value, sympy.Tuple):
+        items = [item for item in map(_as_term, value) if item is not None]
+        return Call("list", tuple(items)) if len(items) == len(value) else None
+    return Number(fmpq(value.p, value.q)) if value.is_Rational else None
+
+
+def _function(exactly: Exactly, part: Term, *args: Expression) -> Expression:
+    """Its value, if that is exact; and otherwise SymPy's name for it."""
+    numbers = [term for term in map(_as_term, args) if term is not None]
+    if len(numbers) == len(args):
+        supply = iter(numbers)
+        value = exactly(part.map(lambda _: next(supply)))
+        if isinstance(value, fmpq):
+            return _rational(value)
+        if isinstance(value, PiMultiple):
+            return _rational(value.factor) * sympy.sqrt(sympy.pi) ** value.halves
+    if isinstance(part, Apply):
+        return sympy.Function(part.unknown.name)(*args)
+    assert isinstance(part, Call)
+    return (_SYMBOLIC.get(part.head) or getattr(sympy, part.head))(*args)
+
+
+def _piecewise(*cases: Callable[[], Expression]) -> Expression:
+    open_cases = []
+    for value, condition in zip(cases[::2], cases[1::2], strict=True):
+        if (truth := condition()) is not sympy.false:
+            open_cases.append((value(), truth))
+        if truth is sympy.true:
+            break
+    if not open_cases:
+        raise Undefined("no case of a Piecewise applies")
+    return sympy.Piecewise(*open_cases)
+
+
+def _bound(
+    head: str, body: Callable[[Any], Expression], a: Expression, b: Expression
+) -> Expression:
+    if head in ("Sum", "Product") and a.is_Integer and b.is_Integer:
+        if b - a >= MAX_TERMS:
+            raise OutOfReach(
+                f"a sum or product has more than {MAX_TERMS} terms, which is the limit"
+            )
+        parts = (body(sympy.Integer(k)) for k in range(a, b + 1))
+        return (sympy.Add if head == "Sum" else sympy.Mul)(*parts)
+    k = sympy.Dummy("k")
+    if head == "Derivative":
+        return sympy.Subs(sympy.Derivative(body(k), (k, a)), k, b)
+    if head == "Limit":
+        return sympy.Limit(body(k), k, a, next(s for s, side in SIDES.items() if side == b))
+    if head != "Integral" and a.is_finite is not False and b.is_finite is not False:
+        b = sympy.Max(b, a - 1)  # a range that runs backwards is empty
+    return getattr(sympy, head)(body(k), (k, a, b))

@@ -1,0 +1,283 @@
+"""The atoms of one goal, and what is known of the signs of ratios on its domain.
+
+An atom is a variable, or any other quantity that is defined on the whole domain. Atoms are
+treated as independent, which can hide an identity but cannot make a false one.
+
+Some atoms are roots, with a relation such as Abs(x)**2 = x**2. So the ring has zero divisors:
+(Abs(x) + x)(Abs(x) - x) is 0. A ratio may also have a formal denominator: 1/gamma(z + 1) is
+written as (1/gamma(z))/z even where z may be 0. That is a change of variable from a form with no
+such division, and it is one to one unless z divides 0. Only `formal_inverse` makes such a
+denominator, and never of a zero divisor; so a ratio that is formally 0 is truly 0.
+Its sign is read from its factors only if its denominator has no zero.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
+from functools import reduce
+
+from flint import fmpq, fmpq_mpoly
+
+from derivify.kernel import signs as sign
+from derivify.kernel.obstacles import Obstacle
+from derivify.kernel.orders import Orders
+from derivify.kernel.ratios import (
+    GENERATORS,
+    MAX_ATOMS,
+    Factor,
+    Monomial,
+    Ratio,
+    eliminated,
+    monomial,
+    product,
+    total,
+)
+from derivify.kernel.signs import ANY, NONZERO, NOT_REAL, REAL, SIGNS_OF_GAP, Signs
+from derivify.language.terms import Term, Variable, fresh_name, substitute
+
+Root = tuple[int, Ratio]  # a degree and a radicand
+
+
+@dataclass(frozen=True)
+class Context:
+    """The points at which all `hypotheses` hold. A variable that is not listed is complex.
+
+    The values of the `generic` variables are algebraically independent over the rationals.
+    """
+
+    hypotheses: tuple[Term, ...] = ()
+    integers: frozenset[str] = frozenset()
+    reals: frozenset[str] = frozenset()
+    generic: frozenset[str] = frozenset()
+
+    @property
+    def names(self) -> frozenset[str]:
+        return self.integers.union(self.reals, self.generic, *(h.free for h in self.hypotheses))
+
+    def fresh(self, stem: str, *terms: Term) -> Variable:
+        return Variable(fresh_name(stem, self.names.union(*(term.free for term in terms))))
+
+    def assuming(self, *hypotheses: Term) -> Context:
+        return replace(self, hypotheses=(*self.hypotheses, *hypotheses))
+
+    def with_integer(self, variable: Variable, *hypotheses: Term) -> Context:
+        return replace(self.assuming(*hypotheses), integers=self.integers | {variable.name})
+
+    def where(self, values: Mapping[str, Term]) -> Context:
+        return replace(self, hypotheses=tuple(substitute(h, values) for h in self.hypotheses))
+
+
+@dataclass(frozen=True)
+class Atom:
+    """head(*args), or `term` where the head binds a variable or is one."""
+
+    head: Hashable
+    args: tuple[Ratio, ...]
+    signs: Signs
+    whole: bool
+    term: Term | None
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """The "sign" or the "residue" of a ratio was wanted. A prover may split cases on it."""
+
+    about: str
+    ratio: Ratio
+    algebra: Algebra
+
+
+class Algebra:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.atoms: list[Atom] = []
+        self.lemmas: set[str] = set()
+        self.doubts: list[Doubt] = []
+        self.orders = Orders()
+        self._known: dict[Hashable, Ratio] = {}
+        self._relations: dict[int, Root] = {}
+        self._assumed: dict[Factor, Signs] = {}
+        self._signs: dict[Factor, Signs] = {}
+
+    def atom(
+        self,
+        head: Hashable,
+        *args: Ratio,
+        signs: Signs = ANY,
+        whole: bool = False,
+        term: Term | None = None,
+        root: Root | None = None,
+    ) -> Ratio:
+        """With `root`, a new atom is a root of a polynomial in older ones.
+
+        An atom never gains a relation later, so what does not divide 0 never comes to.
+        """
+        key = (head, *(arg.key for arg in args))
+        if key not in self._known:
+            if len(self.atoms) == MAX_ATOMS:
+                raise Obstacle(f"the claim has more than {MAX_ATOMS} independent parts")
+            if root is not None and root[1].is_polynomial:
+                self._relations[len(self.atoms)] = root
+            self._known[key] = monomial([(len(self.atoms), 1)])
+            self.orders.add_atom(len(self.atoms), signs, whole)
+            self.atoms.append(Atom(head, args, signs, whole, term))
+        return self._known[key]
+
+    def variable(self, name: str) -> Ratio:
+        known = self._known.get((("variable", name),))
+        whole = name in self.context.integers
+        signs = REAL if whole or name in self.context.reals else ANY
+        return known or self.atom(("variable", name), signs=signs, whole=whole, term=Variable(name))
+
+    def as_atom(self, ratio: Ratio) -> Atom | None:
+        match list(ratio.powers.items()):
+            case [(factor, 1)] if factor.atom is not None and ratio.unit == 1:
+                return self.atoms[factor.atom]
+        return None
+
+    def formal_inverse(self, ratio: Ratio) -> Ratio:
+        """1/ratio, for a change of variable. A zero divisor gives way to an atom of its value."""
+        above = (factor for factor, power in ratio.powers.items() if power > 0)
+        if ratio.is_zero or not all(map(self._can_be_cancelled, above)):
+            ratio = self.atom("add", ratio, signs=self.signs(ratio))
+        return ratio**-1
+
+    def _can_be_cancelled(self, factor: Factor) -> bool:
+        """Whether it has no zero, or has a norm that is not 0: the product over all roots."""
+        if factor.atoms.isdisjoint(self._relations) or 0 not in self.factor_signs(factor):
+            return True
+        norm = factor.polynomial
+        for atom, (degree, radicand) in sorted(self._relations.items(), reverse=True):
+            norm = eliminated(atom, norm, GENERATORS[atom] ** degree - radicand.numerator())
+        return bool(norm)
+
+    def remainder(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
+        for atom, (degree, radicand) in sorted(self._relations.items(), reverse=True):
+            polynomial %= GENERATORS[atom] ** degree - radicand.numerator()
+        return polynomial
+
+    def reduced(self, ratio: Ratio) -> Ratio:
+        """The same value, with no root raised as high as its degree."""
+        if not self._relations or ratio.atoms.isdisjoint(self._relations):
+            return ratio
+        mixed = {
+            f: power
+            for f, power in ratio.powers.items()
+            if power > 0 and f.atom is None and not f.atoms.isdisjoint(self._relations)
+        }
+        if mixed:
+            part = Ratio(fmpq(1), mixed)
+            ratio = ratio / part * Ratio.of(self.remainder(part.numerator()))
+        for atom, (degree, radicand) in sorted(self._relations.items(), reverse=True):
+            turns = next((p for f, p in ratio.powers.items() if f.atom == atom), 0) // degree
+            ratio *= (radicand / monomial([(atom, degree)])) ** turns
+        return ratio
+
+    def is_integer(self, ratio: Ratio) -> bool:
+        if not ratio.is_polynomial or not all(self.atoms[atom].whole for atom in ratio.atoms):
+            return False
+        terms = ratio.terms()
+        if any(c.q != 1 for powers, c in terms.items() if powers):
+            self.doubts.append(Doubt("residue", ratio, self))
+        return all(c.q == 1 for c in terms.values())
+
+    def is_generic(self, ratio: Ratio) -> bool:
+        """Whether the ratio is a polynomial whose values are transcendental, so never integers."""
+        return ratio.is_polynomial and self._is_generic(ratio.terms())
+
+    def _is_generic(self, terms: Mapping[Monomial, fmpq]) -> bool:
+        generic = {("variable", name) for name in self.context.generic}
+        by_power: dict[Monomial, list[Ratio]] = {}
+        for powers, c in terms.items() if generic else ():
+            own = tuple(pair for pair in powers if self.atoms[pair[0]].head in generic)
+            rest = [pair for pair in powers if pair not in own]
+            if not all(self.atoms[atom].whole for atom, _ in rest):
+                return False
+            by_power.setdefault(own, []).append(monomial(rest) * c)
+        return any(own and 0 not in self.signs(total(c)) for own, c in by_power.items())
+
+    def assume(self, relation: str, gap: Ratio) -> None:
+        """Record that `0 relation gap`."""
+        self._signs.clear()
+        if relation != "!=" and self._is_linear(gap):
+            self.orders.assume(relation, gap.terms())
+            return
+        if not self.is_regular(gap):
+            return
+        wanted, settled = SIGNS_OF_GAP[relation], sign.of_number(gap.unit)
+        unsettled = {}
+        for factor, power in gap.powers.items():
+            signs = self.factor_signs(factor)
+            if signs in (sign.POSITIVE, sign.NEGATIVE):
+                settled = sign.of_product(settled, sign.of_power(signs, abs(power)))
+            else:
+                unsettled[factor] = power
+        rest = Ratio(fmpq(next(iter(settled))), unsettled)
+        if rest.is_polynomial and all(self.atoms[atom].signs <= REAL for atom in rest.atoms):
+            self.orders.assume(relation, rest.terms())
+        for factor, power in unsettled.items():
+            known = ANY if 0 in wanted else NONZERO
+            if len(unsettled) == power == 1:
+                known = wanted if relation == "!=" else sign.of_product(wanted, settled)
+            self._assumed[factor] = self._assumed.get(factor, ANY) & known
+        self._signs.clear()
+
+    def _is_linear(self, ratio: Ratio) -> bool:
+        real = all(self.atoms[atom].signs <= REAL for atom in ratio.atoms)
+        return real and [power * f.degree for f, power in ratio.powers.items()] == [1]
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether the domain is known to have no point."""
+        return self.orders.is_empty or not all(map(self.factor_signs, self._assumed))
+
+    def is_regular(self, ratio: Ratio) -> bool:
+        """Whether the denominator is known to have no zero."""
+        return all(power > 0 or 0 not in self.factor_signs(f) for f, power in ratio.powers.items())
+
+    def signs(self, ratio: Ratio) -> Signs:
+        signs = ANY
+        if self.is_regular(ratio):
+            each = (sign.of_power(self.factor_signs(f), abs(n)) for f, n in ratio.powers.items())
+            signs = reduce(sign.of_product, each, sign.of_number(ratio.unit))
+        return signs & ratio.hint() if ratio.hint and len(signs) > 1 else signs
+
+    def has(self, ratio: Ratio, allowed: Signs) -> bool:
+        """Whether the ratio's signs are all allowed. If only some are, that is noted as a doubt."""
+        signs = self.signs(ratio)
+        if signs & allowed and not signs <= allowed:
+            self.doubts.append(Doubt("sign", ratio, self))
+        return signs <= allowed
+
+    def require(self, ratio: Ratio, allowed: Signs, otherwise: str) -> None:
+        if not self.has(ratio, allowed):
+            raise Obstacle(otherwise)
+
+    def total(self, parts: list[Ratio]) -> Ratio:
+        return self.reduced(total(parts)).hinted(
+            lambda: reduce(sign.of_sum, map(self.signs, parts), sign.NOUGHT)
+        )
+
+    def product(self, parts: list[Ratio]) -> Ratio:
+        return self.reduced(product(parts)).hinted(
+            lambda: reduce(sign.of_product, map(self.signs, parts), sign.POSITIVE)
+        )
+
+    def power(self, ratio: Ratio, n: int) -> Ratio:
+        if n < 0:
+            self.require(ratio, NONZERO, "a divisor may be 0")
+        result = self.reduced(ratio**n)
+        return result.hinted(lambda: sign.of_power(self.signs(ratio), abs(n))) if n else result
+
+    def factor_signs(self, factor: Factor) -> Signs:
+        if factor not in self._signs:
+            signs = self._assumed.get(factor, ANY)
+            if all(NOT_REAL not in self.atoms[atom].signs for atom in factor.atoms):
+                signs &= self.orders.signs(factor)
+            elif factor.atom is not None:
+                signs &= self.atoms[factor.atom].signs
+            if 0 in signs and self.context.generic and self._is_generic(factor.terms):
+                signs -= {0}
+            self._signs[factor] = signs
+        return self._signs[factor]

@@ -1,0 +1,127 @@
+"""Derivatives of core terms. Where the result is defined, the term is analytic."""
+
+from collections.abc import Callable
+
+from derivify.kernel.definitions import theta_series
+from derivify.kernel.obstacles import Obstacle
+from derivify.language.terms import (
+    HALF,
+    ONE,
+    PI,
+    ZERO,
+    Binder,
+    Call,
+    Number,
+    Term,
+    Variable,
+    call,
+    substitute,
+)
+
+MAX_ORDER = 8
+
+
+def _positive(base: Term, value: Term) -> Term:
+    return call("provided", value, call("<", 0, base))
+
+
+_SLOPES: dict[str, Callable[[Term], Term]] = {
+    "exp": lambda x: call("exp", x),
+    "log": lambda x: _positive(x, x**-1),
+    "sin": lambda x: call("cos", x),
+    "cos": lambda x: -call("sin", x),
+    "atan": lambda x: _positive(
+        x**2 + 1, call("provided", (x**2 + 1) ** -1, call("=", call("im", x), 0))
+    ),
+    "asin": lambda x: _positive(ONE - x**2, (ONE - x**2) ** -HALF),
+    "erf": lambda x: call("exp", -(x**2)) * 2 / PI**HALF,
+    "gamma": lambda x: call("gamma", x) * call("digamma", x),
+    "rgamma": lambda x: -call("rgamma", x) * call("digamma", x),
+}
+_POLYNOMIAL_SLOPES: dict[str, Callable[[Term, Term], Term]] = {
+    "chebyshevt": lambda n, x: n * call("chebyshevu", n - 1, x),
+    "chebyshevu": lambda n, x: (
+        ((n + 1) * call("chebyshevt", n + 1, x) - x * call("chebyshevu", n, x)) / (x**2 - 1)
+    ),
+    "hermite": lambda n, x: x * call("hermite", n, x) * 2 - call("hermite", n + 1, x),
+    "legendre": lambda n, x: (
+        (n + 1) * (call("legendre", n + 1, x) - x * call("legendre", n, x)) / (x**2 - 1)
+    ),
+}
+
+
+def is_whole(term: Term, integers: frozenset[str]) -> bool:
+    """Whether the form of a term alone shows its values to be integers."""
+    match term:
+        case Number(value):
+            return bool(value.q == 1)
+        case Variable(name):
+            return name in integers
+        case Call("pow", (base, Number(power))):
+            return power >= 0 and power.q == 1 and is_whole(base, integers)
+        case Call("add" | "mul", args):
+            return all(is_whole(arg, integers) for arg in args)
+    return isinstance(term, Call) and term.head == "floor"
+
+
+def written_out(term: Term, integers: frozenset[str]) -> Term:
+    """The term with its derivatives taken, and its theta functions as series."""
+    if isinstance(term, Binder):
+        inner = (
+            integers | {term.variable}
+            if term.head in ("Sum", "Product")
+            else integers - {term.variable}
+        )
+        body, (first, second) = (
+            written_out(term.body, inner),
+            (written_out(a, integers) for a in term.args),
+        )
+        if term.head != "Derivative":
+            return Binder(term.head, term.variable, body, (first, second))
+        if not isinstance(first, Number) or first.value not in range(MAX_ORDER + 1):
+            raise Obstacle(f"the order of a derivative is not a number from 0 to {MAX_ORDER}")
+        for _ in range(int(first.value)):
+            body = derivative(body, term.variable, inner)
+        value = substitute(body, {term.variable: second})
+        # Where the point drops out, an outer derivative must still see that it is analytic.
+        return value if term.variable in body.free or not second.children else value + ZERO * second
+    term = term.map(lambda child: written_out(child, integers))
+    return theta_series(*term.args) if isinstance(term, Call) and term.head == "jtheta" else term
+
+
+def derivative(term: Term, x: str, integers: frozenset[str]) -> Term:
+    """For an infinite sum, the caller must show that the convergence is locally uniform."""
+
+    def of(part: Term) -> Term:
+        return derivative(part, x, integers)
+
+    if x not in term.free:
+        return ZERO
+    match term:
+        case Variable():
+            return ONE
+        case Call("add", args):
+            return call("add", *(of(arg) for arg in args if x in arg.free))
+        case Call("mul", args):
+            moving = [j for j, arg in enumerate(args) if x in arg.free]
+            return call(
+                "add", *(call("mul", *args[:j], of(args[j]), *args[j + 1 :]) for j in moving)
+            )
+        case Call("pow", (base, exponent)) if x not in exponent.free:
+            if exponent == ZERO:
+                return ZERO * of(base)
+            lower = Number(exponent.value - 1) if isinstance(exponent, Number) else exponent - 1
+            slope = call("mul", exponent, base**lower, of(base))
+            return slope if is_whole(exponent, integers) else _positive(base, slope)
+        case Call("pow", (base, exponent)):
+            return _positive(base, term * of(exponent * call("log", base)))
+        case Call("provided", (value, Call("<" | "=") as condition)):
+            return call("provided", of(value), condition)
+        case Call(head, (argument,)) if head in _SLOPES:
+            return _SLOPES[head](argument) * of(argument)
+        case Call(head, (n, y)) if head in _POLYNOMIAL_SLOPES and x not in n.free:
+            return _POLYNOMIAL_SLOPES[head](n, y) * of(y)
+        case Binder("Sum", index, body, (first, last)) if x not in first.free | last.free:
+            return Binder("Sum", index, derivative(body, x, integers | {index}), (first, last))
+    name = term.head if isinstance(term, Call | Binder) else "an unknown function"
+    raise Obstacle(f"the kernel cannot differentiate {name}")

@@ -1,0 +1,33 @@
+"""What the rules for sums, limits and functions ask of the normaliser that calls them."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from derivify.kernel.algebra import Algebra, Context
+from derivify.kernel.exponentials import Exponentials
+from derivify.kernel.gammas import Gammas
+from derivify.kernel.ratios import Ratio
+from derivify.kernel.sequences import Sequences
+from derivify.kernel.signs import Signs
+from derivify.language.terms import Term
+
+
+@dataclass(frozen=True, eq=False)
+class Given(Term):
+    """A term whose normal form is known."""
+
+    value: Ratio
+
+
+class Forms(Protocol):
+    """`Normaliser` says what each of these does."""
+
+    algebra: Algebra
+    exponentials: Exponentials
+    gammas: Gammas
+    sequences: Sequences
+
+    def form(self, term: Term) -> Ratio: ...
+    def integer(self, term: Term) -> Ratio: ...
+    def holds(self, condition: Term) -> bool | None: ...
+    def signs_in(self, context: Context, term: Term) -> Signs: ...

@@ -1,0 +1,351 @@
+"""The normal form of a term on a goal's domain. To have one, it must be defined on all of it."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import lru_cache, reduce
+from math import prod
+from operator import add
+
+from flint import fmpq, fmpq_mpoly
+
+from derivify.kernel import binders, definitions, derivatives, limits
+from derivify.kernel.algebra import Algebra, Context, Doubt
+from derivify.kernel.exponentials import Exponentials
+from derivify.kernel.forms import Given
+from derivify.kernel.gammas import Gammas
+from derivify.kernel.obstacles import Obstacle
+from derivify.kernel.ratios import ONE, ZERO, Ratio, constant, product, times, unfactored_total
+from derivify.kernel.sequences import FAMILIES, Sequences
+from derivify.kernel.signs import (
+    ANY,
+    NEGATIVE,
+    NONNEGATIVE,
+    NONPOSITIVE,
+    NOUGHT,
+    POSITIVE,
+    REAL,
+    SIGNS_OF_GAP,
+    Signs,
+)
+from derivify.kernel.uniformity import require_uniform
+from derivify.language.linear import shape
+from derivify.language.terms import (
+    INFINITY,
+    Apply,
+    Binder,
+    Call,
+    Number,
+    Oracle,
+    Recurrence,
+    Term,
+    Variable,
+    call,
+    substitute,
+)
+
+_MAX_SUMMANDS = 200
+
+
+class Normaliser:
+    def __init__(self, context: Context) -> None:
+        self.algebra = Algebra(context)
+        self.exponentials = Exponentials(self.algebra)
+        self.gammas = Gammas(self.algebra, self.exponentials)
+        self.sequences = Sequences(self.algebra, self.gammas)
+        self._forms: dict[Term, Ratio] = {}
+        for name in sorted(context.names):
+            self.algebra.variable(name)
+        # One with cases comes last, for the others may decide them.
+        last = [h for h in context.hypotheses if any(map(_has_cases, h.walk()))]
+        self._pending = set(last)
+        for hypothesis in [h for h in context.hypotheses if h not in last] + last:
+            self._pending.add(hypothesis)
+            self._assume(hypothesis)
+            self._pending.remove(hypothesis)
+
+    def _assume(self, hypothesis: Term) -> None:
+        """To pass over a hypothesis is always safe."""
+        try:
+            match hypothesis:
+                case Call("And", parts):
+                    for part in parts:
+                        self._assume(part)
+                case Call("=" | "!=" | "<" | "<=" as relation, (left, right)):
+                    self.algebra.assume(relation, self.form(right - left))
+                case _ if self.holds(hypothesis) is False:
+                    self.algebra.assume("<", ZERO)
+        except Obstacle:
+            pass
+        self._forms.clear()
+
+    def form(self, term: Term) -> Ratio:
+        known = self._forms.get(term)
+        if known is None:
+            known = self._forms[term] = self._form(term)
+        return known
+
+    def _form(self, term: Term) -> Ratio:
+        match term:
+            case Number(value):
+                return constant(value)
+            case Variable(name):
+                return self.algebra.variable(name)
+            case Call("add") if _is_polynomial(term):
+                return Ratio.of(self._polynomial(term))
+            case Call("Piecewise"):
+                return self._piecewise(term)
+            case Call("provided", (value, condition)):
+                if not self.holds(condition):
+                    raise Obstacle("a rule is used where its condition may fail")
+                return self.form(value)
+            case Call("hyper", (upper, lower, z)):
+                return self.form(self.hyper_series(upper, lower, z))
+            case Call("jtheta", (kind, z, q)):
+                if not self.form(q).is_zero:
+                    self.algebra.require(
+                        self.form(call("log", call("Abs", q))), NEGATIVE, "|q| may not be below 1"
+                    )
+                self.algebra.lemmas.add("theta-series")
+                return self.form(definitions.theta_series(kind, z, q))
+            case Call(head, args):
+                return self._function(head, [self.form(arg) for arg in args])
+            case Apply(Oracle() as oracle, args):
+                return self.algebra.atom(oracle, *map(self.form, args), signs=REAL)
+            case Apply(Recurrence() as sequence):
+                return binders.recurrence(self, term, sequence)
+            case Binder("Sum" | "Product"):
+                return binders.series(self, term)
+            case Binder("Limit"):
+                return limits.limit(self, term)
+            case Binder("Derivative", x, body, (_, at)):
+                self.form(at)
+                self.form(substitute(body, {x: at}))
+                integers = self.algebra.context.integers
+                require_uniform(self, derivatives.written_out(body, integers - {x}), x, at)
+                return self.form(derivatives.written_out(term, integers))
+            case Given(value):
+                return value
+        raise Obstacle("no antiderivative was found for an integral")
+
+    def _polynomial(self, term: Term) -> fmpq_mpoly:
+        if isinstance(term, Call) and term.head != "pow":
+            return reduce(add if term.head == "add" else times, map(self._polynomial, term.args))
+        return self.form(term).numerator()
+
+    def integer(self, term: Term) -> Ratio:
+        value = self.form(term)
+        if not self.algebra.is_integer(value):
+            raise Obstacle("a limit or an index may not be an integer")
+        return value
+
+    def signs_in(self, context: Context, term: Term) -> Signs:
+        """The signs of a term on a narrower domain, where it must be defined.
+
+        Hypotheses about sums are dropped, as are those that are still being assumed: either
+        would lead back here.
+        """
+        settled = (h for h in context.hypotheses if h not in self._pending)
+        plain = (h for h in settled if not any(isinstance(p, Binder) for p in h.walk()))
+        outcome, lemmas, doubts = _signs_in(replace(context, hypotheses=tuple(plain)), term)
+        self.algebra.lemmas |= lemmas
+        self.algebra.doubts[:] = dict.fromkeys(self.algebra.doubts + doubts)
+        if isinstance(outcome, str):
+            raise Obstacle(outcome)
+        return outcome
+
+    def hyper_series(self, upper: Term, lower: Term, z: Term) -> Binder:
+        """Any upper parameter that is an integer <= 0 ends the series."""
+        self.algebra.lemmas.add("hypergeometric-series")
+        for part in (*upper.children, *lower.children, z):
+            self.form(part)
+        for a in upper.children:
+            if self.algebra.is_integer(self.form(a)) and self.algebra.has(
+                self.form(a), NONPOSITIVE
+            ):
+                return definitions.hyper_series(upper, lower, z, -a)
+        for b in lower.children:
+            if not self.gammas.is_off_poles(self.form(b)):
+                raise Obstacle("a lower parameter of hyper may be 0 or a negative integer")
+        return definitions.hyper_series(upper, lower, z, INFINITY)
+
+    def holds(self, condition: Term) -> bool | None:
+        """The truth of a condition, if it is known to be the same on the whole domain."""
+        match condition:
+            case Call("True"):
+                return True
+            case Call("And" | "Or" as head, args):
+                decisive, unsure = head == "Or", False
+                for arg in args:
+                    if (truth := self.holds(arg)) is decisive:
+                        return decisive
+                    unsure = unsure or truth is None
+                return None if unsure else not decisive
+            case Call("Not", (inner,)):
+                return None if (truth := self.holds(inner)) is None else not truth
+            case Call("=", (left, right)) if self._cancels(left - right):
+                return True
+            case Call("=" | "!=" | "<" | "<=" as relation, (left, right)):
+                for side in (left, right) if relation in ("<", "<=") else ():
+                    self.algebra.require(
+                        self.form(side), REAL, "a side of an inequality may not be real"
+                    )
+                gap, wanted = self.form(right - left), SIGNS_OF_GAP[relation]
+                return self.algebra.has(gap, wanted) or (
+                    None if self.algebra.signs(gap) & wanted else False
+                )
+        raise Obstacle("a condition is malformed")
+
+    def summands(self, term: Term) -> list[Ratio]:
+        """Ratios that add up to the term.
+
+        Sums of special functions are multiplied out, not added.
+        """
+        if not isinstance(term, Call) or term.head not in ("add", "mul") or _is_polynomial(term):
+            return [self.form(term)]
+        parts = [self.summands(arg) for arg in term.args]
+        if term.head == "add":
+            return [ratio for part in parts for ratio in part]
+        if prod(map(len, parts)) > _MAX_SUMMANDS:
+            return [self.form(term)]
+        return [self.algebra.reduced(product(choice)) for choice in itertools.product(*parts)]
+
+    def _cancels(self, term: Term) -> bool:
+        """A short cut: the multiples of each product of special functions add up to 0."""
+        groups: dict[Hashable, list[Ratio]] = {}
+        for ratio in self.summands(term):
+            atoms = ((f.atom, power) for f, power in ratio.powers.items() if f.atom is not None)
+            special = frozenset(
+                pair for pair in atoms if not isinstance(self.algebra.atoms[pair[0]].term, Variable)
+            )
+            groups.setdefault(special, []).append(ratio)
+        return not any(unfactored_total(group)[1] for group in groups.values())
+
+    def _piecewise(self, term: Call) -> Ratio:
+        """The case that applies; or an atom, if each that may apply is defined where it does."""
+        context, signs = self.algebra.context, None
+        for value, condition in zip(term.args[::2], term.args[1::2], strict=True):
+            truth = self.holds(condition)
+            if truth and signs is None:
+                return self.form(value)
+            if truth is not False:
+                # To assume a condition that has open cases would double the work at each level.
+                open_cases = {atom.term for atom in self.algebra.atoms if _has_cases(atom.term)}
+                case = [] if truth or not open_cases.isdisjoint(condition.walk()) else [condition]
+                if case or context != self.algebra.context or value not in self._forms:
+                    own = self.signs_in(context.assuming(*case), value)
+                else:
+                    own = self.algebra.signs(self._forms[value])
+                signs, context = (signs or Signs()) | own, context.assuming(*map(_negated, case))
+            if truth:
+                return self.algebra.atom(shape(term), signs=signs or ANY, term=term)
+        raise Obstacle("no case of a Piecewise may apply")
+
+    def _function(self, head: str, args: list[Ratio]) -> Ratio:
+        algebra, exponentials, gammas = self.algebra, self.exponentials, self.gammas
+        match head, args:
+            case "add" | "mul", _:
+                return (algebra.total if head == "add" else algebra.product)(args)
+            case "pow", [base, exponent]:
+                return exponentials.power(base, exponent)
+            case "pi" | "I", []:
+                return exponentials.pi if head == "pi" else exponentials.i
+            case "exp" | "log" | "sin" | "cos", [x]:
+                result: Ratio = getattr(exponentials, head)(x)
+                return result
+            case "gamma" | "rgamma", [z]:
+                return gammas.gamma(z) if head == "gamma" else gammas.reciprocal(z)
+            case "rf" | "binomial", [x, k]:
+                return gammas.rising(x, k) if head == "rf" else gammas.binomial(x, k)
+            case "harmonic", [n, order]:
+                return self.sequences.harmonic(n, order)
+            case "digamma", [z]:
+                return self.sequences.digamma(z)
+            case _, [n, *argument] if head in FAMILIES:
+                return self.sequences.member(head, n, *argument)
+            case "erf" | "atan" | "asin", [x]:
+                return self._odd_function(head, x)
+            case "floor", [x]:
+                return self._floor(x)
+            case "re" | "im", [x] if algebra.signs(x) <= REAL:
+                return x if head == "re" else ZERO
+            case "Abs", [x]:
+                if algebra.has(x, NONNEGATIVE) or algebra.has(x, NONPOSITIVE):
+                    return x if algebra.signs(x) <= NONNEGATIVE else -x
+                real, signs = algebra.signs(x) <= REAL, POSITIVE | (algebra.signs(x) & NOUGHT)
+                size = algebra.atom(head, x, signs=signs, root=(2, x**2) if real else None)
+                if real:
+                    algebra.assume("<=", size - x)
+                    algebra.assume("<=", size + x)
+                return size
+        raise Obstacle(f"the kernel has no rule for {'infinity' if head == 'oo' else head}")
+
+    def _odd_function(self, head: str, x: Ratio) -> Ratio:
+        algebra, exponentials = self.algebra, self.exponentials
+        if head != "erf":
+            algebra.require(x, REAL, f"the argument of {head} may not be real")
+        if head == "asin":
+            algebra.require(
+                -(x**2) + 1, NONNEGATIVE, "the argument of asin may lie outside [-1, 1]"
+            )
+        if x.unit <= 0:
+            return ZERO if x.is_zero else -self._odd_function(head, -x)
+        square = algebra.reduced(x**2).number
+        angles = {
+            "atan": {"1/3": 6, "1": 4, "3": 3},
+            "asin": {"1/4": 6, "1/2": 4, "3/4": 3, "1": 2},
+        }
+        if algebra.signs(x) <= POSITIVE and (parts := angles.get(head, {}).get(str(square))):
+            return exponentials.pi * fmpq(1, parts)
+        return algebra.atom(head, x, signs=algebra.signs(x) if algebra.signs(x) <= REAL else ANY)
+
+    def _floor(self, x: Ratio) -> Ratio:
+        algebra = self.algebra
+        whole = int(x.offset().floor())
+        if algebra.is_integer(x - x.offset()):
+            return x - x.offset() + whole
+        algebra.require(x, REAL, "the argument of floor may not be real")
+        count, x = len(algebra.atoms), x - whole
+        result = algebra.atom("floor", x, signs=REAL, whole=True)
+        if len(algebra.atoms) > count:
+            algebra.assume("<=", x - result)
+            algebra.assume("<", result + ONE - x)
+        return result + whole
+
+
+@lru_cache(maxsize=1 << 14)
+def _is_polynomial(term: Term) -> bool:
+    """Whether the term is written as a polynomial in variables."""
+    match term:
+        case Call("pow", (Variable(), Number(n))):
+            return bool(n.q == 1 and n >= 0)
+        case Call("add" | "mul", args):
+            return all(map(_is_polynomial, args))
+    return isinstance(term, Number | Variable)
+
+
+def _has_cases(term: Term | None) -> bool:
+    return isinstance(term, Call) and term.head == "Piecewise"
+
+
+def _negated(condition: Term) -> Term:
+    match condition:
+        case Call("<" | "<=" as relation, (left, right)):
+            return call("<" if relation == "<=" else "<=", right, left)
+        case Call("=" | "!=" as relation, sides):
+            return call("=" if relation == "!=" else "!=", *sides)
+    return call("Not", condition)
+
+
+@lru_cache(maxsize=1 << 10)
+def _signs_in(context: Context, term: Term) -> tuple[Signs | str, set[str], list[Doubt]]:
+    normaliser = Normaliser(context)
+    algebra = normaliser.algebra
+    outcome: Signs | str
+    try:
+        outcome = Signs() if algebra.is_empty else algebra.signs(normaliser.form(term))
+    except Obstacle as obstacle:
+        outcome = str(obstacle)
+    return outcome, algebra.lemmas, algebra.doubts

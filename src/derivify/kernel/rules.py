@@ -1,0 +1,169 @@
+"""The rules by name, and the replay of a proof.
+
+A proof is a list of steps. Each names a rule, gives its data, and puts the goals that the rule
+leaves in the place of the first goal that is open. docs/certificates.md lists the rules.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from derivify.kernel import equations, formal, structure
+from derivify.kernel.goals import HYPOTHESIS, Fact, Goal, Proof, lemma
+from derivify.kernel.normal_form import Normaliser
+from derivify.kernel.obstacles import Obstacle
+from derivify.language.claims import Claim
+from derivify.language.terms import Term, call
+
+
+@dataclass
+class Usage:
+    lemmas: set[str] = field(default_factory=set)
+    premises: set[str] = field(default_factory=set)
+
+
+@dataclass(frozen=True, eq=False)
+class Theorem:
+    """A claim whose proof `check` has replayed; or, with no proof, a law that is assumed."""
+
+    claim: Claim
+    proof: Sequence[Proof] | None
+    lemmas: frozenset[str] = frozenset()
+    premises: Mapping[str, Theorem] = field(default_factory=dict)
+
+    @classmethod
+    def assumed(cls, claim: Claim) -> Theorem:
+        if not claim.is_modelled:
+            raise Obstacle("only a law of an oracle can be assumed")
+        return cls(claim, None)
+
+    @property
+    def laws(self) -> list[Theorem]:
+        """All that it assumes."""
+        return [own for own in self.with_premises() if own.proof is None]
+
+    def sharing(self, premises: Mapping[str, Theorem]) -> Theorem:
+        """With these theorems in the place of its own copies of them."""
+        if any(premises[name].claim != own.claim for name, own in self.premises.items()):
+            raise Obstacle("a premise cannot give way to a theorem of another claim")
+        return replace(self, premises={name: premises[name] for name in self.premises})
+
+    def with_premises(self) -> list[Theorem]:
+        """All that it rests on, each after its own premises; and then itself."""
+        found: dict[Theorem, None] = {}
+        pending = [self]
+        while pending:
+            missing = [own for own in pending[-1].premises.values() if own not in found]
+            if not missing:
+                found[pending.pop()] = None
+            pending += missing[:1]
+        return list(found)
+
+
+def admissible(claim: Claim, premises: Mapping[str, Theorem]) -> dict[str, Theorem]:
+    """Laws may be inconsistent, so they serve only claims about their own oracles.
+
+    A premise that rests on a law must share an oracle with the claim, or with another that does.
+    """
+    kept = {name for name, premise in premises.items() if not premise.laws}
+    oracles = claim.oracles
+    while tied := {n for n, own in premises.items() if own.claim.oracles & oracles} - kept:
+        kept |= tied
+        oracles = oracles.union(*(premises[name].claim.oracles for name in tied))
+    return {name: premise for name, premise in premises.items() if name in kept}
+
+
+def first_goal(claim: Claim, premises: Mapping[str, Theorem]) -> Goal:
+    return Goal.of(claim, {name: Fact.of(premise.claim) for name, premise in premises.items()})
+
+
+def check(claim: Claim, proof: Sequence[Proof], premises: Mapping[str, Theorem]) -> Theorem:
+    """Raises Obstacle if the proof does not establish the claim."""
+    if HYPOTHESIS in premises:
+        raise Obstacle("a premise has a name that is reserved")
+    usage, goals = Usage(), [first_goal(claim, premises)]
+    for step in proof:
+        if not goals:
+            raise Obstacle("the proof goes on after its end")
+        goals += reversed(apply(goals.pop(), step, usage))
+    if goals:
+        raise Obstacle("the proof leaves a case open")
+    cited = {name: premises[name] for name in sorted(usage.premises)}
+    if admissible(claim, cited) != cited:
+        raise Obstacle("a law is used for a claim that does not mention its oracle")
+    return Theorem(claim, proof, frozenset(usage.lemmas), cited)
+
+
+def apply(goal: Goal, node: Proof, usage: Usage) -> list[Goal]:
+    """Goals that together imply `goal`. What the rule rests on is added to `usage`."""
+    match node:
+        case {"rule": "residues", "variable": str(variable), "modulus": int(modulus)}:
+            return structure.residues(goal, variable, modulus)
+        case {
+            "rule": "eventually",
+            "start": int(start),
+            "left": Term() as left,
+            "right": Term() as right,
+        }:
+            return structure.eventually(goal, start, left, right)
+        case {"rule": "coefficients", "variable": str(index)}:
+            usage.lemmas.add("formal-series")
+            return formal.coefficients(goal, index)
+        case _ if goal.growing or goal.formal:
+            raise Obstacle("no other rule applies to an asymptotic or a formal identity")
+        case {"rule": "normalise"}:
+            usage.lemmas |= structure.settle(goal.context, goal.statement)
+            return []
+        case {"rule": "scale", "variable": str(variable), "modulus": int(factor)}:
+            return structure.scaled(goal, variable, factor)
+        case {"rule": "replace", "old": Term() as old, "new": Term() as new}:
+            return structure.replacement(goal, old, new)
+        case {"rule": "generic", "variables": list(variables)}:
+            usage.lemmas.add("continuity")
+            return structure.generic(goal, variables)
+    normaliser = Normaliser(goal.context)
+    match node:
+        case {"rule": "sign", "of": Term() as term}:
+            goals = structure.sign(goal, normaliser, term)
+        case {"rule": "induction", "on": Term() as term}:
+            goals = structure.induction(goal, normaliser, term)
+        case {"rule": "integrate", "integral": Term() as term, "primitive": Term() as primitive}:
+            goals = equations.integration(goal, normaliser, term, primitive)
+        case {"times": Term() as multiple}:
+            # A multiple of a true equation is taken from the goal. It must be defined, so a
+            # recurrence cannot be used where its leading coefficient may vanish.
+            (left, right), (a, b, goals) = goal.sides, _equation(goal, normaliser, node, usage)
+            goals.append(goal.stating(call("=", left - multiple * (a - b), right)))
+        case _:
+            raise Obstacle("the proof names no rule of the kernel")
+    usage.lemmas |= normaliser.algebra.lemmas
+    return goals
+
+
+def _equation(goal: Goal, normaliser: Normaliser, node: Proof, usage: Usage) -> equations.Equation:
+    match node:
+        case {"rule": "have", "left": Term() as left, "right": Term() as right}:
+            return left, right, [goal.stating(call("=", left, right))]
+        case {"rule": "premise", "name": str(name), "at": dict(at)} if name in goal.facts:
+            usage.premises.update([name] if goal.facts[name].below is None else [])
+            return equations.instance(goal, normaliser, goal.facts[name], at, ())
+        case {"rule": "lemma", "name": str(name), "at": dict(at), "variables": list(derivatives)}:
+            usage.lemmas.add(name)
+            return equations.instance(goal, normaliser, Fact.of(lemma(name)), at, derivatives)
+        case {"rule": "unfold", "term": Term() as term}:
+            return equations.unfolding(term)
+        case {"rule": "split", "sum": Term() as term, "after": Term() as after}:
+            return equations.split(normaliser, term, after)
+        case {
+            "rule": "telescope",
+            "variable": str(index),
+            "span": [Term() as first, Term() as last],
+            "sums": list(sums),
+            "antidifference": Term() as antidifference,
+        }:
+            parts = [(s["times"], s["sum"], s["direction"], s["shift"]) for s in sums]
+            return equations.telescope(
+                goal, normaliser, index, (first, last), parts, antidifference
+            )
+    raise Obstacle("the proof names no rule of the kernel, or cites a fact that it does not have")

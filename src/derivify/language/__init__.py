@@ -1,0 +1,1 @@
+"""Terms, claims, results, errors and printing. It uses no other room."""

@@ -1,0 +1,126 @@
+"""Steps as data, and what a run finds out about them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from derivify.language.claims import Claim, Domain
+from derivify.language.errors import Place
+from derivify.language.printing import show
+from derivify.language.results import Result, Verdict
+from derivify.language.terms import Named, Term
+
+
+@dataclass(eq=False)
+class Line:
+    """One line of a derivation, as it is printed.
+
+    A line that claims nothing has only `statement`. `previous` is the line that it continues,
+    and `link` its relation to that line's right side. `argument`, if given, is what must hold
+    for the line to follow from those that it `uses`. `scope` is the domain as it was declared.
+    `given` are lines that it does not cite, but that a proof of it may.
+    """
+
+    label: str
+    statement: str
+    claim: Claim | None = None
+    place: Place | None = None
+    note: str = ""
+    uses: tuple[Line, ...] = ()
+    given: tuple[Line, ...] = ()
+    is_law: bool = False
+    previous: Line | None = None
+    link: str = "="
+    argument: tuple[Term, str, Term] | None = None
+    scope: Domain = field(default_factory=Domain)
+    correction: Claim | None = None
+    why: str = ""
+    source: str = ""  # its LaTeX, if it was read from a document
+    defines: Named | None = None
+    conclusion: str = ""  # its title, if it is a main result
+
+    @property
+    def cited(self) -> tuple[Line, ...]:
+        return self.uses if self.previous is None else (self.previous, *self.uses)
+
+    @property
+    def change(self) -> str:
+        """The correction as text, with "..." for a side that it keeps."""
+        claim, mended = self.claim, self.correction
+        assert claim is not None
+        assert mended is not None
+        left = "..." if mended.left == claim.left else show(mended.left)
+        right = "..." if mended.right == claim.right else show(mended.right)
+        return str(mended) if left == right == "..." else f"{left} {mended.relation} {right}"
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    title: str
+    lines: list[Line]
+
+    @classmethod
+    def of(cls, claim: Claim) -> Chain:
+        """One claim, with no title."""
+        return cls("", [Line("1", str(claim), claim)])
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Whether one form of a line is true, and whether it follows from the lines that it cites.
+
+    `follows` is None where the line cites nothing, or where it could not be told.
+    `inference` is the verdict on the claim to which that question was reduced.
+    """
+
+    statement: str
+    where: str
+    result: Result
+    follows: bool | None = None
+    inference: Result | None = None
+    claim: Claim | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "claim": self.statement,
+            "where": self.where,
+            **self.result.as_json(),
+            "follows": self.follows,
+            "inference": self.inference and self.inference.verdict.value,
+        }
+
+
+@dataclass(frozen=True)
+class LineReport:
+    line: Line
+    printed: Finding
+    corrected: Finding | None = None
+
+    @property
+    def standing(self) -> Verdict:
+        """The verdict that counts: a correction's, if it holds."""
+        mended = self.corrected is not None and self.corrected.result.holds
+        return (self.corrected if mended and self.corrected else self.printed).result.verdict
+
+    def as_json(self) -> dict[str, Any]:
+        line, corrected = self.line, self.corrected
+        return {
+            "label": line.label,
+            "line": line.place and line.place.line,
+            **(
+                {"file": line.place.file, "source": line.source}
+                if line.place and line.source
+                else {}
+            ),
+            **self.printed.as_json(),
+            "uses": list(dict.fromkeys(cited.label for cited in line.cited)),
+            "note": line.note or None,
+            "correction": corrected and {**corrected.as_json(), "why": line.why},
+        }
+
+
+@dataclass(frozen=True)
+class ChainReport:
+    title: str
+    lines: tuple[LineReport, ...]

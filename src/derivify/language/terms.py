@@ -1,0 +1,272 @@
+"""Terms: expressions exactly as they were written. Building one simplifies nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+from weakref import WeakValueDictionary
+
+from flint import fmpq
+
+_living: WeakValueDictionary[tuple[object, ...], Term] = WeakValueDictionary()
+
+
+class _Shared(type):
+    """Equal terms are one object. So they compare at once, and share what is cached on them."""
+
+    __match_args__: tuple[str, ...]
+
+    def __call__(cls, *args: Any, **named: Any) -> Any:
+        if cls.__module__ != __name__:  # a leaf that only carries a value
+            return super().__call__(*args, **named)
+        if named or len(args) < len(cls.__match_args__):
+            args = super().__call__(*args, **named).__reduce__()[1]
+        key = (cls, int(args[0].p), int(args[0].q)) if cls is Number else (cls, *args)
+        return _living.get(key) or _living.setdefault(key, super().__call__(*args))
+
+
+class Term(metaclass=_Shared):
+    """An immutable expression tree."""
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), tuple(getattr(self, name) for name in type(self).__match_args__)
+
+    @property
+    def children(self) -> tuple[Term, ...]:
+        return ()
+
+    def map(self, change: Callable[[Term], Term]) -> Term:
+        """This term, with `change` applied to each child."""
+        return self
+
+    @cached_property
+    def free(self) -> frozenset[str]:
+        """The names of the free variables."""
+        return frozenset().union(*(child.free for child in self.children))
+
+    @cached_property
+    def depth(self) -> int:
+        return 1 + max((child.depth for child in self.children), default=0)
+
+    @cached_property
+    def length(self) -> int:
+        """The number of its subterms, as often as each is written."""
+        return 1 + sum(child.length for child in self.children)
+
+    def walk(self) -> Iterator[Term]:
+        """Each distinct subterm, outermost first. Written out, there may be exponentially more."""
+        pending: list[Term] = [self]
+        seen: set[Term] = set()
+        while pending:
+            if (term := pending.pop()) not in seen:
+                seen.add(term)
+                yield term
+                pending.extend(reversed(term.children))
+
+    def occurrences(self) -> Iterator[Term]:
+        """Every subterm, as often as it is written."""
+        yield self
+        for child in self.children:
+            yield from child.occurrences()
+
+    def __add__(self, other: Operand) -> Term:
+        return call("add", self, other)
+
+    def __sub__(self, other: Operand) -> Term:
+        return self + -as_term(other)
+
+    def __mul__(self, other: Operand) -> Term:
+        return call("mul", self, other)
+
+    def __truediv__(self, other: Operand) -> Term:
+        return self * as_term(other) ** -1
+
+    def __pow__(self, other: Operand) -> Term:
+        return call("pow", self, other)
+
+    def __neg__(self) -> Term:
+        return call("mul", -1, self)
+
+
+Operand = Term | int | fmpq
+
+
+@dataclass(frozen=True, eq=False)
+class Number(Term):
+    value: fmpq
+
+    def __neg__(self) -> Term:
+        return Number(-self.value)
+
+
+@dataclass(frozen=True, eq=False)
+class Variable(Term):
+    name: str
+
+    @cached_property
+    def free(self) -> frozenset[str]:
+        return frozenset([self.name])
+
+
+@dataclass(frozen=True, eq=False)
+class Call(Term):
+    """An operation, function, constant or condition of the vocabulary."""
+
+    head: str
+    args: tuple[Term, ...] = ()
+
+    @property
+    def children(self) -> tuple[Term, ...]:
+        return self.args
+
+    def map(self, change: Callable[[Term], Term]) -> Term:
+        return Call(self.head, tuple(map(change, self.args)))
+
+
+@dataclass(frozen=True, eq=False)
+class Binder(Term):
+    """An operation that binds `variable` in `body`, though not in `args`.
+
+    Sum, Product and Integral take (lower, upper). Limit takes (point, side), where the side
+    is 1 from above, -1 from below and 0 from both. Derivative takes (order, point).
+    """
+
+    head: str
+    variable: str
+    body: Term
+    args: tuple[Term, Term]
+
+    @property
+    def children(self) -> tuple[Term, ...]:
+        return (self.body, *self.args)
+
+    @cached_property
+    def free(self) -> frozenset[str]:
+        return (self.body.free - {self.variable}) | self.args[0].free | self.args[1].free
+
+    def map(self, change: Callable[[Term], Term]) -> Term:
+        first, second = map(change, self.args)
+        return Binder(self.head, self.variable, change(self.body), (first, second))
+
+
+@dataclass(frozen=True, eq=False)
+class Named(Term):
+    """A defined symbol or function: it prints as its name and `args`, and means its body."""
+
+    name: str
+    body: Term
+    args: tuple[Term, ...] = ()
+
+    @property
+    def children(self) -> tuple[Term, ...]:
+        return (self.body,)
+
+    def map(self, change: Callable[[Term], Term]) -> Term:
+        body = change(self.body)
+        return self if body == self.body else body
+
+
+@dataclass(eq=False)
+class Oracle:
+    """An unknown function whose values a Python function supplies."""
+
+    name: str
+    function: Callable[..., object]
+
+
+@dataclass(eq=False)
+class Recurrence:
+    """An unknown sequence. The core term `rule` is its value at `parameters`, and may cite it."""
+
+    name: str
+    parameters: tuple[str, ...]
+    rule: Term = Call("Piecewise")
+
+
+@dataclass(frozen=True, eq=False)
+class Apply(Term):
+    """A value of an unknown function."""
+
+    unknown: Oracle | Recurrence
+    args: tuple[Term, ...]
+
+    @property
+    def children(self) -> tuple[Term, ...]:
+        return self.args
+
+    def map(self, change: Callable[[Term], Term]) -> Term:
+        return Apply(self.unknown, tuple(map(change, self.args)))
+
+
+def as_term(value: Operand) -> Term:
+    return value if isinstance(value, Term) else Number(fmpq(value))
+
+
+def call(head: str, *args: Operand) -> Term:
+    return Call(head, tuple(map(as_term, args)))
+
+
+COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
+CONDITIONS = (*COMPARISONS, "And", "Or", "Not", "True")
+
+ZERO, ONE, HALF = as_term(0), as_term(1), as_term(fmpq(1, 2))
+PI, TRUE, INFINITY = call("pi"), call("True"), call("oo")
+
+
+def is_condition(term: Term) -> bool:
+    return isinstance(term, Call) and term.head in CONDITIONS
+
+
+def infinite_sign(term: Term) -> int:
+    """1 for oo, -1 for -oo, and 0 for any other term."""
+    return 1 if term == INFINITY else -1 if term == -INFINITY else 0
+
+
+def spliced(term: Term, head: str) -> list[Term]:
+    """The operands of a sum or a product, through any nested ones of its kind."""
+    if isinstance(term, Call) and term.head == head:
+        return [part for arg in term.args for part in spliced(arg, head)]
+    return [term]
+
+
+def fresh_name(stem: str, taken: frozenset[str]) -> str:
+    while stem in taken:
+        stem += "_"
+    return stem
+
+
+def substitute(term: Term, values: Mapping[str, Term]) -> Term:
+    """Replace free variables all at once, renaming any bound variable that would capture."""
+    return _substituted(term, values, {})
+
+
+def _substituted(term: Term, values: Mapping[str, Term], done: dict[Term, Term]) -> Term:
+    if term.free.isdisjoint(values):
+        return term
+    if isinstance(term, Variable):
+        return values[term.name]
+    if term in done:
+        return done[term]
+    if isinstance(term, Binder):
+        inner = {n: v for n, v in values.items() if n != term.variable and n in term.free}
+        taken = (term.body.free - {term.variable}).union(*(v.free for v in inner.values()))
+        variable = fresh_name(term.variable, taken)
+        body = substitute(term.body, {**inner, term.variable: Variable(variable)})
+        first, second = (_substituted(arg, values, done) for arg in term.args)
+        return done.setdefault(term, Binder(term.head, variable, body, (first, second)))
+    return done.setdefault(term, term.map(lambda child: _substituted(child, values, done)))
+
+
+def unknowns(*terms: Term) -> set[Oracle | Recurrence]:
+    """The unknown functions that the terms rest on, through recurrences too."""
+    found: set[Oracle | Recurrence] = set()
+    pending = list(terms)
+    while pending:
+        for part in pending.pop().walk():
+            if isinstance(part, Apply) and part.unknown not in found:
+                found.add(part.unknown)
+                if isinstance(part.unknown, Recurrence):
+                    pending.append(part.unknown.rule)
+    return found

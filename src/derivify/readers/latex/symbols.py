@@ -1,0 +1,121 @@
+"""A document's symbol table: which letters are functions, and its unknown functions by name."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
+
+from derivify.language.terms import Apply, Oracle, Term
+from derivify.readers.latex import Unread
+from derivify.readers.latex.grammar import Factor, List, parsed
+from derivify.readers.latex.tokens import Token
+
+INDEX_LETTERS = frozenset("ijkmn")
+_USUALLY_FUNCTIONS = frozenset("f g h o phi varphi psi chi".split())
+_USUALLY_VARIABLES = frozenset(
+    "a b c i j k m n p q r s t u v w x y z N M alpha beta lambda pi e".split()
+)
+
+
+def _no_values(*_: object) -> object:
+    raise LookupError("an unknown function has no values")
+
+
+def is_argument_list(factor: Factor | None) -> bool:
+    return factor is not None and factor.kind == "bracket" and factor.text in "(["
+
+
+class Usage:
+    """How letters are used in some mathematics: on their own, or as calls beyond doubt."""
+
+    def __init__(self, trees: Iterable[List] = ()) -> None:
+        self.bare: Counter[str] = Counter()
+        self.called: Counter[str] = Counter()
+        self.alone_above: Counter[str] = Counter()  # as the T of x^T
+        self.indices: dict[str, set[str]] = defaultdict(
+            set
+        )  # of a, the n of a_n or the p of a_{p+1}
+        for tree in trees:
+            self._count(tree)
+
+    def _count(self, items: List) -> None:
+        for product in (product for item in items.items for _, product in item):
+            for factor, following in zip(product, (*product[1:], None), strict=True):
+                below, above = factor.script("_"), factor.script("^")
+                tagged = (
+                    factor.kind == "letter" and above is not None and is_argument_list(above.alone)
+                )
+                limits = below if factor.kind != "letter" else None
+                for part in filter(None, (*factor.parts, limits, None if tagged else above)):
+                    self._count(part)
+                if above is not None and above.alone is not None and factor.kind != "operator":
+                    self.alone_above[above.alone.text] += 1
+                if factor.kind != "letter":
+                    continue
+                letters = {f.text for f in below.walk() if f.kind == "letter"} if below else set()
+                computed = below is not None and len(below.items[0]) > 1
+                self.indices[factor.text] |= letters if computed else letters & INDEX_LETTERS
+                if following is None or not is_argument_list(following):
+                    self.bare[factor.text] += below is None
+                elif _is_no_factor(following):
+                    self.called[factor.text] += 1
+
+
+def usage_of(sides: list[list[Token]]) -> Usage:
+    trees = []
+    for side in sides:
+        with suppress(Unread):
+            trees.append(parsed(side))
+    return Usage(trees)
+
+
+def _is_no_factor(bracket: Factor) -> bool:
+    """Nobody brackets a list, or one symbol, in order to multiply by it."""
+    (inside,), alone = bracket.parts, bracket.parts[0].alone
+    single = alone is not None and alone.kind in ("letter", "number") and not alone.script("^")
+    return bool(inside.separators) or (single and not bracket.script("_"))
+
+
+class Symbols:
+    """`functions` and `variables` are what directives have declared."""
+
+    def __init__(self, usage: Usage) -> None:
+        self.functions: set[str] = set()
+        self.variables: set[str] = set()
+        self.usage = usage
+        self._unknowns: dict[tuple[str, int], Oracle] = {}
+
+    @property
+    def unknowns(self) -> list[Oracle]:
+        return list(self._unknowns.values())
+
+    def apply(self, name: str, *args: Term) -> Term:
+        return Apply(self._unknowns.setdefault((name, len(args)), Oracle(name, _no_values)), args)
+
+    def is_call(self, letter: Factor, name: str, bracket: Factor, nearby: Usage) -> bool:
+        """Whether a letter before a bracket is a function. `nearby` is its own display."""
+        text, inside = letter.text, bracket.parts[0]
+        if {name, text} & (self.functions | self.variables):
+            return name in self.functions or (text in self.functions and name not in self.variables)
+        if inside.separators:
+            return True
+        if bracket.script("_") or (name == text and any(f.text == text for f in inside.walk())):
+            return text in _USUALLY_FUNCTIONS and not nearby.bare[text]
+        if (
+            nearby.bare[text]
+            and name == text
+            and not (nearby.called[text] and text not in _USUALLY_VARIABLES)
+        ):
+            return _is_no_factor(bracket) and not bracket.postfix and text not in _USUALLY_VARIABLES
+        if _is_no_factor(bracket) or nearby.called[text] or text in _USUALLY_FUNCTIONS:
+            return True
+        called, bare = self.usage.called[text], self.usage.bare[text]
+        if text in _USUALLY_VARIABLES and (bare > 2 * called or not called):
+            return False
+        if not bare or called > bare or (called and text[0].isupper()):
+            return True
+        if not called:
+            return False
+        raise Unread(
+            f"{name} before a bracket may be a function or a factor",
+            f"function {name}` or `variable {name}",
+        )

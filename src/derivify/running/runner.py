@@ -1,0 +1,161 @@
+"""Verify every line of some derivations: is it true, and does it follow from what it cites?"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from derivify.kernel.goals import is_citable
+from derivify.kernel.rules import Theorem
+from derivify.language.claims import Claim
+from derivify.language.defaults import DEFAULT_TIMEOUT
+from derivify.language.errors import InputError
+from derivify.language.results import Result, Verdict
+from derivify.language.steps import Chain, ChainReport, Finding, Line, LineReport
+from derivify.language.terms import Term
+from derivify.running.inference import Inference, follows, inference
+from derivify.running.scheduling import Plan, carry_out, require_limits
+from derivify.running.verify import Clock, Job, Outcome, verify, verify_and_repair, verify_law
+from derivify.running.workers import Pool
+
+Progress = Callable[[int, int], None]
+
+
+class _Question(NamedTuple):
+    """Whether one form of a line is true; or, if `inferred`, whether it follows."""
+
+    line: Line
+    corrected: bool
+    inferred: bool = False
+
+
+def run(
+    chains: Sequence[Chain],
+    timeout: float = DEFAULT_TIMEOUT,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> list[ChainReport]:
+    require_limits(timeout, jobs)
+    inquiry = _Inquiry([line for chain in chains for line in chain.lines], timeout)
+    inquiry.answer(jobs, progress)
+    return [ChainReport(chain.title, tuple(map(inquiry.report, chain.lines))) for chain in chains]
+
+
+class _Inquiry:
+    def __init__(self, lines: list[Line], timeout: float) -> None:
+        self._timeout = timeout
+        self._claims: dict[_Question, Claim] = {}
+        self._inferences: dict[_Question, Inference] = {}
+        self._outcomes: dict[_Question, Outcome] = {}
+        for line in _with_sources(lines):
+            for corrected, claim in enumerate((line.claim, line.correction)):
+                if claim is not None:
+                    self._claims[_Question(line, bool(corrected))] = claim
+        reported = set(lines)
+        for line, corrected, _ in list(self._claims):
+            if line in reported and (found := _inference(line, corrected)) is not None:
+                question = _Question(line, corrected, inferred=True)
+                self._inferences[question], self._claims[question] = found, found.claim
+
+    def answer(self, jobs: int | None, progress: Progress | None) -> None:
+        plans = {question: self._plan(question) for question in self._claims}
+        with Pool(u for claim in self._claims.values() for u in claim.unknowns) as pool:
+            for question, outcome in carry_out(plans, pool, jobs, self._is_ready):
+                self._outcomes[question] = outcome
+                if progress is not None:
+                    progress(len(self._outcomes), len(plans))
+
+    def _forms(self, line: Line) -> list[_Question]:
+        forms = (_Question(line, corrected) for corrected in (False, True))
+        return [question for question in forms if question in self._claims]
+
+    def _is_ready(self, question: _Question) -> bool:
+        if question.inferred:
+            return question._replace(inferred=False) in self._outcomes
+        sources = _sources(question.line)
+        return all(form in self._outcomes for line in sources for form in self._forms(line))
+
+    def _premises(self, line: Line) -> Iterator[tuple[str, Theorem]]:
+        for position, source in enumerate(_sources(line), start=1):
+            theorems = (self._outcomes[form].theorem for form in self._forms(source))
+            if (theorem := next(filter(None, theorems), None)) is not None:
+                yield f"{position}: {source.label}", theorem
+
+    def _established(self, line: Line) -> frozenset[Term]:
+        """The first side of its chain, and the sides of the steps that it cites and that hold."""
+        found = {line.claim.left} if line.claim and line.previous else set()
+        for form in (form for source in _sources(line) for form in self._forms(source)):
+            if self._outcomes[form].result.holds or self._outcomes[form].theorem:
+                found |= {self._claims[form].left, self._claims[form].right}
+        return frozenset(found)
+
+    def _plan(self, question: _Question) -> Plan[Outcome]:
+        line, claim, clock = question.line, self._claims[question], Clock(self._timeout)
+        try:
+            if question.inferred and self._is_proved_from_cited(line, question.corrected):
+                return self._outcomes[question._replace(inferred=False)]
+            if question.inferred:
+                return (yield from verify(Job(claim, arbitrary=True), clock))
+            job = Job(claim, dict(self._premises(line)), established=self._established(line))
+            method = verify_law if line.is_law else verify if line.correction else verify_and_repair
+            outcome = yield from method(job, clock)
+            # A worker sends back copies, which a later certificate would list once each.
+            return replace(
+                outcome, theorem=outcome.theorem and outcome.theorem.sharing(job.premises)
+            )
+        except InputError as error:
+            raise InputError(error.cause, line.place) from None
+
+    def report(self, line: Line) -> LineReport:
+        printed = self._finding(line, False)
+        mended = line.correction is not None and printed.result.verdict is Verdict.REFUTED
+        return LineReport(line, printed, self._finding(line, True) if mended else None)
+
+    def _truth(self, line: Line, corrected: bool) -> Result:
+        forms = self._forms(line)
+        return self._outcomes[forms[-corrected]].result if forms else Result(Verdict.DEFINITION)
+
+    def _finding(self, line: Line, corrected: bool) -> Finding:
+        claim, own = line.correction if corrected else line.claim, self._truth(line, corrected)
+        statement, where = (str(claim), str(claim.domain)) if claim else (line.statement, "")
+        question = _Question(line, corrected, inferred=True)
+        if question not in self._inferences:
+            return Finding(statement, where, own, claim=claim)
+        outcome = self._outcomes[question].result
+        cited = [self._truth(other, corrected) for other in line.cited]
+        verdict = follows(own, cited, self._inferences[question], outcome)
+        return Finding(statement, where, own, verdict, outcome, claim)
+
+    def _is_proved_from_cited(self, line: Line, corrected: bool) -> bool:
+        theorem = self._outcomes[_Question(line, corrected)].theorem
+        cited = [self._claims[self._forms(c)[-corrected]] for c in line.cited if c.claim]
+        used = [premise.claim for premise in theorem.premises.values()] if theorem else []
+        given = [form for source in line.given for form in (source.claim, source.correction)]
+        return any(c in cited for c in used) and all(c in cited or c in given for c in used)
+
+
+def _sources(line: Line) -> list[Line]:
+    """The lines that a proof of this one may cite. One that cannot be cited lends its own."""
+    found: list[Line] = []
+    for source in (*line.cited, *line.given):
+        if source.claim is not None:
+            found += [source] if is_citable(source.claim) else _sources(source)
+    return list(dict.fromkeys(found))
+
+
+def _with_sources(lines: list[Line]) -> list[Line]:
+    found, pending = dict.fromkeys(lines), list(lines)
+    while pending:
+        line = pending.pop()
+        new = [source for source in (*line.cited, *line.given) if source not in found]
+        found |= dict.fromkeys(new)
+        pending += new
+    return list(found)
+
+
+def _inference(line: Line, corrected: bool) -> Inference | None:
+    try:
+        return inference(line, corrected)
+    except InputError as error:
+        raise InputError(error.cause, line.place) from None

@@ -1,0 +1,165 @@
+"""The way that one claim travels: a search for a counterexample, for a proof, and for a repair.
+
+Each stage is a task of its own, so one that has to be killed takes no other's result with it.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from math import inf
+from typing import Any
+
+from derivify.kernel.certificates import certified
+from derivify.kernel.obstacles import Obstacle
+from derivify.kernel.rules import Theorem, check
+from derivify.language.claims import Claim
+from derivify.language.results import Counterexample, Repair, Result, Verdict
+from derivify.language.terms import Term
+from derivify.provers.attempt import GaveUp
+from derivify.provers.strategy import find_proof
+from derivify.running.scheduling import Plan
+from derivify.running.workers import Stopped, Task
+from derivify.search.counterexamples import glance, probe, search
+from derivify.search.slips import next_slip
+
+FIRST_TRY_SECONDS = 2.0  # for a proof, before the full search for a counterexample
+HOPELESS_SECONDS = 0.5  # for a proof about oracles of which nothing is given
+PROBE_SECONDS = 5.0
+REPAIR_SECONDS = 6.0
+REPAIRS_TRIED = 4
+
+
+@dataclass(frozen=True)
+class Job:
+    """A claim, and the theorems that its proof may cite.
+
+    With `arbitrary`, the claim must hold whatever values its oracles take. A repair leaves alone
+    a side that an earlier step has `established`.
+    """
+
+    claim: Claim
+    premises: Mapping[str, Theorem] = field(default_factory=dict)
+    arbitrary: bool = False
+    established: frozenset[Term] = frozenset()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A result; and if it can be cited, as what."""
+
+    result: Result
+    theorem: Theorem | None = None
+
+    @property
+    def is_refuted(self) -> bool:
+        return self.result.verdict is Verdict.REFUTED
+
+
+class Clock:
+    """The time that a step has left."""
+
+    def __init__(self, timeout: float) -> None:
+        self._timeout, self._end = timeout, time.monotonic() + timeout
+
+    @property
+    def left(self) -> float:
+        return self._end - time.monotonic()
+
+    def run(self, work: Callable[[], Any], most: float = inf) -> Plan[Any]:
+        seconds = min(self.left, most)
+        return (yield Task(work, seconds)) if seconds > 0 else Stopped()
+
+    def explained(self, outcome: Outcome | Stopped, late: str = "") -> Outcome:
+        if isinstance(outcome, Outcome):
+            return outcome
+        reason = outcome.cause or late or f"stopped at the time limit of {self._timeout:g} s"
+        return Outcome(Result(Verdict.UNDECIDED, reason))
+
+
+def verify(job: Job, clock: Clock) -> Plan[Outcome]:
+    """A claim about oracles is always held to their values first: its premises are assumed."""
+    tried: Outcome | Stopped = Stopped()
+    modelled = job.claim.is_modelled and not job.arbitrary
+    if not modelled:
+        tried = yield from clock.run(
+            partial(_first_try, job), min(FIRST_TRY_SECONDS, clock.left / 4)
+        )
+        if isinstance(tried, Outcome) and tried.theorem is not None:
+            return (yield from confirmed(job, tried, clock))
+    seen = clock.explained((yield from clock.run(partial(_searched, job, clock.left / 2))))
+    if seen.is_refuted or (modelled and not seen.result.holds):
+        return seen
+    if tried == Stopped():
+        hopeless = modelled and not job.premises
+        tried = yield from clock.run(partial(attempted, job), HOPELESS_SECONDS if hopeless else inf)
+    attempt = clock.explained(tried, late="no proof was found in time")
+    if attempt.theorem is not None and not seen.result.holds:
+        return (yield from confirmed(job, attempt, clock))
+    if attempt.theorem is not None or attempt.is_refuted:
+        return attempt
+    return (
+        Outcome(replace(seen.result, reason=attempt.result.reason)) if seen.result.holds else seen
+    )
+
+
+def confirmed(job: Job, proved: Outcome, clock: Clock) -> Plan[Outcome]:
+    """A proof is held to the claim's values too. The kernel and the evaluator are independent."""
+    found = yield from clock.run(partial(probe, job.claim, job.arbitrary), PROBE_SECONDS)
+    if not isinstance(found, Counterexample):
+        return proved
+    reason = (
+        f"this is a bug in derivify: the kernel accepts a proof, but evaluation disagrees: {found}"
+    )
+    return Outcome(Result(Verdict.UNDECIDED, reason))
+
+
+def verify_law(job: Job, clock: Clock) -> Plan[Outcome]:
+    """A law of the model is assumed, once the search has found nothing against it."""
+    seen = clock.explained((yield from clock.run(partial(_searched, job, clock.left / 2))))
+    if not seen.result.holds:
+        return seen
+    return Outcome(replace(seen.result, verdict=Verdict.DEFINITION), Theorem.assumed(job.claim))
+
+
+def verify_and_repair(job: Job, clock: Clock) -> Plan[Outcome]:
+    return (yield from repaired(job, (yield from verify(job, clock)), clock))
+
+
+def repaired(job: Job, outcome: Outcome, clock: Clock) -> Plan[Outcome]:
+    """The outcome; and if it is a refutation, with the first repair that holds."""
+    witness, position = outcome.result.counterexample, 0
+    if witness is None:
+        return outcome
+    clock = Clock(min(clock.left, REPAIR_SECONDS))
+    for _ in range(REPAIRS_TRIED):
+        slip = yield from clock.run(
+            partial(next_slip, job.claim, witness, position, job.established)
+        )
+        if slip is None or isinstance(slip, Stopped):
+            break
+        result = (yield from verify(replace(job, claim=slip.claim), clock)).result
+        if result.holds:
+            repair = Repair(slip.change, slip.claim, result)
+            return Outcome(replace(outcome.result, repair=repair))
+        position = slip.position + 1
+    return outcome
+
+
+def _first_try(job: Job) -> Outcome:
+    seen = Outcome(glance(job.claim, job.arbitrary))
+    return seen if seen.is_refuted else attempted(job)
+
+
+def _searched(job: Job, seconds: float) -> Outcome:
+    return Outcome(search(job.claim, job.arbitrary, seconds))
+
+
+def attempted(job: Job) -> Outcome:
+    try:
+        theorem = check(job.claim, find_proof(job.claim, job.premises), job.premises)
+    except (Obstacle, GaveUp) as failure:
+        return Outcome(Result(Verdict.UNDECIDED, str(failure)))
+    return Outcome(certified(theorem), theorem)

@@ -1,0 +1,1 @@
+"""Proposes counterexamples and repairs, which `evaluation` judges. It uses no prover."""

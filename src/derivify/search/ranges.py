@@ -1,0 +1,168 @@
+"""The values worth trying for one variable, once its bounds are known."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import count, islice, pairwise
+from random import Random
+
+from flint import acb, fmpq
+
+from derivify.functions import values
+from derivify.functions.values import Value
+from derivify.kernel.inequalities import Bound
+from derivify.language.claims import Kind
+
+LADDER = 64
+_OUTER = 4  # how far general values go beyond the last cut
+_FAR = (100, 101)
+_REALS = [
+    fmpq(text)
+    for text in "0 1 1/2 -1 2 -1/2 1/3 -2 3/2 3 -3/2 2/3 -1/3 5/2 -3 4 1/4 3/4 7/5 -7/3 5 1/7 -4 "
+    "22/7 -5/2 8 1/10 -11/5 13/3 -8 10 9/10 -13/7 17/2 -10 16".split()
+]
+_FRACTIONS = [fmpq(text) for text in "1/2 1/3 2/3 1/4 3/4 1/5 4/5 2/7 5/7 1/10 9/10 3/11".split()]
+_COMPLEX = [0, 1, 1j, -1, -1j, 1 + 1j, -1 + 1j, -1 - 1j, 0.5, -2, 0.5 - 0.25j, -0.25 + 0.5j]
+_COMPLEX += [2, -0.5, 2 - 3j, -2 + 0.5j, 0.5j, -3 - 4j, 0.25 + 4j, 3 + 0.5j, -0.5 - 0.75j, 8j]
+_NEAR = fmpq(1, 16)
+
+
+@dataclass(frozen=True)
+class Range:
+    """The numbers of one kind between two bounds, either of which may be absent."""
+
+    kind: Kind
+    lower: Bound | None
+    upper: Bound | None
+
+    def __contains__(self, x: fmpq) -> bool:
+        lower, upper = self.lower, self.upper
+        if self.kind.is_integer and (x.q != 1 or (x.p - self._residue) % self._step):
+            return False
+        return (lower is None or x > lower.value or (x == lower.value and not lower.strict)) and (
+            upper is None or x < upper.value or (x == upper.value and not upper.strict)
+        )
+
+    @property
+    def _step(self) -> int:
+        return 1 if self.kind is Kind.INTEGER else 2
+
+    @property
+    def _residue(self) -> int:
+        return int(self.kind is Kind.ODD)
+
+    @property
+    def _centre(self) -> fmpq:
+        """The number nearest to 0 between the bounds."""
+        centre = fmpq(0) if self.lower is None else max(self.lower.value, fmpq(0))
+        return centre if self.upper is None else min(self.upper.value, centre)
+
+    def _kept(self, candidates: Iterable[fmpq]) -> list[Value]:
+        return list({str(x): x for x in candidates if x in self}.values())  # fmpq hashes slowly
+
+    @cached_property
+    def ladder(self) -> list[Value]:
+        """Ordinary values, simplest first."""
+        if self.kind is Kind.COMPLEX:
+            return [fmpq(z) if isinstance(z, int) else acb(z) for z in _COMPLEX]
+        if self.kind.is_integer:
+            nearby = islice(_outwards(fmpq(self._centre.floor())), 4 * LADDER)
+            return list(islice((x for x in nearby if x in self), LADDER))
+        if self.lower is None or self.upper is None:
+            return self._kept(self._centre + x for x in _REALS)
+        low, high = self.lower.value, self.upper.value
+        between = [low + (high - low) * fraction for fraction in _FRACTIONS]
+        return sorted(self._kept([*_REALS, *between, low, high]), key=size)
+
+    @cached_property
+    def edges(self) -> list[Value]:
+        """Values at and just inside each bound, and far out where there is none."""
+        found: list[fmpq] = []
+        for bound, inwards in ((self.lower, 1), (self.upper, -1)):
+            if bound is None:
+                found += [fmpq(self._centre.floor()) - inwards * far for far in _FAR]
+            elif self.kind.is_integer:
+                found += [fmpq(bound.value.floor()) + inwards * j for j in range(4)]
+            else:
+                width = self.upper.value - self.lower.value if self.lower and self.upper else 1
+                found += [bound.value, bound.value + inwards * min(width, 1) * _NEAR]
+        return self._kept(found)
+
+    @property
+    def several(self) -> int:
+        """How many values in general position count as several; 0 if it has too few.
+
+        The small whole numbers between them are tried as well, so two whole ones will do.
+        """
+        if self.kind.is_integer:
+            return 2 * (sum(map(is_general, self.ladder)) >= 2)
+        return 3 * (len(self.ladder) > 1)
+
+    def general(self, cuts: Iterable[fmpq], turn: int, reach: int, random: Random) -> Value | None:
+        """A value in general position between two neighbouring cuts. Each gap has its `turn`.
+
+        A whole one is among the `reach` smallest there.
+        """
+        if self.kind is Kind.COMPLEX and turn % 9:  # by quadrants, within the unit circle or not
+            real, imaginary = (random.randrange(3, 45, 2) / 64 for _ in range(2))
+            return acb(complex(real, imaginary) * 1j ** (turn % 9 % 4) * (1, 4)[turn % 9 > 4])
+        low, high = (bound and bound.value for bound in (self.lower, self.upper))
+        inside = {
+            str(x): x for x in cuts if (low is None or low < x) and (high is None or x < high)
+        }
+        gaps = list(pairwise([low, *sorted(inside.values()), high]))
+        for start, end in (gaps[(turn + j) % len(gaps)] for j in range(len(gaps))):
+            if self.kind.is_integer:
+                found = _general_integers(self.kind, start, end, reach)
+            else:
+                found = _general_reals(start, end, random)
+            if found := [x for x in found if x in self]:
+                return random.choice(found)
+        return random.choice(self.ladder) if self.ladder else None
+
+    def near(self, landmark: fmpq) -> list[Value]:
+        if self.kind.is_integer:
+            return self._kept(fmpq(landmark.floor()) + j for j in (0, 1, -1, 2))
+        return self._kept(landmark + offset for offset in (fmpq(0), _NEAR, -_NEAR))
+
+
+def is_general(value: Value) -> bool:
+    """Slips hide at 0, at 1 and at powers of 2, where a sum equals a product or a power."""
+    if not isinstance(value, fmpq):
+        return values.integer(value) is None
+    return int(abs(value.p) * value.q).bit_count() > 1
+
+
+def _general_integers(kind: Kind, start: fmpq | None, end: fmpq | None, reach: int) -> list[fmpq]:
+    gap = _open_range(kind, start, end)
+    return [x for x in gap.ladder if isinstance(x, fmpq) and is_general(x)][:reach]
+
+
+@lru_cache(maxsize=1 << 10)
+def _open_range(kind: Kind, *ends: fmpq | None) -> Range:
+    return Range(kind, *(None if end is None else Bound(end, True) for end in ends))
+
+
+def _general_reals(start: fmpq | None, end: fmpq | None, random: Random) -> list[fmpq]:
+    if start is None:
+        start = fmpq(-_OUTER if end is None else end - _OUTER)
+    width = _OUTER if end is None else end - start
+    parts = random.choice((3, 5, 7, 7, 11, 11, 13))
+    found = (start + width * fmpq(j, parts) for j in range(1, parts))
+    return [x for x in found if x.q > 1 and is_general(x)]
+
+
+def _outwards(centre: fmpq) -> Iterator[fmpq]:
+    yield centre
+    for distance in count(1):
+        yield centre + distance
+        yield centre - distance
+
+
+def size(value: Value) -> fmpq:
+    """How simple a value is: 0, 1, -1, 1/2, 2, ... in that order."""
+    if isinstance(value, fmpq):
+        return abs(value.p) + fmpq(3, 4) * (value.q - 1) + fmpq(int(value < 0), 8)
+    return abs(values.ball(value)).upper().ceil().fmpq() + 2

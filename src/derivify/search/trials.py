@@ -1,0 +1,97 @@
+"""One branch of a claim at one point, at the precision that the point turns out to need."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+from math import inf
+
+from derivify.evaluation.evaluator import Evaluator
+from derivify.functions import values
+from derivify.functions.failures import INCONCLUSIVE, Imprecise, NoEnclosure
+from derivify.functions.values import Point
+from derivify.functions.vocabulary import unfold
+from derivify.language.claims import Claim
+from derivify.language.errors import OutOfReach
+from derivify.language.results import Counterexample
+from derivify.language.terms import substitute
+from derivify.search.asymptotics import Trend, compare_asymptotically
+from derivify.search.branches import Branch
+from derivify.search.comparison import Agreement, compare, stated
+from derivify.search.landmarks import longest_number
+from derivify.search.series import compare_in_full, compare_series
+
+PRECISIONS = (96, 384, 1536)  # bits, raised until the sides are known to GOOD_BITS
+GOOD_BITS, LEAST_BITS = 64, 20
+DEEP_BITS = 2048
+_FEW_COEFFICIENTS = 6
+
+Outcome = Agreement | Trend | Counterexample
+
+
+class Trial:
+    def __init__(self, claim: Claim, branch: Branch, evaluator: Evaluator) -> None:
+        left, right = (substitute(unfold(s), branch.solved) for s in (claim.left, claim.right))
+        self.branch, self.sides = branch, (left, right)
+        self._claim, self._evaluator = replace(claim, left=left, right=right), evaluator
+
+    def quickly(self, point: Point) -> Outcome:
+        """Agreement here is no evidence."""
+        if not self._claim.domain.formal:
+            return self._compare(point, PRECISIONS[0])
+        with values.precision(PRECISIONS[0]):
+            found = compare_series(self._claim, self._evaluator, point, _FEW_COEFFICIENTS)
+        return self._placed(found, point)
+
+    def at(self, point: Point) -> Outcome:
+        best: Agreement | None = None
+        for bits in PRECISIONS:
+            try:
+                outcome = self._compare(point, bits)
+            except (Imprecise, OutOfReach) as failure:
+                if best is None and (isinstance(failure, OutOfReach) or bits == PRECISIONS[-1]):
+                    raise
+                continue
+            if not isinstance(outcome, Agreement):
+                return outcome
+            stalled = best is not None and 0 < best.bits > outcome.bits - 8
+            best = outcome
+            if stalled or outcome.bits >= (GOOD_BITS if outcome.relative else 4 * GOOD_BITS):
+                break
+        assert best is not None
+        if best.bits < LEAST_BITS:
+            raise Imprecise("the sides could not be enclosed to six digits")
+        return best
+
+    def deeply(self, point: Point, work: int) -> Outcome | None:
+        """At a precision beyond any number in the claim, if this much more work reaches it."""
+        evaluator, spent = self._evaluator, self._evaluator.work
+        evaluator.allowance = spent + work
+        try:
+            return self._compare(point, max(DEEP_BITS, 2 * longest_number(self.sides)))
+        except (Imprecise, NoEnclosure, OutOfReach):
+            return None
+        finally:
+            evaluator.work = spent
+
+    def in_full(self, point: Point) -> Point:
+        """With the variables that the branch has solved for, in the order of their declaration."""
+        found, self._evaluator.allowance = dict(point), inf  # the sampler has evaluated them once
+        for name, term in self.branch.solved.items():
+            with suppress(*INCONCLUSIVE), values.precision(128):
+                found[name] = self._evaluator.value(term, point)
+        return {name: found[name] for name in self._claim.domain.kinds if name in found}
+
+    def _compare(self, point: Point, bits: int) -> Outcome:
+        claim = self._claim
+        method = compare_in_full if claim.domain.formal else compare
+        with values.precision(bits):
+            found = (compare_asymptotically if claim.relation == "~" else method)(
+                claim, self._evaluator, point
+            )
+        return self._placed(found, point)
+
+    def _placed(self, outcome: Outcome, point: Point) -> Outcome:
+        if isinstance(outcome, Counterexample) and self.branch.solved:
+            return replace(outcome, at={**stated(self.in_full(point)), **outcome.at})
+        return outcome

@@ -1,0 +1,52 @@
+"""Claims that several tests share: true ones that are proved, and false ones with their point."""
+
+N = "integer n; n >= 0"
+
+PROVABLE = [
+    ("Sum(binomial(n,k)**2, (k,0,n)) = binomial(2*n,n)", N),
+    ("Sum(k*factorial(k), (k,0,n)) = factorial(n+1) - 1", N),
+    ("Sum((-1)**k*binomial(n,k)/(x+k), (k,0,n)) = factorial(n)/rf(x,n+1)", N + "; real x; x > 0"),
+    ("Sum(binomial(n,k)*binomial(n+k,k), (k,0,n)) = Sum(binomial(n,k)**2*2**k, (k,0,n))", N),
+    ("Sum(binomial(k,m), (k,m,n)) = binomial(n+1,m+1)", "integer n, m; 0 <= m <= n"),
+    ("Sum(Sum(binomial(n,j), (j,0,k)), (k,0,n)) = (n+2)*2**(n-1)", N),
+    ("hyper([-2*n,b],[2*b],2) = rf(1/2,n)/rf(b+1/2,n)", N + "; real b; b > 0"),
+    ("Sum(n/(n-k)*binomial(n-k,k), (k,0,floor(n/2))) = lucas(n)", "integer n; n >= 1"),
+    ("fibonacci(n-1)*fibonacci(n+1) - fibonacci(n)**2 = (-1)**n", "integer n"),
+    ("Sum(harmonic(k)/k, (k,1,n)) = (harmonic(n)**2 + harmonic(n,2))/2", N),
+    ("chebyshevt(n,cos(t)) = cos(n*t)", N + "; real t"),
+    ("legendre(n,x) = hyper([-n,n+1],[1],(1-x)/2)", N + "; real x"),
+    ("Derivative(chebyshevt(n,x),x) = n*chebyshevu(n-1,x)", N + "; real x"),
+    ("Sum(floor(k/2), (k,0,n)) = floor(n**2/4)", N),
+    ("ceiling(n/2) + floor(n/2) + Mod(n,2) = n + (1 - (-1)**n)/2", "integer n"),
+    ("Abs(x) + x = 2*Max(x,0)", "real x"),
+    ("Product(1 - 1/k**2, (k,2,n)) = (n+1)/(2*n)", "integer n; n >= 1"),
+    ("Derivative(x**x,x) = x**x*(log(x) + 1)", "real x; x > 0"),
+    ("Integral(exp(-a*x)*cos(b*x), (x,0,oo)) = a/(a**2 + b**2)", "real a, b; a > 0"),
+    ("Integral(1/(1 + x**2), (x,-oo,oo)) = pi", ""),
+    ("Sum((-1)**k/(2*k+1), (k,0,oo)) = pi/4", ""),
+    ("Sum(k*x**k, (k,0,oo)) = x/(1-x)**2", "real x; -1 < x < 1"),
+    ("Derivative(jtheta(3,z,q),(z,2)) = -4*q*Derivative(jtheta(3,z,q),q)", "real z, q; 0 < q < 1"),
+    ("jtheta(3,0,exp(-pi*t)) = jtheta(3,0,exp(-pi/t))/sqrt(t)", "real t; t > 0"),
+    ("Sum(fibonacci(k)*z**k, (k,0,oo)) = z/(1 - z - z**2)", "formal z"),
+    ("Sum(k/z**k, (k,0,oo)) = z/(z-1)**2", "formal 1/z"),
+    ("catalan(n) ~ 4**n/(n**(3/2)*sqrt(pi))", "integer n; n >= 1"),
+    ("Limit((1 + x/n)**n, n, oo) = exp(x)", "real x"),
+    ("x**2 + y**2 >= 2*x*y", "real x, y"),
+    ("Sum(k, (k,5,2)) + 0**0 + binomial(3,-1) + 1/factorial(-1) + 0.1*10 = 2", ""),
+]
+
+REFUTABLE = [
+    ("Sum((-1)**k*binomial(n,k), (k,0,n)) = 0", N, {"n": 0}),
+    ("Sum((-1)**k*binomial(n,k)*binomial(k,37), (k,0,n)) = 0", N, {"n": 37}),
+    ("(n - 3)/(n - 3) = 1", N, {"n": 3}),
+    ("(n - 1000)/(n - 1000) = 1", N, {"n": 1000}),
+    ("Sum(binomial(n,k)/(k-3), (k,0,n)) = Sum(binomial(n,k)/(n-k-3), (k,0,n))", N, {"n": 3}),
+    ("2*floor(n/2) = n", N, {"n": 1}),
+    ("sqrt(x**2) = x", "real x", {"x": -1}),
+    ("exp(x) = exp(x) + 1e-400", "real x", {"x": 0}),
+    ("sin(1)**2 + cos(1)**2 = 1 + 1e-400", "", {}),
+    ("Sum(1/k, (k,1,oo)) = 10", "", {}),
+    ("Sum(z**k, (k,0,oo)) = 1/(1 - z) + z**20", "formal z", {}),
+    ("binomial(2*n,n) ~ 4**n/sqrt(n)", "integer n; n >= 1", {"n": "oo"}),
+    ("x**2 > 0", "real x", {"x": 0}),
+]

@@ -1,1 +1,0 @@
-"""From a step that holds to a function."""

@@ -1,1 +1,0 @@
-"""Rigorous evaluation: every value is exact, or a ball that is known to contain it."""

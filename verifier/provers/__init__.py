@@ -1,1 +1,0 @@
-"""Provers: untrusted searches for proof trees that the kernel will accept."""

@@ -1,1 +1,0 @@
-"""Readers: from text and from SymPy expressions to terms, domains and claims."""
