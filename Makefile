@@ -31,6 +31,7 @@ formulas: $(INSTALLED)
 
 reports: $(INSTALLED)
 	$(VENV)/bin/python -m derivify.reports.audit reports/paper
+	$(VENV)/bin/python -m derivify.reports.functions > docs/functions.md
 
 benchmark: $(INSTALLED)
 	$(VENV)/bin/pip install --quiet --disable-pip-version-check --editable ".[benchmark]"

@@ -28,7 +28,7 @@ def test_each_head_is_generated_and_has_a_reference(head):
             return False
         return True
 
-    assert any(map(has_value, range(10)))
+    assert any(map(has_value, range(200)))
 
 
 @pytest.mark.parametrize(

@@ -8,13 +8,13 @@ import pytest
 from flint import arb, fmpq
 
 from derivify.authoring.one_claim import read_claim
-from derivify.evaluation import functions
 from derivify.evaluation.continuation import is_analytic
 from derivify.evaluation.evaluator import Evaluator
 from derivify.evaluation.formal import SeriesExpansion
 from derivify.evaluation.limits import limit_at_infinity
 from derivify.functions import values
 from derivify.functions.failures import Diverges, NoEnclosure, Undefined
+from derivify.functions.families.gamma import gamma
 from derivify.functions.vocabulary import unfold
 from derivify.language.errors import OutOfReach
 from derivify.language.terms import Variable, call
@@ -289,7 +289,7 @@ def test_a_counterexample_is_short_and_true(statement, left, difference):
 
 def test_a_reason_is_short_too():
     with pytest.raises(Undefined) as raised:
-        functions.gamma(fmpq(-(10**3000)))
+        gamma(fmpq(-(10**3000)))
     assert len(str(raised.value)) < 120
     with pytest.raises(OutOfReach) as beyond:
         value_of("Sum(k,(k,1,10**3000))")

@@ -6,7 +6,7 @@ from random import Random
 
 from flint import fmpq
 
-from derivify.functions.vocabulary import ARITY
+from derivify.functions.registry import RECORDS, arities
 from derivify.language.terms import (
     COMPARISONS,
     INFINITY,
@@ -21,10 +21,18 @@ from derivify.language.terms import (
 )
 
 BINDERS = ("Sum", "Product", "Integral", "Limit", "Derivative")
-HEADS = (*ARITY, *BINDERS, "add", "mul", "pow", "Piecewise", "pi", "E", "I")
+HEADS = (*dict.fromkeys(name for name, _ in RECORDS), *BINDERS, "add", "mul", "pow", "Piecewise")
 # Kinks, poles and cuts are where mistakes are made, so these come up more often.
-_FAVOURED = ("add", "mul", "pow") * 8 + ("Abs", "sqrt", "log", "gamma", "floor", "exp") * 3
-_POLYNOMIALS = ("chebyshevt", "chebyshevu", "legendre", "hermite", "laguerre")
+_FAVOURED = ("add", "mul", "pow") * 14 + ("Abs", "sqrt", "log", "gamma", "floor", "exp") * 5
+_COUNTED = (
+    "jacobi",
+    "gegenbauer",
+    "assoc_laguerre",
+    "bernoulli",
+    "euler",
+    "stieltjes",
+    "divisor_sigma",
+)
 _NUMBERS = "0 1 1 1 2 2 3 -1 -1 -2 1/2 1/2 -1/2 1/3 3/2 4 10".split()
 _EXPONENTS = "-1 -1 -1 2 2 3 -2 1/2 1/2 -1/2 1/3 3/2 0".split()
 
@@ -107,11 +115,13 @@ class Terms:
                 return call(head, count(), number(random.choice(["1", "1", "2", "1/2"])))
             case "fibonacci" | "lucas" | "catalan":
                 return call(head, count())
-            case _ if head in _POLYNOMIALS:
-                return call(head, self.whole(), part())
             case _ if head in BINDERS:
                 return self._binder(head, depth)
-        return call(head, *(part() for _ in range(ARITY.get(head, 0))))
+        record = RECORDS[head, random.choice(arities(head) or [0])]
+        whole = (*record.integers, *"n" * (head in _COUNTED))
+        return call(
+            head, *(self.whole() if name in whole else part() for name in record.parameters)
+        )
 
     def _binder(self, head, depth):
         random = self.random

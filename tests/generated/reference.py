@@ -12,6 +12,8 @@ import mpmath as mp
 from mpmath.libmp import NoConvergence
 
 from derivify.language.terms import Binder, Named, Number, Variable, infinite_sign
+from generated import special
+from generated.special import Unsure, inexact
 
 _MOST_TERMS = 300
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -19,10 +21,6 @@ _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator
 
 class NoValue(Exception):
     """The term is certainly undefined."""
-
-
-class Unsure(Exception):
-    pass
 
 
 def value(term, point, digits=40):
@@ -78,10 +76,6 @@ def _at_precision(term, point, digits):
 
 def _given(z):
     return mp.mpc(z) if isinstance(z, complex) else z
-
-
-def inexact(z):
-    return mp.mpf(z.numerator) / z.denominator if isinstance(z, Fraction) else z
 
 
 def _arithmetic(operation):
@@ -354,6 +348,7 @@ def _jtheta(kind, z, q):
 
 
 FUNCTIONS = {
+    **special.FUNCTIONS,
     "pi": lambda: +mp.pi,
     "E": lambda: +mp.e,
     "I": lambda: mp.mpc(0, 1),
@@ -392,7 +387,7 @@ FUNCTIONS = {
     "binomial": _binomial,
     "catalan": lambda n: _over(_binomial(2 * n, n), _add(n, _ONE)),
     "harmonic": _harmonic,
-    "zeta": _zeta,
+    "zeta": lambda *args: special.hurwitz(*args) if args[1:] else _zeta(*args),
     "fibonacci": _fibonacci,
     "lucas": lambda n: _add(_fibonacci(_sub(n, _ONE)), _fibonacci(_add(n, _ONE))),
     "chebyshevt": _polynomial(mp.chebyt, True),

@@ -9,6 +9,7 @@ from functools import cache, reduce
 from flint import fmpq
 
 from derivify.compiler.tidying import factors
+from derivify.functions.registry import arities
 from derivify.language.terms import HALF, ONE, PI, ZERO, Binder, Call, Number, Term, as_term, call
 from derivify.language.terms import infinite_sign as _infinite
 
@@ -108,6 +109,8 @@ def lowered(term: Term) -> Term:
                 return _quotient(_whole(int(value.p)), _whole(int(value.q)))
             case Call(head, args) if head in _FORMS:
                 return lower(_FORMS[head](*args))
+            case Call(head, args) if arities(head)[1:] and len(args) != arities(head)[0]:
+                return Call(f"{head} of {len(args)} arguments", tuple(map(lower, args)))
             case Call("together", (x,)):
                 return _quotient(*fraction(x))
             case Call("floor", (x,)):

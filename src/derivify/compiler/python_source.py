@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from derivify.compiler.source import Function, Names, definitions_in, remarks
+from derivify.functions.vocabulary import record_of
 from derivify.language.errors import InputError
 from derivify.language.printing import show
 from derivify.language.terms import HALF, Binder, Call, Number, Term, Variable, as_term
@@ -14,56 +15,16 @@ CONDITION, SUM, PRODUCT, POWER, ATOM = range(5)
 Code = tuple[str, int]  # an expression, and how tightly it binds
 Scope = dict[Term, str]  # the terms whose values have a name
 
-_NUMPY = (
-    "exp",
-    "expm1",
-    "log",
-    "log1p",
-    "sqrt",
-    "sin",
-    "cos",
-    "tan",
-    "sinh",
-    "cosh",
-    "tanh",
-    "floor",
-    "pi",
-)
-_SCIPY = ("erf", "erfc", "erfcx", "rgamma", "digamma", "zeta")
-_OURS = (
-    "gamma",
-    "binomial",
-    "binomial_half",
-    "power1p",
-    "exp_erfc",
-    "erfc_deficit",
-    "in_range",
-    "log_gamma",
-    "theta",
-    "jtheta",
-)
+_OURS = "gamma binomial binomial_half power1p exp_erfc erfc_deficit in_range log_gamma theta jtheta"
 FUNCTIONS = {
-    **{head: f"np.{head}" for head in _NUMPY},
-    **{f"a{head}": f"np.arc{head}" for head in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
-    **{head: f"special.{head}" for head in _SCIPY},
-    **{head: head for head in _OURS},
-    "rf": "rising",
-    "Abs": "np.abs",
-    "sign": "np.sign",
-    "ceiling": "np.ceil",
-    "Mod": "np.mod",
-    "Min": "np.minimum",
-    "Max": "np.maximum",
-    "re": "np.real",
-    "im": "np.imag",
-    "oo": "np.inf",
-    "True": "np.True_",
-    "Not": "np.logical_not",
-    "legendre": "special.eval_legendre",
-    "chebyshevt": "special.eval_chebyt",
-    "chebyshevu": "special.eval_chebyu",
-    "laguerre": "special.eval_laguerre",
+    **{head: head for head in _OURS.split()},
+    **{"expm1": "np.expm1", "log1p": "np.log1p", "erfcx": "special.erfcx", "rf": "rising"},
+    **{"oo": "np.inf", "True": "np.True_", "Not": "np.logical_not"},
 }
+
+
+def _in_numpy(term: Term) -> str:
+    return record.numpy if (record := record_of(term)) else ""
 
 
 class _Writer:
@@ -121,14 +82,14 @@ class _Writer:
             case Call("pow", (_, Number(n))) if n == -1:
                 return self._product((term,), scope)
             case Call("pow", (base, exponent)) if exponent == HALF:
-                return f"{FUNCTIONS['sqrt']}({self.listed([base], scope)})", ATOM
+                return f"np.sqrt({self.listed([base], scope)})", ATOM
             case Call("=" | "!=" | "<" | "<=" as head, sides):
                 operator = " == " if head == "=" else f" {head} "
                 return operator.join(self.within(side, scope, SUM) for side in sides), CONDITION
             case Call("provided", (value, _)):
                 return self._code(value, scope) if value not in scope else (scope[value], ATOM)
-            case Call(head, args) if head in FUNCTIONS:
-                return FUNCTIONS[head] + (f"({self.listed(args, scope)})" if args else ""), ATOM
+            case Call(head, args) if name := FUNCTIONS.get(head) or _in_numpy(term):
+                return name + (f"({self.listed(args, scope)})" if args else ""), ATOM
         code = self.special(term, scope)
         if code is None:
             raise InputError(f"Python cannot be written for {show(term):.70}")

@@ -2,6 +2,7 @@
 
 import re
 
+from derivify.functions.registry import RECORDS
 from derivify.language.claims import Claim, Domain, Kind
 from derivify.language.markup import GREEK, greek_name
 from derivify.language.terms import (
@@ -22,39 +23,7 @@ from derivify.language.terms import (
 _CONDITION, _SUM, _OPERATOR, _PRODUCT, _POWER, _ATOM = range(6)
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~": r"\sim", "=": "=", "<": "<", ">": ">"}
 _SETS = {Kind.INTEGER: r"\mathbb{Z}", Kind.REAL: r"\mathbb{R}", Kind.COMPLEX: r"\mathbb{C}"}
-_CONSTANTS = {
-    "pi": r"\pi",
-    "E": "e",
-    "I": r"\mathrm{i}",
-    "oo": r"\infty",
-    "True": r"\text{otherwise}",
-}
-_NAMES = {
-    **{name: "\\" + name for name in ("exp", "log", "sin", "cos", "tan", "cot", "sec", "csc")},
-    **{name: "\\" + name for name in ("sinh", "cosh", "tanh", "coth", "zeta")},
-    **{f"a{name}": f"\\arc{name}" for name in ("sin", "cos", "tan")},
-    **{"gamma": r"\Gamma", "digamma": r"\psi", "Min": r"\min", "Max": r"\max"},
-}
-_TEMPLATES = {
-    "sqrt": r"\sqrt{#0}",
-    "binomial": r"\binom{#0}{#1}",
-    "floor": r"\left\lfloor #0 \right\rfloor",
-    "ceiling": r"\left\lceil #0 \right\rceil",
-    "Abs": r"\left| #0 \right|",
-    "rf": r"{\left(#0\right)}_{#1}",
-    "rgamma": r"\frac{1}{\Gamma\left(#0\right)}",
-    "fibonacci": "F_{#0}",
-    "lucas": "L_{#0}",
-    "catalan": "C_{#0}",
-    "harmonic": "H_{#0}^{(#1)}",
-    "KroneckerDelta": r"\delta_{#0, #1}",
-    "jtheta": r"\vartheta_{#0}\left(#1, #2\right)",
-    "chebyshevt": r"T_{#0}\left(#1\right)",
-    "chebyshevu": r"U_{#0}\left(#1\right)",
-    "legendre": r"P_{#0}\left(#1\right)",
-    "hermite": r"H_{#0}\left(#1\right)",
-    "laguerre": r"L_{#0}\left(#1\right)",
-}
+_CONSTANTS = {"oo": r"\infty", "True": r"\text{otherwise}"}
 
 
 def typeset(term: Term) -> str:
@@ -192,12 +161,14 @@ def _call(head: str, args: tuple[Term, ...]) -> tuple[str, int]:
             return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}", _OPERATOR
         case "provided", (value, _):
             return _typeset(value)
-        case _ if head in _TEMPLATES:
-            text = re.sub(r"#(\d)", lambda found: typeset(args[int(found[1])]), _TEMPLATES[head])
-            return text, _POWER if head in ("rgamma", "harmonic") else _ATOM
         case _ if head in _CONSTANTS:
             return _CONSTANTS[head], _ATOM
-    return _applied(_NAMES.get(head, rf"\operatorname{{{head}}}"), args)
+    record = RECORDS.get((head, len(args)))
+    latex = (record and record.latex) or r"\operatorname{" + head.replace("_", r"\_") + "}"
+    if "#" not in latex:
+        return _applied(latex, args) if args else (latex, _ATOM)
+    text = re.sub(r"#(\d)", lambda found: typeset(args[int(found[1])]), latex)
+    return text, _POWER if latex.startswith(r"\frac") or latex.endswith(")}") else _ATOM
 
 
 def _product(term: Term) -> tuple[str, int]:

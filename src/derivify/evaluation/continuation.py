@@ -1,4 +1,4 @@
-"""Analytic continuation. A function is analytic on a ball only if it is declared so here.
+"""Analytic continuation. A function is analytic on a ball only if its record declares it so.
 
 A real variable is continued from the real line, where Abs(u) is u or -u between its corners, and
 log(u) is analytic on its cut too. A complex variable has no such latitude.
@@ -11,65 +11,42 @@ from dataclasses import dataclass
 
 from flint import acb, arb, fmpq
 
-from derivify.evaluation import functions
 from derivify.evaluation.evaluating import Evaluating, Seen
 from derivify.functions import values
+from derivify.functions.cuts import meromorphic, never, off_negative_axis
 from derivify.functions.failures import Imprecise, NoEnclosure
+from derivify.functions.families.gamma import harmonic
+from derivify.functions.families.pieces import floor
+from derivify.functions.record import Function
+from derivify.functions.registry import RECORDS, value_of
 from derivify.functions.values import HALF, ONE, Point, Value, ball
 from derivify.language.printing import brief
 from derivify.language.terms import Call, Term, Variable
 
-Test = Callable[[acb], bool]
+_POWER = Function("pow(z, a)", "", analytic=(off_negative_axis, meromorphic), uncut="a", real="")
 _MAX_SHIFT = 1000
 
 
-def _meromorphic(_: acb) -> bool:
-    """A ball that holds a pole has no finite enclosure, so evaluation is the test."""
-    return True
+def _is_uncut(head: str, args: Sequence[Value]) -> bool:
+    """A whole exponent or order leaves no cut. One that is exact on a ball is constant there."""
+    record = _record(head, len(args))
+    return (
+        bool(record.uncut)
+        and values.integer(args[record.parameters.index(record.uncut)]) is not None
+    )
 
 
-def _never(_: acb) -> bool:
-    return False
-
-
-def _off_axis(inside: bool, across: arb) -> bool:
-    return inside or not across.contains(0)
-
-
-def off_negative_axis(z: acb) -> bool:
-    return _off_axis(z.real > 0, z.imag)
-
-
-_MEROMORPHIC = ("exp", "sin", "cos", "erf", "gamma", "rgamma", "digamma", "zeta", "fibonacci")
-_POLYNOMIALS = ("chebyshevt", "chebyshevu", "legendre", "hermite", "laguerre")
-
-# For each argument, a test that the function is analytic in it throughout a ball.
-_ANALYTIC: dict[str, tuple[Test, ...]] = {
-    **dict.fromkeys(_MEROMORPHIC, (_meromorphic,)),
-    **dict.fromkeys(_POLYNOMIALS, (_never, _meromorphic)),
-    **dict.fromkeys(("rf", "binomial"), (_meromorphic, _meromorphic)),
-    "pow": (off_negative_axis, _meromorphic),
-    "log": (off_negative_axis,),
-    "atan": (lambda z: _off_axis(abs(z.imag) < 1, z.real),),
-    "asin": (lambda z: _off_axis(abs(z.real) < 1, z.imag),),
-    "harmonic": (lambda x: off_negative_axis(x + 1), _meromorphic),
-    "jtheta": (_never, _meromorphic, off_negative_axis),
-    "hyper": (lambda z: off_negative_axis(1 - z),),  # where it has a cut; meromorphic in the rest
-}
-
-
-def _is_whole_power(head: str, args: Sequence[Value]) -> bool:
-    """These have no cut. An exponent that is exact on a whole ball is constant there."""
-    return head in ("pow", "harmonic") and values.integer(args[1]) is not None
+def _record(head: str, arity: int) -> Function:
+    return _POWER if head == "pow" else RECORDS[head, arity]
 
 
 def is_analytic(head: str, args: Sequence[Value], moving: Sequence[bool]) -> bool:
     """Whether the function is analytic in the arguments that move, if it has a finite enclosure."""
-    if _is_whole_power(head, args):
+    record = _record(head, len(args))
+    if _is_uncut(head, args) or not any(moving):
         return True
-    tests = _ANALYTIC.get(head, (_never,) * len(args))
-    triples = zip(tests, args, moving, strict=True)
-    return all(test(ball(arg)) for test, arg, moves in triples if moves)
+    triples = zip(record.tests, args, moving, strict=True)
+    return all(test(ball(arg)) for test, arg, moves in triples if moves or record.joint)
 
 
 def require_analytic(head: str, args: Sequence[Value], moving: Sequence[bool]) -> None:
@@ -91,14 +68,14 @@ class Continuation:
         pairs = zip(term.args, args, strict=True)
         moving = [isinstance(v, acb) and self.evaluator.is_continued(t) for t, v in pairs]
         if head == "floor":
-            return functions.floor(self.on_line(first))
+            return floor(self.on_line(first))
         if head in ("Abs", "re", "im") and moving[0]:
             return self._part(head, first, ball(args[0]))
         near_cut = head in _ALONG_CUT and moving[0] and not ball(args[0]).real > 0
-        if near_cut and not _is_whole_power(head, args) and self.is_real(first):
+        if near_cut and not _is_uncut(head, args) and self.is_real(first):
             return _ALONG_CUT[head](ball(args[0]), *args[1:])
         require_analytic(head, args, moving)
-        return functions.FUNCTIONS[head](*args)
+        return value_of(head, *args)
 
     def on_line(self, term: Term) -> Value:
         """What decides the sign or floor of a real term. Off the line, that is its real part."""
@@ -124,11 +101,13 @@ class Continuation:
                 return self.is_real(self.evaluator.case(term, self.point, self.seen))
             case Call("add" | "mul", args):
                 return all(map(self.is_real, args))
-            case Call(head, args) if head in _ANALYTIC and head != "hyper":
+            case Call(head, args) if (
+                head != "provided" and _record(head, len(args)).real is not None
+            ):
                 # Each of these is real on the real line, away from its cut.
                 if all(map(self.is_real, args)):
                     parts = [values.real_part(self._value(arg)) for arg in args]
-                    tested = [test not in (_meromorphic, _never) for test in _ANALYTIC[head]]
+                    tested = [t not in (meromorphic, never) for t in _record(head, len(args)).tests]
                     return is_analytic(head, parts, tested)
         return False
 
@@ -177,7 +156,7 @@ def _harmonic_along_cut(x: acb, order: Value) -> Value:
     total: Value = fmpq(0)
     for _ in range(_MAX_SHIFT):
         if x.real > -1:
-            return values.add(total, functions.harmonic(x, order))
+            return values.add(total, harmonic(x, order))
         x += ONE
         total = values.sub(total, _power_along_cut(x, values.neg(order)))
     raise NoEnclosure("harmonic was not shown to be analytic")

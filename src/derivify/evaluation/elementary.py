@@ -2,24 +2,24 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 from operator import mul
 
 from flint import acb, arb, fmpq
 
-from derivify.evaluation import functions
 from derivify.evaluation.continuation import off_negative_axis
 from derivify.evaluation.envelopes import Envelope
 from derivify.evaluation.scales import UNIT, Drift, Scale
 from derivify.functions import values
 from derivify.functions.failures import Imprecise, NoEnclosure
+from derivify.functions.registry import value_of
 from derivify.functions.values import HALF, ONE, PI, ZERO, Value, ball
 
 _MAX_EXPANDED_POWER = 12
 
 
 def _over_factorial(value: Value, j: int) -> Value:
-    return values.div(value, functions.gamma(fmpq(j + 1)))
+    return values.div(value, value_of("gamma", fmpq(j + 1)))
 
 
 def _factored(f: Envelope) -> tuple[Value, Scale, Envelope]:
@@ -55,7 +55,7 @@ def power(f: Envelope, exponent: Value) -> Envelope:
 
     def taylor(j: int, x: Value) -> Value:
         lowered = values.power(x, values.sub(exponent, fmpq(j)))
-        return values.mul(functions.binomial(exponent, fmpq(j)), lowered)
+        return values.mul(value_of("binomial", exponent, fmpq(j)), lowered)
 
     return f.region.of([(values.power(coefficient, exponent), scale**exponent)]) * rest.compose(
         taylor
@@ -72,15 +72,15 @@ def log(f: Envelope) -> Envelope:
 
     def taylor(j: int, x: Value) -> Value:
         if j == 0:
-            return functions.log(x)
+            return value_of("log", x)
         return values.div(values.power(values.neg(x), fmpq(-j)), fmpq(-j))
 
     parts = [
         (scale.square, Scale(degree=fmpq(2))),
         (scale.factorial, Scale(degree=ONE, logs=1)),
-        (values.add(scale.linear, functions.log(scale.ratio)), Scale(degree=ONE)),
+        (values.add(scale.linear, value_of("log", scale.ratio)), Scale(degree=ONE)),
         (scale.degree, Scale(logs=1)),
-        (functions.log(coefficient), UNIT),
+        (value_of("log", coefficient), UNIT),
     ]
     return rest.compose(taylor) + f.region.of(
         (c, own if values.is_point(c) else own.drifting(scale.drift)) for c, own in parts
@@ -92,7 +92,7 @@ def exp(f: Envelope) -> Envelope:
     result = UNIT
     for c, scale in growing.parts:
         result *= _exponential_scale(c, scale, f.region.start).drifting(_as_exponent(c, scale))
-    series = bounded.compose(lambda j, x: _over_factorial(functions.exp(x), j))
+    series = bounded.compose(lambda j, x: _over_factorial(value_of("exp", x), j))
     if any(not _is_standard(scale) for _, scale in growing.parts):
         series *= f.region.between(0, 1)
     return f.region.of([(ONE, result)]) * series
@@ -145,9 +145,9 @@ def exponential(base: Value, exponent: Envelope) -> Envelope:
         elif whole and values.is_real(base) and ball(base).real < 0:
             # A power of k has the parity of k.
             factors.append(region.of([(ONE, Scale(ratio=values.power(-ONE, c)))]))
-            rest += region.of([(values.mul(c, functions.log(values.neg(base))), scale)])
+            rest += region.of([(values.mul(c, value_of("log", values.neg(base))), scale)])
         else:
-            rest += region.of([(values.mul(c, functions.log(base)), scale)])
+            rest += region.of([(values.mul(c, value_of("log", base)), scale)])
     return reduce(mul, factors, exp(rest))
 
 
@@ -178,13 +178,13 @@ def floor(f: Envelope) -> Envelope:
         with suppress(NoEnclosure):
             return growing + fmpq(whole - (small.sign() < 0))
     with suppress(Imprecise):
-        return growing + functions.floor(bounded.range())
+        return growing + value_of("floor", bounded.range())
     return growing + f.region.constant(acb(ball(bounded.range()).real.floor()), Drift.UNKNOWN)
 
 
 def part(head: str, f: Envelope) -> Envelope:
     """re(f) or im(f)."""
-    function = functions.FUNCTIONS[head]
+    function = partial(value_of, head)
     if all(scale.is_real for _, scale in f.parts):
         return f.region.of((function(c), scale) for c, scale in f.parts)
     return f.mapped(function)
@@ -197,14 +197,14 @@ def absolute(f: Envelope) -> Envelope:
     if len(f.parts) == 1:
         c, scale = f.parts[0]
         return f.region.of(
-            [(functions.absolute(c), replace(scale, ratio=functions.absolute(scale.ratio)))]
+            [(value_of("Abs", c), replace(scale, ratio=value_of("Abs", scale.ratio)))]
         )
     return f * fmpq(f.sign())
 
 
 def sin(f: Envelope) -> Envelope:
     def taylor(j: int, x: Value) -> Value:
-        derivative = functions.cos(x) if j % 2 else functions.sin(x)
+        derivative = value_of("cos", x) if j % 2 else value_of("sin", x)
         return _over_factorial(values.neg(derivative) if j % 4 > 1 else derivative, j)
 
     return _periodic(f) or f.compose(taylor)
@@ -238,7 +238,7 @@ def atan(f: Envelope) -> Envelope:
     if not f.is_bounded:
         return f.region.constant(values.mul(HALF * f.sign(), PI)) - atan(power(f, -ONE))
     if not all(scale.vanishes(f.region.start) for _, scale in f.parts):
-        return f.mapped(functions.atan)
+        return f.mapped(partial(value_of, "atan"))
     # 1/(1 + x**2) is a geometric series; for real x its remainder is below the next term.
     order = f.region.order
     result = f.region.between(0, 1) * fmpq((-1) ** order, 2 * order + 1)
@@ -263,9 +263,9 @@ def erf(f: Envelope) -> Envelope:
 
 def _erf_taylor(j: int, x: Value) -> Value:
     if j == 0:
-        return functions.erf(x)
-    gaussian = values.div(functions.exp(values.neg(values.mul(x, x))), values.power(PI, HALF))
-    hermite = functions.FUNCTIONS["hermite"](fmpq(j - 1), values.neg(x))
+        return value_of("erf", x)
+    gaussian = values.div(value_of("exp", values.neg(values.mul(x, x))), values.power(PI, HALF))
+    hermite = value_of("hermite", fmpq(j - 1), values.neg(x))
     return _over_factorial(values.mul(fmpq(2), values.mul(hermite, gaussian)), j)
 
 
@@ -288,7 +288,7 @@ def gamma(z: Envelope, exponent: fmpq = ONE) -> Envelope:
     """gamma(z)**exponent, for an exponent of 1 or -1."""
     if z.is_bounded:
         rising = z * (z + ONE)  # gamma(z + 2) is clear of the poles at 0 and -1
-        shifted = (z + fmpq(2)).mapped(lambda x: values.power(functions.gamma(x), exponent))
+        shifted = (z + fmpq(2)).mapped(lambda x: values.power(value_of("gamma", x), exponent))
         return power(rising, -exponent) * shifted
     even = range(2, z.region.order + 3, 2)
     series = _stirling_series(z, [fmpq.bernoulli(n) / (n * (n - 1)) for n in even])
@@ -300,7 +300,7 @@ def gamma(z: Envelope, exponent: fmpq = ONE) -> Envelope:
 
 def digamma(z: Envelope) -> Envelope:
     if z.is_bounded:
-        return z.mapped(functions.digamma)
+        return z.mapped(partial(value_of, "digamma"))
     series = _stirling_series(z, [fmpq.bernoulli(n) / n for n in range(2, z.region.order + 3, 2)])
     return log(z) - power(z, -ONE) * HALF - series * power(z, fmpq(-2))
 

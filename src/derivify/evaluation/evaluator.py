@@ -9,12 +9,15 @@ from functools import partial, reduce
 
 from flint import acb, fmpq
 
-from derivify.evaluation import derivatives, functions, integrals, limits, moduli, support, tails
-from derivify.evaluation.continuation import Continuation, require_analytic
+from derivify.evaluation import angles, derivatives, integrals, limits, moduli, support, tails
+from derivify.evaluation.continuation import Continuation
 from derivify.evaluation.evaluating import Seen, Unsettled
 from derivify.evaluation.unknowns import Unknowns
 from derivify.functions import values
+from derivify.functions.cuts import off_axis_from_one
 from derivify.functions.failures import Diverges, Imprecise, NoEnclosure, NotAnInteger, Undefined
+from derivify.functions.families.hypergeometric import hyper, terminating_length
+from derivify.functions.registry import value_of
 from derivify.functions.values import MAX_TERMS, PiMultiple, Point, Value
 from derivify.functions.wording import number
 from derivify.language.errors import OutOfReach
@@ -245,28 +248,30 @@ class Evaluator:
         if self.is_continued(term):
             return Continuation(self, point, seen).apply(term, args)
         if head == "exp" and isinstance(args[0], acb) and args[0].real.is_zero():
-            angle = functions.angle(term.args[0])
+            angle = angles.angle(term.args[0])
             if angle and isinstance(y := self.value(angle, point, seen), PiMultiple):
-                return functions.turned(y)
+                return angles.turned(y)
         if head == "exp" and not values.is_real(args[0]):
             # exp(pi*(I - 1)) is real, and its ball must not straddle the cut of a later root.
-            rest = functions.angle(term.args[0], "pi")
+            rest = angles.angle(term.args[0], "pi")
             if rest is not None:
                 return values.finite((values.ball(self.value(rest, point, seen)) * -1j).exp_pi_i())
-        return functions.FUNCTIONS[head](*args)
+        return value_of(head, *args)
 
     def _hyper(self, term: Call, point: Point, seen: Seen) -> Value:
         upper, lower = ([self.value(p, point, seen) for p in g.children] for g in term.args[:2])
         z = self.value(term.args[2], point, seen)
-        length = functions.terminating_length(upper)
+        length = terminating_length(upper)
         if length is not None:
             if length > MAX_TERMS:
                 raise OutOfReach(f"hyper has {number(length)} terms, and the limit is {MAX_TERMS}")
             self.spend(length * (len(upper) + len(lower)))
         elif len(upper) > len(lower):
-            require_analytic("hyper", [z], [isinstance(z, acb) and self.is_continued(term.args[2])])
+            moves = isinstance(z, acb) and self.is_continued(term.args[2])
+            if moves and not off_axis_from_one(values.ball(z)):
+                raise Imprecise("hyper was not shown to be analytic")
         try:
-            return functions.hyper(upper, lower, z)
+            return hyper(upper, lower, z)
         except Imprecise:
             if length is not None or values.integer(z) not in (1, -1):
                 raise

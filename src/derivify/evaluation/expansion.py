@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial, reduce
 from operator import add, mul
 
 from flint import acb, arb, fmpq
 
-from derivify.evaluation import accumulations, elementary, functions
+from derivify.evaluation import accumulations, angles, elementary
 from derivify.evaluation.continuation import is_analytic, require_analytic
 from derivify.evaluation.envelopes import Envelope, Region
 from derivify.evaluation.evaluating import Evaluating, Unsettled
 from derivify.evaluation.scales import Drift, Scale
 from derivify.functions import values
 from derivify.functions.failures import NoEnclosure, Undefined
+from derivify.functions.registry import RECORDS, value_of
 from derivify.functions.values import ONE, ZERO, PiMultiple, Point, Value
+from derivify.functions.vocabulary import instance, record_of
 from derivify.language.printing import brief
 from derivify.language.terms import Binder, Call, Term, Variable, call
 
@@ -110,7 +113,7 @@ class Expansion:
                 for value, condition in zip(args[::2], args[1::2], strict=True):
                     if self._holds(condition):
                         return self._of(value)
-            case Call("exp", (exponent,)) if self.phase and (angle := functions.angle(exponent)):
+            case Call("exp", (exponent,)) if self.phase and (angle := angles.angle(exponent)):
                 return self._of(call("cos", angle) + call("I") * call("sin", angle))
             case Call(head, (argument,)) if head in known:
                 if self.phase is None or head not in PERIODS:
@@ -120,7 +123,10 @@ class Expansion:
                 if head == "floor" and reduced is not self._of(argument):
                     result += self._of(argument) - reduced
                 return result
-            case Call(head, args) if head in functions.FUNCTIONS:
+            case Call(head, args) if head != "hyper" and (record := record_of(term)):
+                with suppress(NoEnclosure):
+                    if record.elsewhere:
+                        return self._of(instance(record, record.elsewhere, args))
                 return self._on_ranges(head, args)
         raise self.unknown(term)
 
@@ -132,9 +138,10 @@ class Expansion:
         ranges = [envelope.range() for envelope in envelopes]
         require_analytic(head, ranges, [self.evaluator.is_continued(arg) for arg in args])
         moving = [envelope.drift is not Drift.FIXED for envelope in envelopes]
-        continuous = all(map(values.is_real, ranges)) or is_analytic(head, ranges, moving)
+        is_smooth = bool(RECORDS[head, len(args)].analytic) and all(map(values.is_real, ranges))
+        continuous = is_smooth or is_analytic(head, ranges, moving)
         drift = max(envelope.drift for envelope in envelopes) if continuous else Drift.UNKNOWN
-        return self.region.constant(functions.FUNCTIONS[head](*ranges), drift)
+        return self.region.constant(value_of(head, *ranges), drift)
 
     def _reduced(self, argument: Term, period: Value, phase: Phase) -> Envelope:
         """The argument less a whole number of periods, where the phase tells how many."""

@@ -8,13 +8,14 @@ from functools import reduce
 
 from flint import acb, arb, ctx, fmpq
 
-from derivify.evaluation import elementary, functions
+from derivify.evaluation import elementary
 from derivify.evaluation.envelopes import Envelope, Region
 from derivify.evaluation.evaluating import Evaluating
 from derivify.evaluation.expansion import Expansion
 from derivify.evaluation.scales import UNIT, Drift, Scale
 from derivify.functions import values
 from derivify.functions.failures import INCONCLUSIVE, Diverges, Imprecise, NoEnclosure
+from derivify.functions.families.elementary import exp
 from derivify.functions.values import ONE, ZERO, Point, Value, ball
 from derivify.language.terms import Call, Term, Variable, call, substitute
 
@@ -211,5 +212,5 @@ class _Series:
 
     def _with(self, tail: Value) -> Value:
         if self._product:
-            return values.mul(self.head, functions.exp(tail))
+            return values.mul(self.head, exp(tail))
         return values.add(self.head, tail)

@@ -9,7 +9,7 @@ from math import lcm
 
 from flint import acb, arb, fmpq
 
-from derivify.evaluation import functions
+from derivify.evaluation import angles
 from derivify.evaluation.envelopes import Envelope
 from derivify.evaluation.expansion import PERIODS, Expansion, Phase
 from derivify.evaluation.scales import UNIT, Drift
@@ -45,7 +45,7 @@ def waves_of(expansion: Expansion, body: Term) -> list[Wave]:
         match part:
             case Call(head, (argument,)) if head in PERIODS:
                 period = PERIODS[head]
-            case Call("exp", (exponent,)) if angle := functions.angle(exponent):
+            case Call("exp", (exponent,)) if angle := angles.angle(exponent):
                 argument, period = angle, PERIODS["sin"]
             case _:
                 continue

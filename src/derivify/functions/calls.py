@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from functools import lru_cache, reduce
 
-from derivify.functions.vocabulary import ARITY, CONSTANTS, unfold
+from derivify.functions.registry import ALIASES, RECORDS, arities
 from derivify.language.errors import InputError
 from derivify.language.linear import linear_form
 from derivify.language.terms import (
@@ -13,10 +13,12 @@ from derivify.language.terms import (
     ZERO,
     Binder,
     Call,
+    Named,
     Number,
     Term,
     Variable,
     call,
+    spliced,
     substitute,
 )
 
@@ -24,14 +26,6 @@ MAX_DEPTH = 100
 TOO_DEEP = f"the expression is nested more than {MAX_DEPTH} deep, which is the limit"
 SIDES = {"+": 1, "-": -1, "+-": 0}
 
-_SYNONYMS = {
-    "RisingFactorial": "rf",
-    "FallingFactorial": "ff",
-    "abs": "Abs",
-    "ln": "log",
-    "min": "Min",
-    "max": "Max",
-}
 _COMPARISONS = {"Eq": "=", "Ne": "!=", "Lt": "<", "Le": "<=", "Gt": ">", "Ge": ">="}
 _FORMS = {
     "Sum": "Sum(term, (k, first, last))",
@@ -44,7 +38,7 @@ _FORMS = {
     "Rational": "Rational(p, q)",
     **{name: f"{name}(left, right)" for name in _COMPARISONS},
 }
-BUILT_IN = frozenset((*ARITY, *CONSTANTS, *CONDITIONS, *_FORMS))
+BUILT_IN = frozenset((*(name for name, _ in RECORDS), "oo", *CONDITIONS, *_FORMS))
 
 
 def within_depth(term: Term) -> Term:
@@ -66,18 +60,20 @@ def flattened(head: str, operands: Sequence[Term]) -> Term:
 
 
 def build_call(name: str, args: Sequence[Term]) -> Term:
-    name = _SYNONYMS.get(name, name)
+    name = ALIASES.get(name, name)
     term = _special_form(name, args)
     if term is not None:
         return within_depth(term)
     if name in _FORMS:
         raise InputError(f"malformed {name}: write {_FORMS[name]}")
-    if name not in ARITY:
-        close = get_close_matches(name, [*ARITY, *_FORMS], n=1)
+    if not (counts := arities(name)):
+        close = get_close_matches(name, [*(own for own, arity in RECORDS if arity), *_FORMS], n=1)
         advice = f"did you mean {close[0]}?" if close else f"for a product, write {name}*(...)"
         raise InputError(f"unknown function {name}; {advice}")
-    if len(args) != ARITY[name]:
-        raise InputError(f"{name} takes {ARITY[name]} argument(s), not {len(args)}")
+    if len(args) not in counts:
+        raise InputError(
+            f"{name} takes {' or '.join(map(str, counts))} argument(s), not {len(args)}"
+        )
     return within_depth(call(name, *args))
 
 
@@ -119,17 +115,25 @@ def _special_form(name: str, args: Sequence[Term]) -> Term | None:
 def _at_point(body: Term, variable: str, point: Term) -> Term:
     """The point must be defined. Where the result would not ask for its value, 0*point does."""
     result = substitute(body, {variable: point})
-    if linear_form(unfold(point)) is not None or _needs(unfold(result), unfold(point)):
+    if linear_form(point) is not None or _needs(result, point):
         return result
     return result + ZERO * point
 
 
 @lru_cache(maxsize=1 << 10)
 def _needs(term: Term, part: Term) -> bool:
-    """Whether the part is evaluated whenever the term is."""
+    """Whether the part is evaluated whenever the term is. 1/gamma(0) does not need gamma(0)."""
+    match term:
+        case _ if term == part:
+            return True
+        case Call("Piecewise"):
+            return False
+        case Call("pow", (base, _)) if part in spliced(base, "mul") and isinstance(
+            part, Call | Named
+        ):
+            return getattr(part, "head", "") == "add"
     children = term.args if isinstance(term, Binder) else term.children
-    has_cases = isinstance(term, Call) and term.head == "Piecewise"
-    return term == part or (not has_cases and any(_needs(child, part) for child in children))
+    return any(_needs(child, part) for child in children)
 
 
 def _is_pair(term: Term) -> bool:

@@ -1,4 +1,4 @@
-"""Claims and domains typed as text. The text is parsed by a grammar, and never run."""
+"""Claims, domains and the facts of records, as text. It is parsed, and never run."""
 
 import re
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ from flint import fmpq, fmpz
 from lark import Lark, Token, Transformer, UnexpectedInput, v_args
 
 from derivify.functions.calls import MAX_DEPTH, SIDES, TOO_DEEP, build_call, flattened, within_depth
-from derivify.functions.vocabulary import CONSTANTS
+from derivify.functions.registry import CONSTANTS
 from derivify.language.claims import RELATIONS, Domain, Kind, require_condition
 from derivify.language.errors import InputError
 from derivify.language.terms import TRUE, Call, Number, Term, Variable, as_term, call, substitute
@@ -138,6 +138,12 @@ def _resolve(term: Term, domain: Domain, defined: Mapping[str, Term]) -> Term:
     """Give undeclared names their meaning as defined symbols or as constants."""
     meanings = {name: call(name) for name in CONSTANTS} | dict(defined)
     return substitute(term, {n: t for n, t in meanings.items() if n not in domain.kinds})
+
+
+@cache
+def read_term(text: str) -> Term:
+    """A term or a condition of a record, where nothing is declared."""
+    return _resolve(_parse(text, "term"), Domain(), {})
 
 
 def read_relation(text: str, domain: Domain) -> tuple[Term, str, Term]:

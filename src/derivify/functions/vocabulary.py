@@ -1,81 +1,27 @@
-"""The functions that a claim may use, and the definitions that reduce them to a small core.
+"""A term in the core vocabulary, which is all that the evaluator and the kernel see."""
 
-The evaluator and the kernel see core terms only, so each definition stands here once.
-"""
-
-from collections.abc import Callable
+from collections.abc import Sequence
 from functools import lru_cache, reduce
-from inspect import signature
 from operator import add, mul
 
-from derivify.language.terms import (
-    CONDITIONS,
-    HALF,
-    ONE,
-    TRUE,
-    Binder,
-    Call,
-    Named,
-    Number,
-    Term,
-    call,
-)
-
-CONSTANTS = ("pi", "E", "I", "oo")
-_CORE_ARITY = {
-    **dict.fromkeys(("exp", "log", "sin", "cos", "atan", "asin", "erf", "gamma", "digamma"), 1),
-    **dict.fromkeys(("rgamma", "zeta", "fibonacci", "floor", "Abs", "re", "im"), 1),
-    **dict.fromkeys(("binomial", "rf", "harmonic", "chebyshevt", "chebyshevu", "legendre"), 2),
-    **dict.fromkeys(("hermite", "laguerre"), 2),
-    **dict.fromkeys(("hyper", "jtheta"), 3),
-}
+from derivify.functions.record import Function
+from derivify.functions.registry import RECORDS
+from derivify.functions.text import read_term
+from derivify.language.terms import Binder, Call, Named, Number, Term, call, spliced, substitute
 
 
-def _sinh(x: Term) -> Term:
-    return (call("exp", x) - call("exp", -x)) / 2
+def record_of(term: Term) -> Function | None:
+    return RECORDS.get((term.head, len(term.args))) if isinstance(term, Call) else None
 
 
-def _cosh(x: Term) -> Term:
-    return (call("exp", x) + call("exp", -x)) / 2
+def instance(record: Function, text: str, args: Sequence[Term]) -> Term:
+    """A core term or condition of a record, at these arguments."""
+    return substitute(unfold(read_term(text)), dict(zip(record.parameters, args, strict=True)))
 
 
-_DEFINITIONS: dict[str, Callable[..., Term]] = {
-    "E": lambda: call("exp", 1),
-    "sqrt": lambda x: x**HALF,
-    "tan": lambda x: call("sin", x) / call("cos", x),
-    "cot": lambda x: call("cos", x) / call("sin", x),
-    "sec": lambda x: call("cos", x) ** -1,
-    "csc": lambda x: call("sin", x) ** -1,
-    "sinh": _sinh,
-    "cosh": _cosh,
-    "tanh": lambda x: _sinh(x) / _cosh(x),
-    "coth": lambda x: _cosh(x) / _sinh(x),
-    "acos": lambda x: call("pi") / 2 - call("asin", x),
-    "asinh": lambda x: call("log", x + (x**2 + 1) ** HALF),
-    "acosh": lambda x: call("log", x + (x + 1) ** HALF * (x - 1) ** HALF),
-    "atanh": lambda x: (call("log", ONE + x) - call("log", ONE - x)) / 2,
-    "erfc": lambda x: ONE - call("erf", x),
-    "factorial": lambda n: call("gamma", n + 1),
-    "beta": lambda a, b: call("gamma", a) * call("gamma", b) / call("gamma", a + b),
-    "ff": lambda x, k: call("rf", x - k + 1, k),
-    "catalan": lambda n: call("binomial", n * 2, n) / (n + 1),
-    "lucas": lambda n: call("fibonacci", n - 1) + call("fibonacci", n + 1),
-    "ceiling": lambda x: -call("floor", -x),
-    "Mod": lambda a, b: a - b * call("floor", a / b),
-    "conjugate": lambda z: call("re", z) - call("I") * call("im", z),
-    "sign": lambda x: call("Piecewise", 0, call("=", x, 0), x / call("Abs", x), TRUE),
-    "KroneckerDelta": lambda i, j: call("Piecewise", 1, call("=", i, j), 0, TRUE),
-    "Min": lambda a, b: call("Piecewise", a, call("<=", a, b), b, TRUE),
-    "Max": lambda a, b: call("Piecewise", b, call("<=", a, b), a, TRUE),
-    ">": lambda a, b: call("<", b, a),
-    ">=": lambda a, b: call("<=", b, a),
-}
-
-ARITY = _CORE_ARITY | {
-    name: len(signature(definition).parameters)
-    for name, definition in _DEFINITIONS.items()
-    if name not in CONSTANTS and name not in CONDITIONS
-}
+def conditions(record: Function, text: str, args: Sequence[Term]) -> list[Term]:
+    clauses = filter(None, map(str.strip, text.split(";")))
+    return [part for own in clauses for part in spliced(instance(record, own, args), "And")]
 
 
 @lru_cache(maxsize=1 << 14)  # a definition may name its argument twice, as Max does
@@ -86,8 +32,11 @@ def unfold(term: Term, kept: frozenset[str] = frozenset()) -> Term:
     """
     if isinstance(term, Named):
         return unfold(term.body, kept)
-    if isinstance(term, Call) and term.head in _DEFINITIONS and term.head not in kept:
-        return unfold(_DEFINITIONS[term.head](*term.args), kept)
+    if isinstance(term, Call) and term.head in (">", ">="):
+        return unfold(Call(term.head.replace(">", "<"), term.args[::-1]), kept)
+    if (record := record_of(term)) and record.meaning and record.name not in kept:
+        values = dict(zip(record.parameters, term.children, strict=True))
+        return unfold(substitute(read_term(record.meaning), values), kept)
     term = term.map(lambda child: unfold(child, kept))
     numbers = [child.value for child in term.children if isinstance(child, Number)]
     match term:
@@ -128,6 +77,9 @@ def is_real(term: Term, complex_variables: frozenset[str]) -> bool:
                 pass
             case Call("pow", (_, Number(power))) if power.q == 1:
                 pass
-            case Call("pow" | "I" | "log" | "asin" | "hyper" | "jtheta") | Binder():
+            case Call("pow") | Binder():
                 return False
+            case Call(head) if head not in ("floor", "Abs", "re", "im", "pi"):
+                if (record := record_of(part)) and record.real != "":
+                    return False
     return True

@@ -1,13 +1,10 @@
 """Derivatives of core terms. Where the result is defined, the term is analytic."""
 
-from collections.abc import Callable
-
+from derivify.functions.vocabulary import conditions, instance, record_of
 from derivify.kernel.definitions import theta_series
 from derivify.kernel.obstacles import Obstacle
 from derivify.language.terms import (
-    HALF,
     ONE,
-    PI,
     ZERO,
     Binder,
     Call,
@@ -23,31 +20,6 @@ MAX_ORDER = 8
 
 def _positive(base: Term, value: Term) -> Term:
     return call("provided", value, call("<", 0, base))
-
-
-_SLOPES: dict[str, Callable[[Term], Term]] = {
-    "exp": lambda x: call("exp", x),
-    "log": lambda x: _positive(x, x**-1),
-    "sin": lambda x: call("cos", x),
-    "cos": lambda x: -call("sin", x),
-    "atan": lambda x: _positive(
-        x**2 + 1, call("provided", (x**2 + 1) ** -1, call("=", call("im", x), 0))
-    ),
-    "asin": lambda x: _positive(ONE - x**2, (ONE - x**2) ** -HALF),
-    "erf": lambda x: call("exp", -(x**2)) * 2 / PI**HALF,
-    "gamma": lambda x: call("gamma", x) * call("digamma", x),
-    "rgamma": lambda x: -call("rgamma", x) * call("digamma", x),
-}
-_POLYNOMIAL_SLOPES: dict[str, Callable[[Term, Term], Term]] = {
-    "chebyshevt": lambda n, x: n * call("chebyshevu", n - 1, x),
-    "chebyshevu": lambda n, x: (
-        ((n + 1) * call("chebyshevt", n + 1, x) - x * call("chebyshevu", n, x)) / (x**2 - 1)
-    ),
-    "hermite": lambda n, x: x * call("hermite", n, x) * 2 - call("hermite", n + 1, x),
-    "legendre": lambda n, x: (
-        (n + 1) * (call("legendre", n + 1, x) - x * call("legendre", n, x)) / (x**2 - 1)
-    ),
-}
 
 
 def is_whole(term: Term, integers: frozenset[str]) -> bool:
@@ -117,10 +89,12 @@ def derivative(term: Term, x: str, integers: frozenset[str]) -> Term:
             return _positive(base, term * of(exponent * call("log", base)))
         case Call("provided", (value, Call("<" | "=") as condition)):
             return call("provided", of(value), condition)
-        case Call(head, (argument,)) if head in _SLOPES:
-            return _SLOPES[head](argument) * of(argument)
-        case Call(head, (n, y)) if head in _POLYNOMIAL_SLOPES and x not in n.free:
-            return _POLYNOMIAL_SLOPES[head](n, y) * of(y)
+        case Call(_, (*fixed, last)) if (record := record_of(term)) and record.slope:
+            if not any(x in arg.free for arg in fixed):
+                slope = instance(record, record.slope.statement, term.args)
+                for condition in conditions(record, record.slope.where, term.args)[::-1]:
+                    slope = call("provided", slope, condition)
+                return slope * of(last)
         case Binder("Sum", index, body, (first, last)) if x not in first.free | last.free:
             return Binder("Sum", index, derivative(body, x, integers | {index}), (first, last))
     name = term.head if isinstance(term, Call | Binder) else "an unknown function"

@@ -13,7 +13,7 @@ from typing import Any
 from flint import fmpq
 
 from derivify.functions.recurrences import define_recurrence
-from derivify.functions.vocabulary import ARITY, CONSTANTS
+from derivify.functions.registry import RECORDS
 from derivify.kernel.binders import starts
 from derivify.kernel.goals import Proof
 from derivify.language.claims import Claim, Domain, Kind, require_condition, require_number
@@ -35,8 +35,8 @@ from derivify.language.terms import (
 
 Json = Any
 _BINDERS = ("Sum", "Product", "Integral", "Limit", "Derivative")
-_ARITY = {**ARITY, **dict.fromkeys((*CONSTANTS, "True"), 0), "Not": 1}
-_ARITY |= dict.fromkeys((*COMPARISONS, "pow", "provided"), 2)
+_CALLS = {*RECORDS, ("oo", 0), ("True", 0), ("Not", 1)}
+_CALLS |= {(head, 2) for head in (*COMPARISONS, "pow", "provided")}
 _PLAIN_FIELDS = ("rule", "name", "variable", "variables", "modulus", "start", "direction")
 
 
@@ -141,7 +141,7 @@ class Reader:
                 args or head not in ("add", "mul")
             ):
                 return Call(head, tuple(map(self.term, args)))
-            case [str(head), *args] if len(args) == _ARITY.get(head) or (
+            case [str(head), *args] if (head, len(args)) in _CALLS or (
                 head == "Piecewise" and len(args) % 2 == 0
             ):
                 return Call(head, tuple(map(self.term, args)))

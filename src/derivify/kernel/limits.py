@@ -13,6 +13,7 @@ from math import factorial
 
 from flint import fmpq
 
+from derivify.functions.vocabulary import record_of
 from derivify.kernel.derivatives import derivative, is_whole
 from derivify.kernel.forms import Forms, Given
 from derivify.kernel.obstacles import Obstacle
@@ -174,10 +175,7 @@ class Expander:
             case Call("provided", (value, condition)) if self._variable not in condition.free:
                 self._normaliser.form(call("provided", 0, condition))
                 return self.of(value)
-            case Call(
-                "sin" | "cos" | "atan" | "asin" | "erf" | "gamma" | "rgamma" | "digamma" as head,
-                (x,),
-            ):
+            case Call(head, (x,)) if (record := record_of(term)) and record.slope:
                 return self._function(head, x)
         raise Obstacle("the growth of a term is not known")
 

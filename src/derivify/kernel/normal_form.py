@@ -9,16 +9,17 @@ from functools import lru_cache, reduce
 from math import prod
 from operator import add
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq_mpoly
 
-from derivify.kernel import binders, definitions, derivatives, limits
+from derivify.functions.registry import RECORDS
+from derivify.kernel import binders, definitions, derivatives, limits, recorded
 from derivify.kernel.algebra import Algebra, Context, Doubt
 from derivify.kernel.exponentials import Exponentials
 from derivify.kernel.forms import Given
 from derivify.kernel.gammas import Gammas
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.ratios import ONE, ZERO, Ratio, constant, product, times, unfactored_total
-from derivify.kernel.sequences import FAMILIES, Sequences
+from derivify.kernel.sequences import Sequences
 from derivify.kernel.signs import (
     ANY,
     NEGATIVE,
@@ -245,6 +246,7 @@ class Normaliser:
 
     def _function(self, head: str, args: list[Ratio]) -> Ratio:
         algebra, exponentials, gammas = self.algebra, self.exponentials, self.gammas
+        record = RECORDS.get((head, len(args)))
         match head, args:
             case "add" | "mul", _:
                 return (algebra.total if head == "add" else algebra.product)(args)
@@ -263,10 +265,8 @@ class Normaliser:
                 return self.sequences.harmonic(n, order)
             case "digamma", [z]:
                 return self.sequences.digamma(z)
-            case _, [n, *argument] if head in FAMILIES:
-                return self.sequences.member(head, n, *argument)
-            case "erf" | "atan" | "asin", [x]:
-                return self._odd_function(head, x)
+            case _, [n, *argument] if record and record.three_terms:
+                return self.sequences.member(record, n, *argument)
             case "floor", [x]:
                 return self._floor(x)
             case "re" | "im", [x] if algebra.signs(x) <= REAL:
@@ -280,26 +280,9 @@ class Normaliser:
                     algebra.assume("<=", size - x)
                     algebra.assume("<=", size + x)
                 return size
-        raise Obstacle(f"the kernel has no rule for {'infinity' if head == 'oo' else head}")
-
-    def _odd_function(self, head: str, x: Ratio) -> Ratio:
-        algebra, exponentials = self.algebra, self.exponentials
-        if head != "erf":
-            algebra.require(x, REAL, f"the argument of {head} may not be real")
-        if head == "asin":
-            algebra.require(
-                -(x**2) + 1, NONNEGATIVE, "the argument of asin may lie outside [-1, 1]"
-            )
-        if x.unit <= 0:
-            return ZERO if x.is_zero else -self._odd_function(head, -x)
-        square = algebra.reduced(x**2).number
-        angles = {
-            "atan": {"1/3": 6, "1": 4, "3": 3},
-            "asin": {"1/4": 6, "1/2": 4, "3/4": 3, "1": 2},
-        }
-        if algebra.signs(x) <= POSITIVE and (parts := angles.get(head, {}).get(str(square))):
-            return exponentials.pi * fmpq(1, parts)
-        return algebra.atom(head, x, signs=algebra.signs(x) if algebra.signs(x) <= REAL else ANY)
+        if record is None:
+            raise Obstacle(f"the kernel has no rule for {'infinity' if head == 'oo' else head}")
+        return recorded.value(self, record, args)
 
     def _floor(self, x: Ratio) -> Ratio:
         algebra = self.algebra

@@ -1,42 +1,33 @@
 """Classical sequences, each through its recurrence and the first index of its class to be met."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable
 
+from derivify.functions.record import Function
+from derivify.functions.text import read_term
+from derivify.functions.vocabulary import unfold
 from derivify.kernel.algebra import Algebra
 from derivify.kernel.gammas import MAX_SHIFT, Gammas, class_of
 from derivify.kernel.obstacles import Obstacle
-from derivify.kernel.ratios import ONE, ZERO, Ratio, constant, total
+from derivify.kernel.ratios import ZERO, Ratio, constant, product, total
 from derivify.kernel.signs import ANY, NONNEGATIVE, REAL
+from derivify.language.terms import Call, Number, Term, Variable
 
 
-@dataclass(frozen=True)
-class _Family:
-    """p(n + 1) = a*p(n) + b*p(n - 1) for (a, b) = step(n, x), from (p(0), p(1)) = first(x)."""
+def _at(texts: tuple[str, str], n: Ratio, z: Ratio) -> list[Ratio]:
+    """Two rational functions of a record, whose divisors have no zero where n >= 0."""
 
-    lemma: str
-    first: Callable[[Ratio], tuple[Ratio, Ratio]]
-    step: Callable[[Ratio, Ratio], tuple[Ratio, Ratio]]
-    signed: bool = False  # whether the recurrence holds for negative n too
+    def value(term: Term) -> Ratio:
+        match term:
+            case Number(number):
+                return constant(number)
+            case Variable(name):
+                return n if name == "n" else z
+            case Call("pow", (base, Number(power))):
+                return value(base) ** int(power)
+        assert isinstance(term, Call)
+        return (total if term.head == "add" else product)(map(value, term.args))
 
-
-_POLYNOMIALS = "orthogonal-recurrence"
-FAMILIES = {
-    "fibonacci": _Family(
-        "fibonacci-recurrence", lambda x: (ZERO, ONE), lambda n, x: (ONE, ONE), True
-    ),
-    "chebyshevt": _Family(_POLYNOMIALS, lambda x: (ONE, x), lambda n, x: (x * 2, -ONE), True),
-    "chebyshevu": _Family(_POLYNOMIALS, lambda x: (ONE, x * 2), lambda n, x: (x * 2, -ONE), True),
-    "hermite": _Family(_POLYNOMIALS, lambda x: (ONE, x * 2), lambda n, x: (x * 2, n * -2)),
-    "legendre": _Family(
-        _POLYNOMIALS, lambda x: (ONE, x), lambda n, x: ((n * 2 + 1) * x / (n + 1), -n / (n + 1))
-    ),
-    "laguerre": _Family(
-        _POLYNOMIALS,
-        lambda x: (ONE, -x + 1),
-        lambda n, x: ((n * 2 + 1 - x) / (n + 1), -n / (n + 1)),
-    ),
-}
+    return [value(unfold(read_term(text))) for text in texts]
 
 
 class Sequences:
@@ -60,21 +51,23 @@ class Sequences:
             n, REAL if signed else NONNEGATIVE, f"the index of {head} may be negative"
         )
 
-    def member(self, head: str, n: Ratio, *argument: Ratio) -> Ratio:
-        algebra, family, x = self._algebra, FAMILIES[head], argument[0] if argument else ZERO
+    def member(self, record: Function, n: Ratio, *argument: Ratio) -> Ratio:
+        head, family, x = record.name, record.three_terms, argument[0] if argument else ZERO
+        assert family is not None
+        algebra = self._algebra
         self._require_index(head, n, family.signed)
         algebra.lemmas.add(family.lemma)
         base, distance = self.from_base((head, x.key), n)
         signs = REAL if algebra.signs(x) <= REAL else ANY
         if base.is_zero:
-            here, above = family.first(x)
+            here, above = _at(family.first, ZERO, x)
         else:
             here, above = (algebra.atom(head, base + j, *argument, signs=signs) for j in (0, 1))
         for j in range(distance):
-            a, b = family.step(base + j + 1, x)
+            a, b = _at(family.step, base + j + 1, x)
             here, above = above, algebra.reduced(a * above + b * here)
         for j in range(0, distance, -1):
-            a, b = family.step(base + j, x)
+            a, b = _at(family.step, base + j, x)
             here, above = algebra.reduced((above - a * here) / b), here
         return here.hinted(lambda: signs)
 

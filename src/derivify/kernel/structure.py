@@ -7,6 +7,8 @@ from functools import cache, lru_cache
 
 from flint import fmpq
 
+from derivify.functions.cuts import meromorphic
+from derivify.functions.vocabulary import record_of
 from derivify.kernel.algebra import Context
 from derivify.kernel.derivatives import is_whole
 from derivify.kernel.goals import HYPOTHESIS, Fact, Goal
@@ -28,8 +30,6 @@ from derivify.language.terms import (
 )
 
 MAX_MODULUS = 24
-_CONTINUOUS = ("add", "mul", "exp", "sin", "cos", "erf", "gamma", "rgamma")
-_POLYNOMIAL_FAMILIES = ("chebyshevt", "chebyshevu", "legendre", "hermite", "laguerre")
 
 
 class Unsettled(Obstacle):
@@ -154,14 +154,19 @@ def is_continuous(term: Term, names: frozenset[str], integers: frozenset[str]) -
     match term:
         case _ if not term.free & names or isinstance(term, Variable):
             return True
-        case Call(head, args) if head in _CONTINUOUS:
+        case Call("add" | "mul", args):
             return all_are(*args)
         case Call("pow", (Number(base), exponent)) if base > 0:
             return all_are(exponent)
         case Call("pow" | "rf" | "binomial", (x, count)):
             return is_fixed_integer(count) and all_are(x)
-        case Call(head, (degree, x)) if head in _POLYNOMIAL_FAMILIES:
-            return is_fixed_integer(degree) and all_are(x)
+        case Call(_, args) if record := record_of(term):
+            return all(
+                all_are(arg)
+                if test is meromorphic
+                else name in record.integers and is_fixed_integer(arg)
+                for name, test, arg in zip(record.parameters, record.tests, args, strict=True)
+            )
         case Call("Piecewise", args):
             return all_are(*args[::2]) and not any(
                 condition.free & names for condition in args[1::2]

@@ -4,14 +4,16 @@ from collections.abc import Iterator
 
 from flint import fmpq
 
+from derivify.functions.registry import RECORDS
 from derivify.kernel.goals import Proof
 from derivify.kernel.ratios import Ratio, monomial, total
-from derivify.kernel.sequences import FAMILIES
 from derivify.kernel.signs import NOT_REAL
 from derivify.kernel.structure import MAX_MODULUS
 from derivify.language.terms import Call, Term, Variable
 from derivify.provers.attempt import Attempt, Prover, Stuck, committed
 from derivify.provers.writing import mentions, written
+
+_RECURRENT = {record.name for record in RECORDS.values() if record.three_terms}
 
 
 def _split(attempt: Attempt, stuck: Stuck, node: Proof, closing: bool) -> Proof:
@@ -139,7 +141,9 @@ def fractional_slopes(attempt: Attempt, stuck: Stuck) -> Proof | None:
 def unbounded(attempt: Attempt, stuck: Stuck) -> Proof | None:
     """Induction needs a bound: take each sign of an index apart, and mirror the negative one."""
     algebra = stuck.normaliser.algebra
-    special = [a for a in stuck.gap.atoms if algebra.atoms[a].head in FAMILIES] if stuck.gap else []
+    special = (
+        [a for a in stuck.gap.atoms if algebra.atoms[a].head in _RECURRENT] if stuck.gap else []
+    )
     for name in sorted(
         {n for a in special for n in mentions(algebra, a)} & stuck.goal.context.integers
     ):

@@ -17,6 +17,7 @@ from derivify.evaluation.evaluator import Evaluator
 from derivify.functions import values
 from derivify.functions.failures import INCONCLUSIVE, Undefined
 from derivify.functions.values import Point, Value
+from derivify.functions.vocabulary import instance, record_of
 from derivify.language.linear import linear_form
 from derivify.language.terms import Apply, Binder, Call, Number, Term, infinite_sign, substitute
 from derivify.search.polynomials import coefficients
@@ -25,11 +26,6 @@ _MAX_BOUNDARIES, _MAX_DEGREE, _BITS, _WORK = 48, 24, 128, 500
 _HALVINGS = 48
 _SCANNED = [fmpq(n, 7) for n in (-701, -115, -57, -29, -15, -8, -4, -1)]
 _SCANNED += [-x for x in reversed(_SCANNED)]
-
-# For a function of one argument, the arguments at which something happens.
-_SPECIAL = {"log": (0,), "Abs": (0,), "asin": (1, -1), "zeta": (1,), "floor": (0, 1, -1)}
-_SPECIAL |= dict.fromkeys(("gamma", "rgamma", "digamma"), (0, -1))
-_POLES = ("log", "gamma", "digamma", "zeta")
 
 
 class Boundary(NamedTuple):
@@ -80,22 +76,15 @@ def _own(term: Term) -> list[Boundary]:
     match term:
         case Call("pow", (base, Number(n))):
             return [Boundary(base, n < 0)] if n < 0 or n.q > 1 else []
-        case Call(head, (x,)) if head in _SPECIAL:
-            return [Boundary(x - a if a else x, head in _POLES) for a in _SPECIAL[head]]
         case Call("pow", (base, _)):
             plain = [base]
         case Call("=" | "!=" | "<" | "<=", (left, right)):
             plain = [right - left]
-        case Call("binomial", (x, k)):
-            plain = [x, k, x - k]
-        case Call("rf", (x, count)):
-            plain = [x, count, x + count - 1]
-        case Call("harmonic", (n, _)):
-            plain = [n + 1]
         case Call("hyper", (upper, lower, z)):
             plain = [*upper.children, *lower.children, z - 1, z + 1]
-        case Call("jtheta", (_, _, q)):
-            plain = [q, q - 1, q + 1]
+        case Call(_, args) if record := record_of(term):
+            marks = [(own, True) for own in record.poles] + [(own, False) for own in record.corners]
+            return [Boundary(instance(record, own, args), singular) for own, singular in marks]
         case Binder("Sum" | "Product" | "Integral", _, _, ends) if not any(
             map(infinite_sign, ends)
         ):

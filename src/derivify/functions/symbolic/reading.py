@@ -8,13 +8,13 @@ from flint import fmpq
 from sympy.core.function import AppliedUndef
 
 from derivify.functions.calls import MAX_DEPTH, SIDES, TOO_DEEP, build_call, flattened
+from derivify.functions.registry import ALIASES, RECORDS
 from derivify.functions.symbolic.notation import DefinedSymbol, Expression, UnknownValue
 from derivify.functions.text import decimal
 from derivify.language.errors import InputError
 from derivify.language.terms import (
     INFINITY,
     ONE,
-    PI,
     TRUE,
     Apply,
     Named,
@@ -27,9 +27,7 @@ from derivify.language.terms import (
 MAX_FLOAT_DIGITS = 12
 
 _CONSTANTS = {
-    sympy.pi: PI,
-    sympy.E: call("E"),
-    sympy.I: call("I"),
+    **{getattr(sympy, name): call(name) for name, arity in RECORDS if not arity},
     sympy.oo: INFINITY,
     -sympy.oo: -INFINITY,
     sympy.true: TRUE,
@@ -73,11 +71,17 @@ def read_expression(expression: Expression, depth: int = 0) -> Term:
             return Named(type(node).__name__, meaning, tuple(arguments))
         case UnknownValue():
             return Apply(node.unknown, tuple(read(*node.args)))
-        case AppliedUndef() if node.name != "jtheta":
+        case AppliedUndef() if not _stands_for_ours(node):
             raise InputError(f"{node.name} has no values: give it by an oracle or a recurrence")
         case _ if node.is_Atom:
             raise InputError(f"{node} is not a number that a claim can use")
     return build_call(type(node).__name__, read(*node.args))
+
+
+def _stands_for_ours(node: Expression) -> bool:
+    """Function("gcd") is the way to write a function that SymPy has no class for."""
+    record = RECORDS.get((ALIASES.get(node.name, node.name), len(node.args)))
+    return record is not None and not record.in_sympy
 
 
 def as_sympy(expression: Expression) -> Expression:

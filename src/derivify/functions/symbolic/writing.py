@@ -12,6 +12,7 @@ from derivify.functions.failures import Undefined
 from derivify.functions.symbolic.notation import Expression, jtheta
 from derivify.functions.symbolic.translation import lambdified
 from derivify.functions.values import MAX_TERMS, PiMultiple, Value
+from derivify.functions.vocabulary import record_of
 from derivify.language.errors import OutOfReach
 from derivify.language.terms import Apply, Binder, Call, Number, Term
 
@@ -22,8 +23,6 @@ _SYMBOLIC: dict[str, Callable[..., Expression]] = {
     "list": sympy.Tuple,
     "rgamma": lambda x: 1 / sympy.gamma(x),
     "jtheta": jtheta,
-    "pi": lambda: sympy.pi,
-    "I": lambda: sympy.I,
     "oo": lambda: sympy.oo,
     "True": lambda: sympy.true,
     "=": sympy.Eq,
@@ -51,8 +50,10 @@ def _operation(exactly: Exactly, part: Term) -> Callable[..., Expression]:
             return partial(_bound, head)
         case Call("Piecewise"):
             return _piecewise
-        case Call(head) if head in _SYMBOLIC and head not in ("rgamma", "jtheta"):
+        case Call(head) if head in _SYMBOLIC and not record_of(part):
             return _SYMBOLIC[head]
+        case Call(head, ()) if record_of(part):
+            return lambda: getattr(sympy, head)
         case Call("And" | "Or" | "Not" as head):
             return getattr(sympy, head)  # type: ignore[no-any-return]
     return partial(_function, exactly, part)
@@ -81,8 +82,10 @@ def _function(exactly: Exactly, part: Term, *args: Expression) -> Expression:
             return _rational(value.factor) * sympy.sqrt(sympy.pi) ** value.halves
     if isinstance(part, Apply):
         return sympy.Function(part.unknown.name)(*args)
-    assert isinstance(part, Call)
-    return (_SYMBOLIC.get(part.head) or getattr(sympy, part.head))(*args)
+    record = record_of(part)
+    assert record is not None
+    own = getattr(sympy, record.name) if record.in_sympy else sympy.Function(record.name)
+    return _SYMBOLIC.get(record.name, own)(*args)
 
 
 def _piecewise(*cases: Callable[[], Expression]) -> Expression:

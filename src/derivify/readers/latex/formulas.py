@@ -31,7 +31,7 @@ def read_latex_claim(text: str, domain: Domain) -> Claim:
                 r"a claim needs two sides and one of = \ne < \le > \ge \sim between them"
             )
         sides = split(tokens, *signs)
-        symbols = Symbols(usage_of(sides))
+        symbols = Symbols(usage_of(sides), customary=True)
         symbols.variables = set(domain.kinds)
         reader = Interpreter(symbols, symbols.usage)
         left, right = (

@@ -12,6 +12,7 @@ from typing import Any
 import lark
 from lark.lexer import Lexer
 
+from derivify.functions.registry import RECORDS
 from derivify.language.markup import GREEK
 from derivify.readers.latex import Unread
 from derivify.readers.latex.layout import GAP, MAX_NESTING, MAX_TOKENS, STIRLING, TEXT
@@ -31,15 +32,8 @@ atom: LEAF                              -> leaf
 argument: _BEGIN list _END
 %declare SEPARATOR SIGN SCRIPT MARK LEAF OPEN CLOSE PAIR _BEGIN _END
 """
-FUNCTIONS = {
-    **{
-        name: name
-        for name in "sin cos tan cot sec csc sinh cosh tanh coth exp log erf erfc".split()
-    },
-    **{f"arc{name}": f"a{name}" for name in "sin cos tan sinh cosh tanh".split()},
-    **{"ln": "ln", "lg": "lg", "min": "Min", "max": "Max", "Re": "re", "Im": "im", "sgn": "sign"},
-    **{"arsinh": "asinh", "arcosh": "acosh", "artanh": "atanh", "tg": "tan", "sign": "sign"},
-}
+FUNCTIONS = {command: record.name for record in RECORDS.values() for command in record.commands}
+FUNCTIONS |= {"ln": "ln", "lg": "lg"}  # whose bases are known, or nearly
 _LEAVES = {
     **dict.fromkeys((r"\sum", r"\prod", r"\int", r"\lim"), "operator"),
     **{

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections import deque
 from dataclasses import dataclass, field, replace
+from operator import itemgetter
 
 from derivify.functions.calls import build_call, flattened
+from derivify.functions.registry import RECORDS, arities
 from derivify.functions.text import decimal
 from derivify.language.errors import InputError
 from derivify.language.terms import (
@@ -24,9 +26,16 @@ from derivify.language.terms import (
 from derivify.readers.latex import Grouping, Unread, conditions, operators
 from derivify.readers.latex.ellipses import filled_in
 from derivify.readers.latex.grammar import Factor, List, Product, Sum, parsed
+from derivify.readers.latex.notations import Shape, notations
 from derivify.readers.latex.pitfalls import doubts_about
 from derivify.readers.latex.reading import Later
-from derivify.readers.latex.symbols import INDEX_LETTERS, Symbols, Usage, is_argument_list
+from derivify.readers.latex.symbols import (
+    INDEX_LETTERS,
+    Symbols,
+    Usage,
+    is_argument_list,
+    is_no_factor,
+)
 from derivify.readers.latex.tokens import Tokens
 
 _WORDS = {
@@ -238,6 +247,8 @@ class Interpreter:
             )
             if reaches:
                 self.doubts.append(Grouping(f"how far the argument of {name} reaches is a guess"))
+        if any(RECORDS[name, count].disputed for count in arities(name)):
+            self.doubts.append(f"{name} has several conventions")
         if name == "lg":
             name, args = "log", [*args, as_term(10 if self.chooses("lg to base 10") else 2)]
         elif name == "log" and base is not None:
@@ -311,6 +322,8 @@ class Interpreter:
     def _letter(self, factor: Factor, factors: deque[Factor]) -> Term:
         if factor.text == "partial":
             raise Unread("\\partial stands outside a fraction")
+        if (known := self._recorded(factor, factors)) is not None:
+            return known
         if (
             factor.text == "C"
             and factor.script("_")
@@ -349,6 +362,42 @@ class Interpreter:
         return self._finished(
             (PI if name == "pi" else call("E")) if constant else Variable(name), rest
         )
+
+    def _recorded(self, letter: Factor, factors: deque[Factor]) -> Term | None:
+        """A function in its usual notation, such as J_n(x) or Li_2(x), if that is free to be it."""
+        symbol = letter.text + "'" * [mark for mark, _ in letter.postfix].count("'")
+        below, raised = letter.script("_"), letter.script("^")
+        tag = raised.alone if raised else None
+        above = tag.parts[0] if tag is not None and tag.text == "(" and not tag.postfix else None
+        bracket = factors[0] if factors and factors[0].text == "(" else None
+        groups = [below, above, bracket and bracket.parts[0]]
+        shape = Shape(symbol, *(len(group.items) if group else 0 for group in groups))
+        called, bare = notations().get(shape), notations().get(shape._replace(inside=0))
+        notation = None if symbol == "C" and raised and not above else called or bare  # a choice
+        if notation is None or not (notation.spelt or self.symbols.customary):
+            return None
+        taken = self.symbols.variables | self.symbols.functions | self.bound
+        if taken & {symbol, f"{symbol}_{''.join(_words(below)) if below else ''}"}:
+            return None
+        rest = letter.without("_", "'", *"^" * bool(above))
+        if (power := rest.script("^")) is not None and self.one(power) == -ONE:
+            raise Unread(f"the inverse of {symbol} is not known")
+        if called and bracket is not None:
+            may_multiply = bare or not (called.spelt or below or len(symbol) > 1)
+            if may_multiply and not is_no_factor(bracket):
+                self.doubts.append(
+                    Grouping(f"{symbol} before a bracket may be a function or a factor")
+                )
+            factors.popleft()
+        written = [
+            self.sum(item) for group in groups[: 2 + bool(called)] if group for item in group.items
+        ]
+        args = [
+            arg for _, arg in sorted(zip(notation.places, written, strict=True), key=itemgetter(0))
+        ]
+        self.doubts += [f"{symbol} has several conventions"] * notation.record.disputed
+        term = self._finished(call(notation.record.name, *args), rest)
+        return self._finished(term, bracket) if called and bracket is not None else term
 
     def _call(self, name: str, indices: list[Term], bracket: Factor) -> Term:
         args = [*indices, *self._arguments(bracket)]

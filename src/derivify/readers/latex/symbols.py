@@ -56,7 +56,7 @@ class Usage:
                 self.indices[factor.text] |= letters if computed else letters & INDEX_LETTERS
                 if following is None or not is_argument_list(following):
                     self.bare[factor.text] += below is None
-                elif _is_no_factor(following):
+                elif is_no_factor(following):
                     self.called[factor.text] += 1
 
 
@@ -68,7 +68,7 @@ def usage_of(sides: list[list[Token]]) -> Usage:
     return Usage(trees)
 
 
-def _is_no_factor(bracket: Factor) -> bool:
+def is_no_factor(bracket: Factor) -> bool:
     """Nobody brackets a list, or one symbol, in order to multiply by it."""
     (inside,), alone = bracket.parts, bracket.parts[0].alone
     single = alone is not None and alone.kind in ("letter", "number") and not alone.script("^")
@@ -76,9 +76,13 @@ def _is_no_factor(bracket: Factor) -> bool:
 
 
 class Symbols:
-    """`functions` and `variables` are what directives have declared."""
+    """`functions` and `variables` are what directives have declared.
 
-    def __init__(self, usage: Usage) -> None:
+    With `customary`, a letter that is not declared has its usual meaning, as J has in J_n(x).
+    """
+
+    def __init__(self, usage: Usage, customary: bool = False) -> None:
+        self.customary = customary
         self.functions: set[str] = set()
         self.variables: set[str] = set()
         self.usage = usage
@@ -105,8 +109,8 @@ class Symbols:
             and name == text
             and not (nearby.called[text] and text not in _USUALLY_VARIABLES)
         ):
-            return _is_no_factor(bracket) and not bracket.postfix and text not in _USUALLY_VARIABLES
-        if _is_no_factor(bracket) or nearby.called[text] or text in _USUALLY_FUNCTIONS:
+            return is_no_factor(bracket) and not bracket.postfix and text not in _USUALLY_VARIABLES
+        if is_no_factor(bracket) or nearby.called[text] or text in _USUALLY_FUNCTIONS:
             return True
         called, bare = self.usage.called[text], self.usage.bare[text]
         if text in _USUALLY_VARIABLES and (bare > 2 * called or not called):

@@ -1,0 +1,1 @@
+"""The records, a file for each family. Adding a function is adding one record."""

@@ -1,0 +1,119 @@
+"""Zeta functions and polylogarithms."""
+
+from flint import acb, fmpq
+
+from derivify.functions.cuts import meromorphic, never, off_axis_from_one, off_negative_axis
+from derivify.functions.failures import Undefined, Unsupported
+from derivify.functions.record import Fact, Function, at_pole, by_arb
+from derivify.functions.values import (
+    MAX_DEGREE,
+    ZERO,
+    Value,
+    ball,
+    finite,
+    integer,
+    is_zero,
+    rational,
+    real_part,
+    sign,
+)
+
+
+def _riemann(s: Value) -> Value:
+    n = integer(s)
+    if n == 1:
+        raise Undefined("zeta(1) is a pole")
+    if n is not None and -MAX_DEGREE < n < 0:
+        return fmpq.bernoulli(1 - n) / (n - 1)
+    return finite(ball(s).zeta())
+
+
+def _hurwitz_is_singular(s: Value, a: Value) -> bool:
+    return integer(s) == 1 or (at_pole(a) and sign(real_part(s)) > 0)
+
+
+def _polylog(s: Value, z: Value) -> Value:
+    if rational(z) == 1:
+        if sign(real_part(ball(s) - 1)) <= 0:
+            raise Undefined("polylog diverges at 1")
+        return _riemann(s)
+    return ZERO if is_zero(z) else finite(ball(z).polylog(ball(s)))
+
+
+def _stieltjes(n: Value, a: Value) -> Value:
+    if sign(n) < 0:
+        raise Unsupported("stieltjes is not given a value for a negative index")
+    return by_arb(lambda k, z: acb.stieltjes(k.unique_fmpz(), z), lambda _, z: at_pole(z))(n, a)
+
+
+RECORDS = (
+    Function(
+        "zeta(s)",
+        "Riemann's",
+        "25.2",
+        latex=r"\zeta\left(#0\right)",
+        route=_riemann,
+        numpy="special.zeta",
+        analytic=(meromorphic,),
+        poles=("s - 1",),
+        defined="s != 1",
+        real="s != 1",
+        positive="s > 1",
+        values=(
+            Fact("zeta(0) = -1/2", "25.6"),
+            Fact("zeta(2) = pi**2/6", "25.6"),
+            Fact("zeta(4) = pi**4/90", "25.6"),
+        ),
+    ),
+    Function(
+        "zeta(s, a)",
+        "Hurwitz's",
+        "25.11",
+        latex=r"\zeta\left(#0, #1\right)",
+        route=by_arb(acb.zeta, _hurwitz_is_singular),
+        analytic=(meromorphic, off_negative_axis),
+        uncut="s",
+        poles=("s - 1", "a", "a + 1"),
+        defined="s != 1; a > 0",
+        real="s != 1; a > 0",
+        positive="s > 1; a > 0",
+        slope=Fact("-s*zeta(s + 1, a)", "25.11", "a > 0"),
+        facts=(Fact("zeta(s, a) = zeta(s, a + 1) + a**(-s)", "25.11", "s != 1; re(a) > 0"),),
+    ),
+    Function(
+        "polylog(s, z)",
+        "",
+        "25.12",
+        latex=r"\operatorname{Li}_{#0}\left(#1\right)",
+        route=_polylog,
+        analytic=(meromorphic, off_axis_from_one),
+        poles=("z - 1",),
+        defined="z != 1",
+        real="z < 1",
+        slope=Fact("polylog(s - 1, z)/z", "25.12", "z < 1"),
+        facts=(
+            Fact("polylog(1, z) = -log(1 - z)", "25.12", "z != 1"),
+            Fact("polylog(s, z) = Sum(z**k/k**s, (k, 1, oo))", "25.12", "real s; Abs(z) < 1/2"),
+        ),
+    ),
+    Function(
+        "lerchphi(z, s, a)",
+        "",
+        "25.14",
+        route=by_arb(acb.lerch_phi),
+        analytic=(off_axis_from_one, meromorphic, lambda a: a.real > 0),
+        poles=("z - 1", "a"),
+        facts=(Fact("z*lerchphi(z, 2, 1) = polylog(2, z)", "25.14", "Abs(z) < 1/2"),),
+    ),
+    Function("stieltjes(n)", "Stieltjes's constants", "25.2", meaning="stieltjes(n, 1)"),
+    Function(
+        "stieltjes(n, a)",
+        "",
+        "25.2",
+        route=_stieltjes,
+        integers=("n",),
+        analytic=(never, off_negative_axis),
+        poles=("a",),
+        facts=(Fact("stieltjes(0, a) = -digamma(a)", "25.11", "re(a) > 0"),),
+    ),
+)
