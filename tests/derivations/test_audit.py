@@ -12,7 +12,7 @@ from derivify.functions import values
 from derivify.functions.vocabulary import unfold
 from derivify.reports.audit import kept_tables
 
-KEPT = Path(__file__).parent.parent / "reports" / "paper"
+KEPT = Path(__file__).parents[2] / "reports" / "paper"
 WRONG = [1, 14, 15, 21, 22, 32, 34, 35, 38, 39, 44, 45, 50, 51, 52, 53, 54, 55, 57, 58, 63, 64, 65]
 WRONG += [76, 77, 78, 80, 81]
 TO_PROVE = [7, 8, *range(10, 16), 18, 20, 26, 27, 28, *range(33, 39), 45, 53, 54, *range(76, 82)]

@@ -15,7 +15,7 @@ from derivify.evaluation.evaluator import Evaluator
 from derivify.functions import values
 from derivify.functions.vocabulary import unfold
 
-EXAMPLES = Path(__file__).parent.parent / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 @pytest.fixture

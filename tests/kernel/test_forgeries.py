@@ -152,3 +152,11 @@ def test_a_defined_symbol_keeps_its_name_unless_that_misleads(name, shown, print
     certificate = d.check()[2].certificate
     assert certificate["claim"] == f"{shown} = x + x"
     assert printed(certificate).claim == "2*x = x + x, for real x"
+
+
+def test_a_variable_is_not_printed_as_a_term(printed):
+    doubled = theorem(
+        ["mul", 2, "x-1"], ["add", "x-1", "x-1"], [NORMALISE], kinds=[["x-1", "real"]]
+    )
+    found = printed(forged("2*x-1 = x-1 + x-1", doubled, where="real x-1"))
+    assert found.claim == "2*x_1 = x_1 + x_1, for real x_1"

@@ -82,7 +82,7 @@ def test_text_stays_text_in_markdown_and_latex(folder):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_the_errata_compile(folder):
-    kept = Path(__file__).parent.parent / "reports" / "paper" / "errata.tex"
+    kept = Path(__file__).parents[2] / "reports" / "paper" / "errata.tex"
     for source in (folder / "out" / "errata.tex", kept):
         words = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", source]
         done = subprocess.run(words, cwd=folder, capture_output=True, check=False)
@@ -117,7 +117,7 @@ def test_the_plugin_imports_nothing_heavy_unless_it_is_used(tmp_path):
         "import sys\n"
         "def test_it():\n"
         "    assert 'derivify.cli.pytest_plugin' in sys.modules\n"
-        "    assert not {'sympy', 'flint', 'typer', 'derivify.language'} & sys.modules.keys()\n"
+        "    assert not {'sympy', 'flint', 'typer', 'derivify.kernel'} & sys.modules.keys()\n"
     )
     assert "1 passed" in run_pytest(tmp_path)
 

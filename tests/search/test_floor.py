@@ -142,3 +142,37 @@ def test_a_kernel_that_is_wrong_is_caught(claim, where, monkeypatch):
 )
 def test_the_kind_of_a_variable_decides(claim, where, verdict):
     assert searched(claim, where).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("claim", "where"),
+    [
+        ("Derivative(x**2, (x, 3/2)) = 2*x", "formal x"),
+        ("Derivative(1, (x, -1)) = 0", "real x"),
+        ("Sum(k, (k, 0, x)) = 1", "formal x"),
+        ("sqrt(x) < oo", "real x"),
+        ("(z - 2*I)/(z**2 + 4) = 1/(z + 2*I)", "complex z; z != -2*I"),
+        ("(z**3 - 1)/(z**2 + z + 1) = z - 1", "complex z"),
+        ("tanh(z)*cosh(z) = sinh(z)", "complex z"),
+        ("sqrt(1/(z - 7*I)) = 1/sqrt(z - 7*I)", "complex z; z != 7*I"),
+        ("tan(x) = sin(x)/cos(x)", "real x; 2 < x < 6"),
+        ("tan(2*x) = 2*tan(x)/(1 - tan(x)**2)", "real x; 2 < x < 3"),
+        ("(1 - exp(2*I*x))/(1 - exp(I*x)) = 1 + exp(I*x)", "real x; x != 0"),
+        ("Sum(1/(k - 7*x)**2, (k, 1, 5)) > 0", "real x; 1/5 < x < 1/3"),
+        ("1/(a**2 + b**2 - c**2) != 0", "odd a; integer b, c; a > 0; b > 0; c > 0"),
+        ("x**2 - 41*x + 420 >= 0", "real x"),
+        ("25*x**2 - 30*x + 9 > 0", "real x"),
+        ("exp(x) != 3", "real x"),
+        ("gamma(x) > 0.886", "real x; x > 0"),
+        ("sin(x)/x > -0.217", "real x; x > 0"),
+        ("x**x > 0.6923", "real x; x > 0; x != 4/11"),
+        ("harmonic(n) < 7", "integer n; n >= 1"),
+        ("Derivative(floor(x**2), x) = 0", "real x; 1 < x < 2"),
+        ("Derivative(Abs(x**2 - 2), x)**2 = 4*x**2", "real x"),
+        ("Min(log(x), 12) = log(x)", "real x; x > 0"),
+        ("Sum(KroneckerDelta(k, 500)*x**k, (k, 0, oo)) = 0", "formal x"),
+        ("Sum(KroneckerDelta(k, 10*n)*x**k, (k, 0, oo)) = 0", "formal x; integer n; n >= 5"),
+    ],
+)
+def test_a_claim_that_fails_out_of_the_way_is_not_checked(claim, where):
+    assert searched(claim, where).verdict != "checked"

@@ -25,7 +25,7 @@ def derivative(evaluator: Evaluating, term: Binder, point: Point) -> Value:
             break
         body, order = inner.body, order + more
     there = {**point, name: at}
-    if order == 0 or name not in body.free:
+    if order == 0 or (order > 0 and name not in body.free):
         # A value that came from a continued variable must be continued too.
         real = evaluator.is_real(place, point)
         moves = evaluator.is_continued(place)

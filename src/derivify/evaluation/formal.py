@@ -126,10 +126,12 @@ class SeriesExpansion:
                         0, _apply(getattr(fmpq_series, head), body, inner.known), inner.known
                     )
                 raise NoEnclosure(f"{brief(term)} is no series with rational coefficients")
-            case Binder("Sum" | "Product", _, _, (lower, upper)) if not infinite_sign(lower):
+            case Binder("Sum" | "Product", _, _, (lower, upper)) if not (
+                infinite_sign(lower) or self.variable in lower.free | upper.free
+            ):
                 return self._combined(term, self.evaluator.integer(lower, point), upper, point)
             case Binder("Derivative", name, body, (Number(order), Variable(at))) if (
-                name == at == self.variable
+                name == at == self.variable and order >= 0 and order.q == 1
             ):
                 series = of(body)
                 for _ in range(int(order)):

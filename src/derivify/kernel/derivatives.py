@@ -36,18 +36,20 @@ def is_whole(term: Term, integers: frozenset[str]) -> bool:
     return isinstance(term, Call) and term.head == "floor"
 
 
-def written_out(term: Term, integers: frozenset[str]) -> Term:
-    """The term with its derivatives taken, and its theta functions as series."""
+def written_out(term: Term, integers: frozenset[str], moving: frozenset[str] = frozenset()) -> Term:
+    """The term with its derivatives taken, and its theta functions as series.
+
+    The `moving` variables are those of the derivatives around it.
+    """
     if isinstance(term, Binder):
         inner = (
             integers | {term.variable}
             if term.head in ("Sum", "Product")
             else integers - {term.variable}
         )
-        body, (first, second) = (
-            written_out(term.body, inner),
-            (written_out(a, integers) for a in term.args),
-        )
+        own = {term.variable} if term.head == "Derivative" else set()
+        body = original = written_out(term.body, inner, moving | own)
+        first, second = (written_out(arg, integers, moving) for arg in term.args)
         if term.head != "Derivative":
             return Binder(term.head, term.variable, body, (first, second))
         if not isinstance(first, Number) or first.value not in range(MAX_ORDER + 1):
@@ -55,9 +57,11 @@ def written_out(term: Term, integers: frozenset[str]) -> Term:
         for _ in range(int(first.value)):
             body = derivative(body, term.variable, inner)
         value = substitute(body, {term.variable: second})
-        # Where the point drops out, an outer derivative must still see that it is analytic.
-        return value if term.variable in body.free or not second.children else value + ZERO * second
-    term = term.map(lambda child: written_out(child, integers))
+        # What drops out must still be analytic, which an outer derivative sees by taking it too.
+        dropped = (substitute(original, {term.variable: second}), second)
+        kept = [ZERO * part for part in dropped if part.children and part.free & moving]
+        return call("add", value, *kept) if kept else value
+    term = term.map(lambda child: written_out(child, integers, moving))
     return theta_series(*term.args) if isinstance(term, Call) and term.head == "jtheta" else term
 
 

@@ -125,7 +125,8 @@ class Normaliser:
                 self.form(at)
                 self.form(substitute(body, {x: at}))
                 integers = self.algebra.context.integers
-                require_uniform(self, derivatives.written_out(body, integers - {x}), x, at)
+                inner = derivatives.written_out(body, integers - {x}, frozenset([x]))
+                require_uniform(self, inner, x, at)
                 return self.form(derivatives.written_out(term, integers))
             case Given(value):
                 return value

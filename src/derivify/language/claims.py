@@ -8,7 +8,7 @@ from enum import StrEnum
 
 from derivify.language.errors import InputError
 from derivify.language.linear import linear_form
-from derivify.language.naming import plainly_named, require_symbols, unnamed
+from derivify.language.naming import in_words, plainly_named, require_symbols, unnamed
 from derivify.language.printing import show
 from derivify.language.terms import (
     COMPARISONS,
@@ -168,9 +168,14 @@ class Claim:
 
     @property
     def spelt_out(self) -> str:
-        """In full, and with each defined symbol replaced by its meaning."""
-        domain = replace(self.domain, conditions=tuple(map(unnamed, self.domain.conditions)))
-        return Claim(unnamed(self.left), self.relation, unnamed(self.right), domain).in_full
+        """In full, with each defined symbol replaced by its meaning, and each name a word."""
+        kinds, growing = self.domain.kinds, self.domain.growing
+        terms = list(map(unnamed, (self.left, self.right, *self.domain.conditions)))
+        (left, right, *conditions), new = in_words(terms, kinds)
+        domain = Domain(
+            {new[n]: kinds[n] for n in kinds}, tuple(conditions), growing and new[growing]
+        )
+        return Claim(left, self.relation, right, domain).in_full
 
     @property
     def unknowns(self) -> set[Oracle | Recurrence]:

@@ -2,12 +2,13 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cache
 
 from derivify.language.errors import InputError
 from derivify.language.printing import show
-from derivify.language.terms import Apply, Binder, Call, Named, Term, Variable
+from derivify.language.terms import Apply, Binder, Call, Named, Term, Variable, fresh_name
 
 _SYMBOL = r"[^\d\s()\[\],;*/+=<>~.-][^\s()\[\],;*/+=<>~]*"
 _LETTER = r"[\w'\\{}\u0300-\u036f\u2032\u20d0-\u20ff]"  # with primes, accents and TeX's braces
@@ -60,6 +61,23 @@ def plainly_named(*terms: Term) -> list[Term]:
 def unnamed(term: Term) -> Term:
     """With each defined symbol replaced by its meaning."""
     return _written_out(lambda _: True)(term)
+
+
+def in_words(terms: list[Term], free: Iterable[str]) -> tuple[list[Term], dict[str, str]]:
+    """With a word for each variable such as "x-1", which reads as a term; and the new names."""
+    names = _variables({part for term in terms for part in term.walk()}) | set(free)
+    new = {name: name for name in names if _WORDS.fullmatch(name)}
+    for name in sorted(names - new.keys()):
+        new[name] = fresh_name(function_name(name), frozenset(new.values()))
+
+    @cache
+    def renamed(term: Term) -> Term:
+        if isinstance(term, Variable):
+            return Variable(new[term.name])
+        term = term.map(renamed)
+        return replace(term, variable=new[term.variable]) if isinstance(term, Binder) else term
+
+    return list(map(renamed, terms)), new
 
 
 def _written_out(chosen: Callable[[Named], bool]) -> Callable[[Term], Term]:

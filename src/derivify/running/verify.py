@@ -141,7 +141,9 @@ def repaired(job: Job, outcome: Outcome, clock: Clock) -> Plan[Outcome]:
         if slip is None or isinstance(slip, Stopped):
             break
         result = (yield from verify(replace(job, claim=slip.claim), clock)).result
-        if result.holds:
+        # An inequality fails in patches, so that to pass by the one that was seen shows little.
+        is_patched = slip.claim.domain != job.claim.domain and job.claim.relation not in ("=", "~")
+        if result.certificate or (result.holds and not is_patched):
             repair = Repair(slip.change, slip.claim, result)
             return Outcome(replace(outcome.result, repair=repair))
         position = slip.position + 1

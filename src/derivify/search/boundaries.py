@@ -6,26 +6,23 @@ Their zeros must be tried, and their signs part a domain into regions, each of w
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from fractions import Fraction
-from itertools import pairwise
 from typing import NamedTuple
 
-from flint import acb, fmpq, fmpq_poly
-
-from derivify.evaluation.evaluator import Evaluator
-from derivify.functions import values
-from derivify.functions.failures import INCONCLUSIVE, Undefined
-from derivify.functions.values import Point, Value
 from derivify.functions.vocabulary import instance, record_of
 from derivify.language.linear import linear_form
-from derivify.language.terms import Apply, Binder, Call, Number, Term, infinite_sign, substitute
-from derivify.search.polynomials import coefficients
+from derivify.language.terms import (
+    PI,
+    Apply,
+    Binder,
+    Call,
+    Number,
+    Term,
+    call,
+    infinite_sign,
+    substitute,
+)
 
-_MAX_BOUNDARIES, _MAX_DEGREE, _BITS, _WORK = 48, 24, 128, 500
-_HALVINGS = 48
-_SCANNED = [fmpq(n, 7) for n in (-701, -115, -57, -29, -15, -8, -4, -1)]
-_SCANNED += [-x for x in reversed(_SCANNED)]
+_MAX_BOUNDARIES, _FEW_TERMS = 48, 12
 
 
 class Boundary(NamedTuple):
@@ -62,13 +59,32 @@ def _within(term: Term, names: frozenset[str], seen: set[Term]) -> Iterator[Boun
     yield from (own for own in _own(term) if own.term.free <= names)
     parts = term.children
     if isinstance(term, Binder):
-        # A body is evaluated at the point of a derivative, and at or near each finite end.
-        ends = {"Derivative": term.args[1:], "Limit": term.args[:1]}.get(term.head, term.args)
-        at_ends = (substitute(term.body, {term.variable: e}) for e in ends if not infinite_sign(e))
-        parts = (*term.args, *at_ends)
+        parts = term.args
         yield from _within(term.body, names - {term.variable}, set())
+        for body in (substitute(term.body, {term.variable: at}) for at in _places(term)):
+            if term.head == "Derivative":
+                yield from _kinks(body, names)
+            else:
+                yield from _within(body, names, seen)
     for part in parts:
         yield from _within(part, names, seen)
+
+
+def _places(term: Binder) -> list[Term]:
+    """Where the body is evaluated, or nearly: at its point, its finite ends, or its few indices."""
+    match term:
+        case Binder("Sum" | "Product", _, _, (Number(a), Number(b))) if 0 < b - a < _FEW_TERMS:
+            return [Number(a + j) for j in range(int(b - a) + 1)]
+    ends = {"Derivative": term.args[1:], "Limit": term.args[:1]}.get(term.head, term.args)
+    return [end for end in ends if not infinite_sign(end)]
+
+
+def _kinks(body: Term, names: frozenset[str]) -> Iterator[Boundary]:
+    """A derivative may have no value at any boundary of its body, nor at any jump of a floor."""
+    floors = (part for part in body.walk() if isinstance(part, Call) and part.head == "floor")
+    jumps = (call("sin", PI * part.args[0]) for part in floors if part.free <= names)
+    found = (own.term for own in _within(body, names, set()))
+    yield from (Boundary(term, singular=True) for term in (*found, *jumps))
 
 
 def _own(term: Term) -> list[Boundary]:
@@ -101,62 +117,3 @@ def _factors(term: Term) -> list[Term]:
         case Call("exp"):
             return []
     return [term]
-
-
-def _value(term: Term, point: Point) -> Value | None:
-    evaluator = Evaluator()
-    evaluator.allowance = _WORK
-    with suppress(Undefined, *INCONCLUSIVE), values.precision(_BITS):
-        return evaluator.value(term, point)
-    return None
-
-
-def sign_at(term: Term, point: Point) -> int | None:
-    """None where the term is not known to be real, or its sign cannot be told."""
-    with suppress(Undefined, *INCONCLUSIVE):
-        return None if (value := _value(term, point)) is None else values.sign(value)
-    return None
-
-
-def zeros(term: Term, name: str, point: Point, scan: bool) -> list[Value]:
-    """Real zeros in one variable, the others being at the point: exact, or as narrow balls.
-
-    Those of a term that is no polynomial are sought only with `scan`, by its changes of sign.
-    """
-    found = [_value(own, point) for own in coefficients(term, name, _MAX_DEGREE) or ()]
-    known = [own for own in found if own is not None]
-    exact = [own for own in known if isinstance(own, fmpq)]
-    with suppress(Undefined, *INCONCLUSIVE), values.precision(_BITS):
-        if len(found) == len(known) == 2:
-            root = values.div(values.neg(known[0]), known[1])
-            return [root] if values.is_real(root) else []
-        if found and len(exact) == len(found):
-            return _roots(fmpq_poly(exact))
-        if scan:
-            return list(_crossings(term, name, point))
-    return []
-
-
-def _roots(polynomial: fmpq_poly) -> list[Value]:
-    found: list[Value] = []
-    for factor, _ in polynomial.factor()[1]:
-        if factor.degree() == 1:
-            found.append(-factor[0] / factor[1])
-        else:
-            roots: list[tuple[acb, int]] = factor.complex_roots()  # type: ignore[assignment]
-            found += [root for root, _ in roots if root.imag.is_zero()]
-    return found
-
-
-def _crossings(term: Term, name: str, point: Point) -> Iterator[Value]:
-    def sign(x: fmpq) -> int | None:
-        return sign_at(term, {**point, name: x})
-
-    for (low, below), (high, above) in pairwise((x, sign(x)) for x in _SCANNED):
-        if below and above and below != above:
-            for _ in range(_HALVINGS):
-                middle = (low + high) / 2
-                low, high = (middle, high) if sign(middle) == below else (low, middle)
-            simplest = Fraction(int(high.p), int(high.q)).limit_denominator(1000)
-            guess = fmpq(simplest.numerator, simplest.denominator)
-            yield guess if low <= guess <= high else acb(low).union(acb(high))

@@ -102,12 +102,13 @@ def _compare(claim: Claim, evaluator: Evaluator, point: Point) -> Agreement | Co
         raise failure
     assert not isinstance(left, Undefined)
     assert not isinstance(right, Undefined)
+    is_ordered = claim.relation not in ("=", "!=")
+    for name, side in (("left", left), ("right", right)) if is_ordered else ():
+        if not isinstance(side, _Infinite) and not ball(side).imag.contains(0):
+            return _counterexample(point, left, right, f"the {name} side is not real")
     if isinstance(left, _Infinite) or isinstance(right, _Infinite):
         return _compare_infinite(claim, point, left, right)
-    if claim.relation not in ("=", "!="):
-        for name, side in (("left", left), ("right", right)):
-            if not ball(side).imag.contains(0):
-                return _counterexample(point, left, right, f"the {name} side is not real")
+    if is_ordered:
         left, right = values.real_part(left), values.real_part(right)
     gap = values.sub(left, right)
     if isinstance(gap, acb) and gap.contains(0) and not gap.is_zero():

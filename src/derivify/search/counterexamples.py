@@ -107,7 +107,7 @@ def _evaluator(claim: Claim, arbitrary: bool) -> Evaluator:
 
 
 def _sampler(trial: Trial) -> Sampler:
-    return Sampler(trial.branch.domain, trial.sides)
+    return Sampler(trial.branch.domain, trial.marks)
 
 
 def _trials(claim: Claim, evaluator: Evaluator) -> list[Trial]:

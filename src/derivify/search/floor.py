@@ -15,9 +15,9 @@ from derivify.functions.values import Point
 from derivify.language.claims import Kind
 from derivify.language.printing import brief
 from derivify.language.terms import Term, Variable, call
-from derivify.search.boundaries import sign_at
 from derivify.search.points import Sample, Sampler
 from derivify.search.ranges import is_general
+from derivify.search.zeros import sign_at
 
 
 class _Duty(NamedTuple):

@@ -22,12 +22,15 @@ from derivify.language.errors import InputError
 from derivify.language.linear import linear_form
 from derivify.language.printing import brief
 from derivify.language.terms import Call, Term, Variable, call
-from derivify.search.boundaries import Boundary, boundaries, zeros
+from derivify.search.boundaries import Boundary, boundaries
 from derivify.search.landmarks import angles, landmarks
 from derivify.search.ranges import LADDER, Range, is_general, size
+from derivify.search.zeros import zeros
 
 GRID_POINTS, SCATTERED_POINTS = 120, 16
 _GRID_ATTEMPTS, _GENERAL_ATTEMPTS, _CRITICAL_ATTEMPTS = 3000, 600, 6
+_RARE_ATTEMPTS = 80
+_BESIDE = fmpq(1, 4099)  # from a value that is excluded, where a repair may have hidden a failure
 _TURNS = 36  # general points
 _CONDITION_WORK = 20_000
 
@@ -129,7 +132,9 @@ class Sampler:
             Sample(p, general=whole and all(size(v) >= 2 for v in p.values())) for p in self.grid()
         )
         general = (Sample(point, general=True) for point in self.general())
-        return sorted(_merged([*grid, *general, *self.sensitive()]), key=lambda own: own.size)
+        return sorted(
+            _merged([*grid, *general, *self._rare(), *self.sensitive()]), key=lambda own: own.size
+        )
 
     def sensitive(self) -> list[Sample]:
         """The zeros of the boundaries, and then the edges and the landmarks."""
@@ -160,7 +165,7 @@ class Sampler:
     def _generally(self, turns: Mapping[str, int], reach: int, random: Random) -> Choice:
         def choose(name: str, bounds: Range, earlier: Point) -> Value | None:
             zeros = (z for own in self.boundaries for z in self._zeros_of(own, name, earlier))
-            cuts = [_approximate(zero, 0) for zero in zeros]
+            cuts = [_approximate(zero, 0) for zero in zeros if values.is_real(zero)]
             for _ in range(3):  # two variables should not be equal, unless they must
                 value = bounds.general(cuts, turns[name], reach, random)
                 if value not in earlier.values():
@@ -179,7 +184,7 @@ class Sampler:
         scan = scan or not others
         key = (boundary, name, scan, *(values.describe(point[other]) for other in others))
         if key not in self._zeros:
-            self._zeros[key] = zeros(boundary.term, name, point, scan)
+            self._zeros[key] = zeros(boundary.term, name, point, self.range_of(name), scan)
         return self._zeros[key]
 
     def _critical(self) -> Iterator[Sample]:
@@ -197,6 +202,21 @@ class Sampler:
                 if not (wanted := wanted - bool(found)):
                     break
 
+    def _rare(self) -> Iterator[Sample]:
+        """A curved pole in whole numbers, such as a**2 + b**2 = c**2, has few points on it."""
+        for boundary in self.boundaries:
+            *before, name = (own for own in self._names if own in boundary.term.free)
+            curved = before and linear_form(boundary.term) is None
+            if boundary.singular and curved and boundary.term.free <= self._integers:
+                order = (*before, name, *(n for n in self._names if n not in boundary.term.free))
+                ranks = (r for total in range(LADDER) for r in _compositions(total, len(before)))
+                choices = (
+                    _ranked(dict(zip(before, own, strict=True)))
+                    for own in islice(ranks, _RARE_ATTEMPTS)
+                )
+                found = (s for choice in choices for s in self._on(boundary, name, order, choice))
+                yield from islice(found, 4)
+
     def _on(
         self, boundary: Boundary, name: str, order: tuple[str, ...], background: Choice
     ) -> Iterator[Sample]:
@@ -206,12 +226,16 @@ class Sampler:
             if own != name:
                 return background(own, bounds, earlier)
             zeros = self._zeros_of(boundary, name, earlier, boundary.singular)
+            # A cut runs to the left of its end, which off the real line no other point is near.
+            zeros = zeros + [
+                z - 1 for z in zeros if isinstance(z, acb) and z.is_exact() and z.imag != 0
+            ]
             # At a ball nothing is exact. It is tried only where the claim may have no value.
             candidates[:] = [
                 zero
                 for zero in zeros
                 if (zero in bounds if isinstance(zero, fmpq) else not bounds.kind.is_integer)
-                and (boundary.singular or not isinstance(zero, acb))
+                and (boundary.singular or values.is_point(zero))
             ]
             return _item(candidates, index)
 
@@ -227,7 +251,10 @@ class Sampler:
     def grid(self, tries: int = _GRID_ATTEMPTS) -> Iterator[Point]:
         """Every combination of the simplest values, as far as GRID_POINTS allows."""
         ranks = (r for total in range(LADDER) for r in _compositions(total, len(self._names)))
-        attempts = (self._build(self._names, self._ranked(r)) for r in islice(ranks, tries))
+        attempts = (
+            self._build(self._names, _ranked(dict(zip(self._names, r, strict=True))))
+            for r in islice(ranks, tries)
+        )
         return islice((point for point in attempts if point is not None), GRID_POINTS)
 
     def special(self) -> Iterator[Point]:
@@ -244,6 +271,12 @@ class Sampler:
             whole = self.range_of(name)
             fixed = [value for mark in landmarks(mentions, name) for value in whole.near(mark)]
             fixed += whole.edges + self._exact_edges(name)
+            excluded = landmarks(
+                [c for c in self.conditions if getattr(c, "head", "") == "!="], name
+            )
+            fixed += [
+                x for x in (own + d for own in excluded for d in (_BESIDE, -_BESIDE)) if x in whole
+            ]
             fixed += angles(mentions) if whole.kind in (Kind.REAL, Kind.COMPLEX) else []
             for background in (_simplest, scattered):
                 for value in fixed:
@@ -258,9 +291,6 @@ class Sampler:
         point = self._build(order, choose)
         if point is not None:
             yield point
-
-    def _ranked(self, ranks: tuple[int, ...]) -> Choice:
-        return lambda name, bounds, _: _item(bounds.ladder, ranks[self._names.index(name)])
 
     def _build(self, order: tuple[str, ...], choose: Choice) -> Point | None:
         point: dict[str, Value] = {}
@@ -334,6 +364,10 @@ def _approximate(value: Value, side: int) -> fmpq:
 
 def _item(candidates: list[Value], index: int) -> Value | None:
     return candidates[index] if index < len(candidates) else None
+
+
+def _ranked(ranks: Mapping[str, int]) -> Choice:
+    return lambda name, bounds, _: _item(bounds.ladder, ranks.get(name, 0))
 
 
 def _simplest(_: str, bounds: Range, __: Point) -> Value | None:

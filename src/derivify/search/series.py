@@ -13,8 +13,11 @@ from derivify.language.claims import Claim, Kind
 from derivify.language.errors import OutOfReach
 from derivify.language.results import UNDEFINED, Counterexample
 from derivify.language.terms import Binder, Call, Term, Variable, infinite_sign
+from derivify.search.boundaries import boundaries
 from derivify.search.comparison import Agreement, differing, stated
 from derivify.search.landmarks import landmarks
+from derivify.search.ranges import Range
+from derivify.search.zeros import zeros
 
 _MARGIN, _MOST_MENTIONED, _MAX_LENGTH = 24, 400, 4000
 _FIRST_TERMS = 3  # of an endless expansion, which count as mentioned
@@ -26,7 +29,6 @@ def compare_in_full(claim: Claim, evaluator: Evaluator, point: Point) -> Agreeme
         return first
     name, sides = claim.domain.formal, (claim.left, claim.right)
     assert name is not None
-    # A number may be the index at which a coefficient changes, as in KroneckerDelta(k, 37).
     numbers = (int(abs(number).floor()) for number in landmarks(sides, ""))
     powers = sum(_reach(side, name, evaluator, point) for side in sides)
     length = _MARGIN + max(powers, min(max(numbers, default=0), _MOST_MENTIONED))
@@ -62,6 +64,16 @@ def compare_series(
     raise NoEnclosure("too few coefficients of the series could be found")
 
 
+def _turns(body: Term, index: str, point: Point) -> list[int]:
+    """The indices past which a coefficient changes its rule, as KroneckerDelta(k, 10*n) does."""
+    found = [
+        own.term for own in boundaries([body], frozenset([*point, index])) if index in own.term.free
+    ]
+    anywhere = Range(Kind.REAL, None, None)
+    roots = (root for term in found for root in zeros(term, index, point, anywhere, scan=False))
+    return [k for root in roots if (k := int(float(values.ball(root).real)) + 2) > 0]
+
+
 def _reach(term: Term, name: str, evaluator: Evaluator, point: Point) -> int:
     """The degree of a polynomial; and of anything else, that of its first few terms."""
 
@@ -83,7 +95,8 @@ def _reach(term: Term, name: str, evaluator: Evaluator, point: Point) -> int:
         case Binder("Sum" | "Product" as head, index, body, (lower, upper)):
             first = evaluator.integer(lower, point)
             last = first + _FIRST_TERMS if infinite_sign(upper) else evaluator.integer(upper, point)
-            points = ({**point, index: fmpq(k)} for k in range(first, last + 1))
+            later = _turns(body, index, point) if infinite_sign(upper) else []
+            points = ({**point, index: fmpq(k)} for k in (*range(first, last + 1), *later))
             each = [_reach(body, name, evaluator, own) for own in points]
             return max(each, default=0) if head == "Sum" else sum(each)
         case Binder(_, _, body) | Call("provided", (body, _)):

@@ -14,7 +14,7 @@ from derivify.functions.vocabulary import unfold
 from derivify.language.claims import Claim
 from derivify.language.errors import OutOfReach
 from derivify.language.results import Counterexample
-from derivify.language.terms import substitute
+from derivify.language.terms import Term, call, infinite_sign, substitute
 from derivify.search.asymptotics import Trend, compare_asymptotically
 from derivify.search.branches import Branch
 from derivify.search.comparison import Agreement, compare, stated
@@ -34,6 +34,14 @@ class Trial:
         left, right = (substitute(unfold(s), branch.solved) for s in (claim.left, claim.right))
         self.branch, self.sides = branch, (left, right)
         self._claim, self._evaluator = replace(claim, left=left, right=right), evaluator
+
+    @property
+    def marks(self) -> list[Term]:
+        """The sides; and for an inequality, a term that has a boundary where they meet."""
+        (left, right), relation = self.sides, self._claim.relation
+        if relation in ("=", "~") or infinite_sign(left) or infinite_sign(right):
+            return [left, right]
+        return [left, right, call("Abs" if relation in ("<=", ">=") else "log", left - right)]
 
     def quickly(self, point: Point) -> Outcome:
         """Agreement here is no evidence."""
