@@ -65,6 +65,9 @@ def facts_of(record):
         yield Fact(f"floor({f}) = {f}", "", defined)
     if record.elsewhere:
         yield Fact(f"{f} = {record.elsewhere}", "", f"{names[0]} != 0")
+    if growth := record.growth:
+        within = f"Abs({f} - ({growth.centre})) + Abs(im({f}))*10**9 <= {growth.radius}"
+        yield Fact(within, "", f"{reals}; {growth.where}")
     if slope := record.slope:
         statement = f"Derivative({f}, {names[-1]}) = {slope.statement}"
         yield Fact(statement, "", f"{defined}; {slope.where}; 1/({slope.statement}) != 0")

@@ -17,9 +17,10 @@ from derivify.evaluation.evaluating import Evaluating, Unsettled
 from derivify.evaluation.scales import Drift, Scale
 from derivify.functions import values
 from derivify.functions.failures import NoEnclosure, Undefined
+from derivify.functions.record import Function, Growth
 from derivify.functions.registry import RECORDS, value_of
 from derivify.functions.values import ONE, ZERO, PiMultiple, Point, Value
-from derivify.functions.vocabulary import instance, record_of
+from derivify.functions.vocabulary import conditions, instance, record_of
 from derivify.language.printing import brief
 from derivify.language.terms import Binder, Call, Term, Variable, call
 
@@ -127,11 +128,23 @@ class Expansion:
                 with suppress(NoEnclosure):
                     if record.elsewhere:
                         return self._of(instance(record, record.elsewhere, args))
+                if record.growth and not all(self._of(arg).is_bounded for arg in args):
+                    return self._within(record, record.growth, term)
                 return self._on_ranges(head, args)
         raise self.unknown(term)
 
     def unknown(self, term: Term) -> NoEnclosure:
         return NoEnclosure(f"the growth of {brief(term)} in {self.variable} is not known")
+
+    def _within(self, record: Function, growth: Growth, term: Call) -> Envelope:
+        args = dict(zip(record.parameters, map(self._of, term.args), strict=True))
+        whole = all(elementary.is_whole(args[name]) for name in record.integers)
+        known = whole and all(arg.is_real for arg in args.values())
+        holds = known and all(map(self._holds, conditions(record, growth.where, term.args)))
+        if not holds or self.evaluator.is_continued(term):
+            raise self.unknown(term)
+        centre, radius = (self._of(instance(record, text, term.args)) for text in growth[:2])
+        return centre + radius * self.region.between(-1, 1)
 
     def _on_ranges(self, head: str, args: tuple[Term, ...]) -> Envelope:
         envelopes = [self._of(arg) for arg in args]

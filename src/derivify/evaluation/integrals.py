@@ -41,7 +41,7 @@ def integral(evaluator: Evaluating, term: Binder, point: Point) -> Value:
     with values.precision(ctx.prec + _GUARD_BITS):
         ends: list[End] = [infinite_sign(e) or evaluator.value(e, point) for e in term.args]
         if not all(infinite_sign(end) or evaluator.is_real(end, point) for end in term.args):
-            raise Unsupported("an integral's limits must be real")
+            return integral(evaluator, _along_segment(term), point)
         if term.args[0] == term.args[1]:
             return ZERO
         integrand = _Integrand(evaluator, term.body, term.variable, point, tolerance)
@@ -55,6 +55,15 @@ def integral(evaluator: Evaluating, term: Binder, point: Point) -> Value:
             with suppress(NoEnclosure):
                 total = replace(integrand, tolerance=tolerance * size).between(*ends)
         return values.add(total, values.sub(stubs[1], stubs[0]))
+
+
+def _along_segment(term: Binder) -> Binder:
+    """Between complex limits, the path is the straight one."""
+    if any(map(infinite_sign, term.args)):
+        raise Unsupported("the other limit of an integral to infinity must be real")
+    (a, b), u = term.args, Variable(fresh_name(term.variable, term.free))
+    body = substitute(term.body, {term.variable: a + (b - a) * u}) * (b - a)
+    return Binder("Integral", u.name, body, (as_term(0), as_term(1)))
 
 
 def _tolerance(bits: int) -> arb:

@@ -16,6 +16,7 @@ from derivify.evaluation.scales import UNIT, Drift
 from derivify.functions import values
 from derivify.functions.failures import Imprecise, NoEnclosure
 from derivify.functions.values import ONE, PiMultiple, Value, ball
+from derivify.functions.vocabulary import instance, record_of
 from derivify.language.terms import Call, Term, Variable
 
 _TURNS = [fmpq(n, 8) for n in (2, 6, 0, 4, 1)]
@@ -36,7 +37,11 @@ class Wave:
 
 
 def _moving_parts(term: Term, variable: str) -> list[Term]:
-    return [part for part in term.walk() if variable in part.free]
+    parts = [part for part in term.walk() if variable in part.free]
+    for part in list(parts):
+        if (record := record_of(part)) and record.elsewhere:
+            parts += _moving_parts(instance(record, record.elsewhere, part.children), variable)
+    return parts
 
 
 def waves_of(expansion: Expansion, body: Term) -> list[Wave]:
@@ -61,10 +66,11 @@ def is_calm(expansion: Expansion) -> bool:
     for term, envelope in expansion.done.items():
         if not all(scale.is_positive for _, scale in envelope.parts):
             return False
-        match term:
-            case Call(head, (argument,)) if head in PERIODS and expansion.variable in term.free:
-                if not expansion.done[argument].is_bounded:
-                    return False
+        record = record_of(term)
+        may_wave = record and (record.name in PERIODS or record.growth)
+        moving = (arg for arg in term.children if expansion.variable in arg.free)
+        if may_wave and not all(expansion.done[arg].is_bounded for arg in moving):
+            return False
     return True
 
 

@@ -36,6 +36,15 @@ class ThreeTerms(NamedTuple):
     signed: bool = False  # whether it holds for negative n too
 
 
+class Growth(NamedTuple):
+    """The value is real, and within `radius` of `centre`, for real arguments that meet `where`."""
+
+    centre: str
+    radius: str
+    where: str
+    dlmf: str
+
+
 @dataclass(frozen=True, eq=False)
 class Function:
     """It has a `meaning` in terms of other functions; or it is in the core, and has a `route`."""
@@ -63,6 +72,7 @@ class Function:
     poles: tuple[str, ...] = ()  # terms at whose zeros it may have no value
     corners: tuple[str, ...] = ()  # and at whose zeros it has a kink, a jump or a branch point
     elsewhere: str = ""  # a simpler term that equals it wherever that term is defined
+    growth: Growth | None = None  # which bounds the tail of a series or of an integral
 
     # What the kernel takes on trust. A condition is sufficient, and "" always holds.
     defined: str | None = None
@@ -76,7 +86,7 @@ class Function:
     slope: Fact | None = None  # its derivative in its last parameter, where it is analytic
     three_terms: ThreeTerms | None = None
 
-    facts: tuple[Fact, ...] = ()  # recurrences, symmetries, series and growth
+    facts: tuple[Fact, ...] = ()  # other recurrences, symmetries, series and asymptotics
 
     @cached_property
     def name(self) -> str:

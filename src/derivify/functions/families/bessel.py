@@ -6,7 +6,7 @@ from flint import acb
 
 from derivify.functions.cuts import meromorphic, off_negative_axis
 from derivify.functions.failures import Imprecise, Undefined
-from derivify.functions.record import Fact, Function, by_arb
+from derivify.functions.record import Fact, Function, Growth, by_arb
 from derivify.functions.values import (
     ONE,
     ZERO,
@@ -86,6 +86,7 @@ RECORDS = (
     _bessel(
         "J",
         ("", "-"),
+        growth=Growth("0", "1", "nu >= 0; z > 0", "10.14"),
         values=(Fact("besselj(0, 0) = 1", "10.7"),),
         facts=(
             Fact(
@@ -125,6 +126,7 @@ RECORDS = (
         "K",
         ("-", "-"),
         positive="z > 0",
+        growth=Growth("0", "sqrt(2*pi/z)*exp(nu**2/(2*z) - z)", "z > 0", "10.32"),
         facts=(
             Fact("besselk(-nu, z) = besselk(nu, z)", "10.27", "z != 0"),
             Fact(

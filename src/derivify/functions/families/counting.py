@@ -11,7 +11,7 @@ from flint import acb, fmpq, fmpz
 from derivify.functions.cuts import meromorphic
 from derivify.functions.failures import Unsupported
 from derivify.functions.families.pieces import floor
-from derivify.functions.record import Fact, Function, ThreeTerms
+from derivify.functions.record import Fact, Function, Growth, ThreeTerms
 from derivify.functions.values import MAX_DEGREE, MAX_EXACT_INDEX, Value, ball, finite, integer
 from derivify.language.errors import OutOfReach
 
@@ -181,6 +181,7 @@ RECORDS = (
         _FACTORED,
         latex=r"\varphi\left(#0\right)",
         positive="n >= 1",
+        growth=Growth("0", "n", "n >= 1", "27.2"),
         facts=(
             Fact(
                 "totient(n) = Sum(KroneckerDelta(gcd(k, n), 1), (k, 1, n))",
@@ -189,7 +190,15 @@ RECORDS = (
             ),
         ),
     ),
-    _whole("mobius(n)", "", "27.2", lambda n: fmpz(n).moebius_mu(), (1,), _FACTORED),
+    _whole(
+        "mobius(n)",
+        "",
+        "27.2",
+        lambda n: fmpz(n).moebius_mu(),
+        (1,),
+        _FACTORED,
+        growth=Growth("0", "1", "n >= 1", "27.2"),
+    ),
     Function("divisor_sigma(n)", "the sum of the divisors", "27.2", meaning="divisor_sigma(n, 1)"),
     _whole(
         "divisor_sigma(n, k)",

@@ -7,7 +7,7 @@ from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from derivify.functions.cuts import meromorphic, never
 from derivify.functions.failures import Unsupported
-from derivify.functions.record import Fact, Function, ThreeTerms
+from derivify.functions.record import Fact, Function, Growth, ThreeTerms
 from derivify.functions.values import MAX_DEGREE, ZERO, Value, add, integer, mul
 from derivify.functions.wording import number
 from derivify.language.errors import OutOfReach
@@ -64,6 +64,7 @@ def _family(
 
 
 _LEMMA = "orthogonal-recurrence"
+_INSIDE = "n >= 0; -1 <= z <= 1"
 
 RECORDS = (
     _family(
@@ -72,6 +73,7 @@ RECORDS = (
         lambda n: fmpq_poly(fmpz_poly.chebyshev_t(abs(n))),
         signed=True,
         numpy="special.eval_chebyt",
+        growth=Growth("0", "1", _INSIDE, "18.14"),
         three_terms=ThreeTerms(_LEMMA, ("1", "z"), ("2*z", "-1"), signed=True),
         slope=Fact("n*chebyshevu(n - 1, z)", "18.9"),
     ),
@@ -81,6 +83,7 @@ RECORDS = (
         _chebyshev_u,
         signed=True,
         numpy="special.eval_chebyu",
+        growth=Growth("0", "n + 1", _INSIDE, "18.14"),
         three_terms=ThreeTerms(_LEMMA, ("1", "2*z"), ("2*z", "-1"), signed=True),
         slope=Fact("((n + 1)*chebyshevt(n + 1, z) - z*chebyshevu(n, z))/(z**2 - 1)", "18.9"),
     ),
@@ -90,6 +93,7 @@ RECORDS = (
         lambda n: fmpq_poly.legendre_p(max(n, -n - 1)),
         signed=True,
         numpy="special.eval_legendre",
+        growth=Growth("0", "1", _INSIDE, "18.14"),
         three_terms=ThreeTerms(_LEMMA, ("1", "z"), ("(2*n + 1)*z/(n + 1)", "-n/(n + 1)")),
         slope=Fact("(n + 1)*(legendre(n + 1, z) - z*legendre(n, z))/(z**2 - 1)", "18.9"),
     ),

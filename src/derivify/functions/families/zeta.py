@@ -4,7 +4,7 @@ from flint import acb, fmpq
 
 from derivify.functions.cuts import meromorphic, never, off_axis_from_one, off_negative_axis
 from derivify.functions.failures import Undefined, Unsupported
-from derivify.functions.record import Fact, Function, at_pole, by_arb
+from derivify.functions.record import Fact, Function, Growth, at_pole, by_arb
 from derivify.functions.values import (
     MAX_DEGREE,
     ZERO,
@@ -59,6 +59,7 @@ RECORDS = (
         defined="s != 1",
         real="s != 1",
         positive="s > 1",
+        growth=Growth("1", "3*2**(-s)", "s >= 2", "25.2"),
         values=(
             Fact("zeta(0) = -1/2", "25.6"),
             Fact("zeta(2) = pi**2/6", "25.6"),
