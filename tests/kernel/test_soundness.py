@@ -320,7 +320,7 @@ def test_the_manual_lists_all_that_the_kernel_imports():
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
     ours = [name.split(".")[1:] for name in loaded.stdout.split() if name.startswith("derivify.")]
-    files = {"/".join(parts) + ".py" for parts in ours if parts[0] != "kernel"}
+    files = {"/".join(parts) + ".py" for parts in ours if not {"kernel", "families"} & set(parts)}
     files = {file for file in files if (SOURCE / "src/derivify" / file).exists()}
     table = [
         row

@@ -37,7 +37,11 @@ def _is_uncut(head: str, args: Sequence[Value]) -> bool:
 
 
 def _record(head: str, arity: int) -> Function:
-    return _POWER if head == "pow" else RECORDS[head, arity]
+    return (
+        _POWER
+        if head == "pow"
+        else RECORDS.get((head, arity)) or Function(head, "", analytic=(never,) * arity)
+    )
 
 
 def is_analytic(head: str, args: Sequence[Value], moving: Sequence[bool]) -> bool:
@@ -101,9 +105,7 @@ class Continuation:
                 return self.is_real(self.evaluator.case(term, self.point, self.seen))
             case Call("add" | "mul", args):
                 return all(map(self.is_real, args))
-            case Call(head, args) if (
-                head != "provided" and _record(head, len(args)).real is not None
-            ):
+            case Call(head, args) if _record(head, len(args)).real is not None:
                 # Each of these is real on the real line, away from its cut.
                 if all(map(self.is_real, args)):
                     parts = [values.real_part(self._value(arg)) for arg in args]

@@ -1,5 +1,7 @@
 """Terms as text, in the notation that the text reader takes."""
 
+from functools import lru_cache
+
 from derivify.language.terms import (
     COMPARISONS,
     ONE,
@@ -21,6 +23,7 @@ def show(term: Term) -> str:
     return _show(term)[0]
 
 
+@lru_cache(maxsize=1 << 8)
 def brief(term: Term) -> str:
     """For a message: the parts that are too long are left out."""
     if term.length > _BRIEF:

@@ -27,8 +27,8 @@ from derivify.search.slips import next_slip
 
 FIRST_TRY_SECONDS = 2.0  # for a proof, before the full search for a counterexample
 HOPELESS_SECONDS = 0.5  # for a proof about oracles of which nothing is given
-PROBE_SECONDS = 5.0
-REPAIR_SECONDS = 6.0
+PROBE_SECONDS = 2.0
+REPAIR_SECONDS = 10.0
 REPAIRS_TRIED = 4
 
 

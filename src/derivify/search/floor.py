@@ -6,18 +6,18 @@ boundary is wanted as well.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
 from derivify.functions import values
-from derivify.functions.values import Point
 from derivify.language.claims import Kind
 from derivify.language.printing import brief
 from derivify.language.terms import Term, Variable, call
 from derivify.search.points import Sample, Sampler
 from derivify.search.ranges import is_general
-from derivify.search.zeros import sign_at
+from derivify.search.zeros import signs_at
 
 
 class _Duty(NamedTuple):
@@ -55,10 +55,10 @@ class Floor:
             yield _Duty(f"where {place}", 1, term), itself
         if not sample.general:
             return
-        for region, term in _signs(self._parting, point):
-            yield _Duty(f"where {region}", 2, term), itself
-        for (a, _), (b, _) in combinations(_signs(map(Variable, self._kinds), point), 2):
-            yield _Duty(f"where {a} and {b}", 1), itself
+        signs = signs_at([*self._parting, *map(Variable, self._kinds)], point)
+        yield from ((_side(term, sign), itself) for term, sign in signs.items())
+        own = (_side(x, signs[x]).place for x in map(Variable, self._kinds) if x in signs)
+        yield from ((_Duty(f"{a} and {b}", 1), itself) for a, b in combinations(own, 2))
         for name, kind in self._kinds.items():
             if is_general(point[name]):
                 yield self._values[name], values.describe(point[name])
@@ -83,7 +83,6 @@ class Floor:
         return next((duty.place for duty in self._wanted if self._is_open(duty)), "")
 
 
-def _signs(terms: Iterable[Term], point: Point) -> Iterator[tuple[str, Term]]:
-    for term in terms:
-        if (sign := sign_at(term, point)) is not None:
-            yield f"{brief(term)} {'<=>'[sign + 1]} 0", term
+@lru_cache(maxsize=1 << 10)
+def _side(term: Term, sign: int) -> _Duty:
+    return _Duty(f"where {brief(term)} {'<=>'[sign + 1]} 0", 2, term)

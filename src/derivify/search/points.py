@@ -24,6 +24,7 @@ from derivify.language.printing import brief
 from derivify.language.terms import Call, Term, Variable, call
 from derivify.search.boundaries import Boundary, boundaries
 from derivify.search.landmarks import angles, landmarks
+from derivify.search.polynomials import coefficients
 from derivify.search.ranges import LADDER, Range, is_general, size
 from derivify.search.zeros import zeros
 
@@ -206,8 +207,8 @@ class Sampler:
         """A curved pole in whole numbers, such as a**2 + b**2 = c**2, has few points on it."""
         for boundary in self.boundaries:
             *before, name = (own for own in self._names if own in boundary.term.free)
-            curved = before and linear_form(boundary.term) is None
-            if boundary.singular and curved and boundary.term.free <= self._integers:
+            curved = not linear_form(boundary.term) and coefficients(boundary.term, name, 8)
+            if boundary.singular and before and curved and boundary.term.free <= self._integers:
                 order = (*before, name, *(n for n in self._names if n not in boundary.term.free))
                 ranks = (r for total in range(LADDER) for r in _compositions(total, len(before)))
                 choices = (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise
@@ -10,6 +10,7 @@ from math import inf, pi
 
 from flint import acb, fmpq, fmpq_poly
 
+from derivify.evaluation.evaluating import Seen
 from derivify.evaluation.evaluator import Evaluator
 from derivify.functions import values
 from derivify.functions.failures import INCONCLUSIVE, Undefined
@@ -33,11 +34,15 @@ def _value(term: Term, point: Point) -> Value | None:
     return None
 
 
-def sign_at(term: Term, point: Point) -> int | None:
-    """None where the term is not known to be real, or its sign cannot be told."""
-    with suppress(Undefined, *INCONCLUSIVE):
-        return None if (value := _value(term, point)) is None else values.sign(value)
-    return None
+def signs_at(terms: Iterable[Term], point: Point) -> dict[Term, int]:
+    """Of those that are known to be real there, and whose signs can be told."""
+    evaluator, seen, found = Evaluator(), Seen(), {}
+    with values.precision(_BITS), values.rounding_above(_BITS):
+        for term in terms:
+            evaluator.allowance = evaluator.work + _WORK
+            with suppress(Undefined, *INCONCLUSIVE):
+                found[term] = values.sign(evaluator.value(term, point, seen))
+    return found
 
 
 def zeros(term: Term, name: str, point: Point, within: Range, scan: bool) -> list[Value]:

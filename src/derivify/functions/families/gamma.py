@@ -1,5 +1,7 @@
 """The gamma function, and what is made of it."""
 
+from math import prod
+
 from flint import acb, arb, fmpq, fmpz
 
 from derivify.functions.cuts import meromorphic, never, off_axis_from_one, off_negative_axis
@@ -64,8 +66,10 @@ def rising(x: Value, count: Value) -> Value:
 
 def _progression(first: fmpz, step: fmpz, count: int) -> fmpz:
     """The product of an arithmetic progression, by binary splitting."""
-    if step == 1 or count <= 1:
+    if step == 1:
         return first.rising(count)
+    if count <= 32:
+        return fmpz(prod(range(first, first + count * step, step)))
     half = count // 2
     return _progression(first, step, half) * _progression(first + half * step, step, count - half)
 
