@@ -21,8 +21,20 @@ from generated.language import BINDERS, HEADS, Terms
 from generated.soak import BLOCK
 
 QUICK, EXPECTED = BLOCK, ("right", "not real")
-_NOT_EXPORTED = ("Integral", "Limit", "I", "conjugate", "hermite", "harmonic", "fibonacci", "lucas")
-_HEADS = tuple(head for head in HEADS if head not in _NOT_EXPORTED)
+_NEVER = ("Integral", "Limit", "I", "conjugate")  # these are not real, or are not exported
+
+
+def _is_exported(head):
+    drawn = (Terms(Random(seed), ("x",), (), ()).of(head, 1) for seed in range(8))
+    term = min(drawn, key=lambda own: len(own.children))
+    claim = Claim(term, "=", term, Domain({"x": Kind.REAL}))
+    try:
+        return bool(exported([Verified("1", "a step", claim, Result(Verdict.CHECKED))], "python"))
+    except InputError:
+        return False
+
+
+_HEADS = tuple(head for head in HEADS if head not in _NEVER and _is_exported(head))
 _COSTLY = {"zeta", "digamma", "jtheta", "hyper", "oo", "Derivative", "gamma", "rgamma", "beta"}
 _COSTLY |= {"factorial", "binomial", "catalan", "rf", "ff"}
 _DOMAIN = Domain({"x": Kind.REAL, "y": Kind.REAL, "n": Kind.INTEGER})
@@ -45,8 +57,8 @@ def _heads(step):
 
 def _exports(step):
     try:
-        return "Derivative" not in _heads(step) or bool(exported([step], "python"))
-    except InputError:  # a derivative that the kernel cannot take
+        return _heads(step).isdisjoint(["Derivative", "zeta"]) or bool(exported([step], "python"))
+    except InputError:  # a derivative that the kernel cannot take, or Hurwitz's zeta
         return False
 
 

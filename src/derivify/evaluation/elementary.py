@@ -7,10 +7,10 @@ from operator import mul
 
 from flint import acb, arb, fmpq
 
-from derivify.evaluation.continuation import off_negative_axis
 from derivify.evaluation.envelopes import Envelope
 from derivify.evaluation.scales import UNIT, Drift, Scale
 from derivify.functions import values
+from derivify.functions.cuts import off_negative_axis
 from derivify.functions.failures import Imprecise, NoEnclosure
 from derivify.functions.registry import value_of
 from derivify.functions.values import HALF, ONE, PI, ZERO, Value, ball

@@ -95,10 +95,10 @@ def derivative(term: Term, x: str, integers: frozenset[str]) -> Term:
             return call("provided", of(value), condition)
         case Call(_, (*fixed, last)) if (record := record_of(term)) and record.slope:
             if not any(x in arg.free for arg in fixed):
-                slope = instance(record, record.slope.statement, term.args)
+                own = instance(record, record.slope.statement, term.args)
                 for condition in conditions(record, record.slope.where, term.args)[::-1]:
-                    slope = call("provided", slope, condition)
-                return slope * of(last)
+                    own = call("provided", own, condition)
+                return own * of(last)
         case Binder("Sum", index, body, (first, last)) if x not in first.free | last.free:
             return Binder("Sum", index, derivative(body, x, integers | {index}), (first, last))
     name = term.head if isinstance(term, Call | Binder) else "an unknown function"

@@ -12,7 +12,7 @@ from derivify.kernel import equations
 from derivify.kernel.goals import HYPOTHESIS, Goal, Proof
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.rules import Usage, apply
-from derivify.language.terms import Variable, substitute, unknowns
+from derivify.language.terms import Call, Variable, substitute, unknowns
 from derivify.provers.attempt import Attempt, Stuck
 from derivify.provers.sums import with_combination
 from derivify.provers.telescoping import combinations, sums_in
@@ -43,6 +43,9 @@ def induction(attempt: Attempt, stuck: Stuck) -> Proof | None:
         unknowns(stuck.goal.statement) and not sums_in(stuck.normaliser, stuck.gap)
     ):
         return None
+    cases = [atom.term for atom in stuck.normaliser.algebra.atoms if isinstance(atom.term, Call)]
+    if any(a != b and b in a.walk() for a in cases for b in cases):
+        return None  # cases within cases obey no recurrence, and each shift of them is costly
     variables, failures = _variables(stuck), 0
     for order in range(1, 2 if unknowns(stuck.goal.statement) else MAX_ORDER + 1):
         for name in list(variables):
