@@ -14,7 +14,7 @@ from importlib import import_module
 from derivify.running.scheduling import carry_out
 from derivify.running.workers import Pool, Stopped, Task
 
-SHARES = {"certificates": 30, "proofs": 25, "refutations": 15, "slips": 10, "doubles": 10}
+SHARES = {"proofs": 25, "refutations": 15, "slips": 8, "doubles": 7, "certificates": 45}
 BLOCK, BLOCK_SECONDS, CASE_SECONDS = 50, 30, 10
 WRONG = "WRONG"
 
