@@ -99,7 +99,8 @@ def _primepi(x):
     return Fraction(int(sympy.primepi(math.floor(x))))
 
 
-def _in_unit_range(a, b, x, y):
+def _in_unit_range(*args):
+    a, b, x, y = map(inexact, args)
     return all(map(_is_real, (a, b, x, y))) and min(a, b) > 0 and 0 <= min(x, y) <= max(x, y) <= 1
 
 

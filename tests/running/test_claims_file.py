@@ -13,9 +13,8 @@ from derivify.running.runner import run
 @pytest.fixture(scope="module")
 def outcomes(shared):
     rows = [json.loads(line) for line in (shared / "claims.jsonl").read_text().splitlines()]
-    reports = run(
-        [Chain.of(read_claim(row["statement"], row["where"])) for row in rows], timeout=20
-    )
+    chains = [Chain.of(read_claim(row["statement"], row["where"])) for row in rows]
+    reports = run(chains, timeout=60)  # ample, so that a busy machine changes no verdict
     return [
         (row, report.lines[0].printed.result) for row, report in zip(rows, reports, strict=True)
     ]

@@ -96,8 +96,8 @@ def derivative(term: Term, x: str, integers: frozenset[str]) -> Term:
         case Call(_, (*fixed, last)) if (record := record_of(term)) and record.slope:
             if not any(x in arg.free for arg in fixed):
                 own = instance(record, record.slope.statement, term.args)
-                for condition in conditions(record, record.slope.where, term.args)[::-1]:
-                    own = call("provided", own, condition)
+                for needed in conditions(record, record.slope.where, term.args)[::-1]:
+                    own = call("provided", own, needed)
                 return own * of(last)
         case Binder("Sum", index, body, (first, last)) if x not in first.free | last.free:
             return Binder("Sum", index, derivative(body, x, integers | {index}), (first, last))
