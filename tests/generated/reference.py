@@ -69,7 +69,7 @@ class Close(Unsure):
 def _at_precision(term, point, digits):
     with mp.workdps(digits):
         try:
-            return _value(term, {name: _given(own) for name, own in point.items()})
+            return _value(term, point)
         except (ArithmeticError, ValueError, NoConvergence):
             raise Unsure from None
 
@@ -416,7 +416,7 @@ def _value(term, point):
         case Number(own):
             return Fraction(int(own.p), int(own.q))
         case Variable(name):
-            return point[name]
+            return _given(point[name])
         case Named(_, body):
             return _value(body, point)
         case Binder(head):
