@@ -17,9 +17,10 @@ from derivify.functions.recurrences import define_recurrence
 from derivify.functions.symbolic.holding import held, released
 from derivify.functions.symbolic.notation import Expression, UnknownFunction, defined_symbol
 from derivify.functions.symbolic.reading import read_expression
-from derivify.language.claims import Claim, Domain, require_number
+from derivify.language.claims import Claim, Domain
 from derivify.language.defaults import DEFAULT_TIMEOUT, MADE_HERE
 from derivify.language.errors import InputError, Place
+from derivify.language.forms import require_number
 from derivify.language.naming import function_name
 from derivify.language.printing import show
 from derivify.language.steps import Chain, Line

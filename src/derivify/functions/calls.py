@@ -1,16 +1,21 @@
 """From a function's name and arguments, in SymPy's notation, to a term. Both readers use this."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from functools import lru_cache, reduce
 
 from derivify.functions.registry import ALIASES, RECORDS, arities
 from derivify.language.errors import InputError
+from derivify.language.forms import NOTATION
 from derivify.language.linear import linear_form
+from derivify.language.printing import brief, show
 from derivify.language.terms import (
     CONDITIONS,
     ONE,
     ZERO,
+    Apply,
+    Arbitrary,
     Binder,
     Call,
     Named,
@@ -18,6 +23,7 @@ from derivify.language.terms import (
     Term,
     Variable,
     call,
+    fresh_name,
     spliced,
     substitute,
 )
@@ -36,9 +42,10 @@ _FORMS = {
     "Subs": "Subs(expression, x, value)",
     "Piecewise": "Piecewise((value, condition), ...)",
     "Rational": "Rational(p, q)",
+    "O": "O(x**2), with 'x -> 0' in the domain",
     **{name: f"{name}(left, right)" for name in _COMPARISONS},
 }
-BUILT_IN = frozenset((*(name for name, _ in RECORDS), "oo", *CONDITIONS, *_FORMS))
+BUILT_IN = frozenset((*(name for name, _ in RECORDS), "oo", *CONDITIONS, *_FORMS, *NOTATION))
 
 
 def within_depth(term: Term) -> Term:
@@ -67,9 +74,14 @@ def build_call(name: str, args: Sequence[Term]) -> Term:
     if name in _FORMS:
         raise InputError(f"malformed {name}: write {_FORMS[name]}")
     if not (counts := arities(name)):
-        close = get_close_matches(name, [*(own for own, arity in RECORDS if arity), *_FORMS], n=1)
-        advice = f"did you mean {close[0]}?" if close else f"for a product, write {name}*(...)"
-        raise InputError(f"unknown function {name}; {advice}")
+        close = get_close_matches(
+            name, [*(own for own, arity in RECORDS if arity), *_FORMS, *NOTATION], n=1
+        )
+        advice = f"did you mean {close[0]}? If not" if close else "if it is arbitrary"
+        raise InputError(
+            f"unknown function {name}; {advice}, declare it as 'function {name}';"
+            f" for a product, write {name}*(...)"
+        )
     if len(args) not in counts:
         raise InputError(
             f"{name} takes {' or '.join(map(str, counts))} argument(s), not {len(args)}"
@@ -93,8 +105,29 @@ def _special_form(name: str, args: Sequence[Term]) -> Term | None:
         case "Derivative", [body, Call("list", (Variable() as x, order)), *outer]:
             inner = within_depth(Binder(name, x.name, body, (order, x)))
             return _special_form(name, [inner, *outer]) if outer else inner
+        case "Derivative", [body, Apply() | Binder("Derivative") | Call("entry") as by, *outer]:
+            return _special_form(name, [body, call("list", by, 1), *outer])
+        case "Derivative", [body, Call("list", (by, Number(order))), *outer] if order in range(9):
+            for _ in range(int(order)):
+                body = _by_value(body, by)
+            return _special_form(name, [body, *outer]) if outer else body
+        case "Matrix", [Call("list", rows)] if not any(map(_is_list, rows)):  # a column
+            return call(name, call("list", *(call("list", row) for row in rows)))
+        case "O", [_]:
+            return call(name, *args)
+        case _ if name in NOTATION and name not in ("Derivative", "entry"):
+            return call(name, *args)
         case "Subs", [body, Variable(x), value]:
             return _at_point(body, x, value)
+        case "Subs", [body, Call("list", names), Call("list", values)] if len(names) == len(
+            values
+        ) and all(isinstance(own, Variable) for own in names):
+            taken = body.free | call("list", *names, *values).free  # all at once, by new names
+            new = {min(own.free): Variable(fresh_name(f"{min(own.free)}'", taken)) for own in names}
+            body = substitute(body, new)
+            for own, value in zip(new.values(), values, strict=True):
+                body = _at_point(body, own.name, value)
+            return body
         case "Piecewise", [_, *_] if all(_is_pair(case) for case in args):
             return call(name, *(part for case in args for part in case.children))
         case "Rational", [p, q]:
@@ -110,6 +143,31 @@ def _special_form(name: str, args: Sequence[Term]) -> Term | None:
         case _, [left, right] if name in _COMPARISONS:
             return call(_COMPARISONS[name], left, right)
     return None
+
+
+def _by_value(body: Term, by: Term) -> Term:
+    """The derivative by a member; or by f(x) or f'(x) as a variable, as in a Lagrangian."""
+    match by:
+        case Apply(Arbitrary(sort="sequence")) | Call("entry"):
+            return call("Derivative", body, by)
+        case Apply(Arbitrary()) | Binder("Derivative", body=Apply(Arbitrary())):
+            binders = {part.variable for part in body.walk() if isinstance(part, Binder)}
+            u = Variable(fresh_name("u", body.free | by.free | binders))
+
+            def freed(part: Term) -> Term:
+                if part == by:
+                    return u
+                if not isinstance(part, Binder) or part.variable not in by.free:
+                    return part.map(freed)
+                inner = part.body
+                while isinstance(inner, Binder) and inner.head == "Derivative":
+                    inner = inner.body
+                if by.things & inner.things and not isinstance(inner, Apply):
+                    raise InputError(f"a derivative by {show(by)} is ambiguous in {brief(part)}")
+                return replace(part, args=(freed(part.args[0]), freed(part.args[1])))
+
+            return Binder("Derivative", u.name, freed(body), (ONE, by))
+    raise InputError(f"malformed Derivative: write {_FORMS['Derivative']}")
 
 
 def _at_point(body: Term, variable: str, point: Term) -> Term:
@@ -136,5 +194,9 @@ def _needs(term: Term, part: Term) -> bool:
     return any(_needs(child, part) for child in children)
 
 
+def _is_list(term: Term) -> bool:
+    return isinstance(term, Call) and term.head == "list"
+
+
 def _is_pair(term: Term) -> bool:
-    return isinstance(term, Call) and term.head == "list" and len(term.args) == 2
+    return _is_list(term) and len(term.children) == 2

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from derivify.functions.vocabulary import unfold
-from derivify.language.claims import require_number
 from derivify.language.errors import InputError
+from derivify.language.forms import require_number
 from derivify.language.naming import require_symbols
 from derivify.language.terms import (
     Recurrence,

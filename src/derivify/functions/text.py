@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextvars import ContextVar
 from functools import cache
 from itertools import accumulate
 
@@ -10,9 +11,21 @@ from lark import Lark, Token, Transformer, UnexpectedInput, v_args
 
 from derivify.functions.calls import MAX_DEPTH, SIDES, TOO_DEEP, build_call, flattened, within_depth
 from derivify.functions.registry import CONSTANTS
-from derivify.language.claims import RELATIONS, Domain, Kind, require_condition
+from derivify.language.claims import RELATIONS, Domain, Kind
 from derivify.language.errors import InputError
-from derivify.language.terms import TRUE, Call, Number, Term, Variable, as_term, call, substitute
+from derivify.language.forms import require_hypothesis
+from derivify.language.terms import (
+    TRUE,
+    Apply,
+    Arbitrary,
+    Call,
+    Number,
+    Term,
+    Variable,
+    as_term,
+    call,
+    substitute,
+)
 
 MAX_LENGTH = 100_000
 MAX_DECIMAL_EXPONENT = 100_000
@@ -29,6 +42,8 @@ _GRAMMAR = rf"""
      | NAME                     -> name
      | SIDE                     -> side
      | NAME "(" items ")"       -> function
+     | atom "[" items "]"       -> member
+     | atom ".T"                -> transpose
      | "(" relation ")"
      | "(" relation "," [items] ")" -> group
      | "[" [items] "]"          -> group
@@ -46,6 +61,15 @@ NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?/
 NAME: /{_NAME}/
 %ignore /\s+/
 """
+_SIGNS = {
+    "positive": ">",
+    "nonnegative": ">=",
+    "negative": "<",
+    "nonpositive": "<=",
+    "nonzero": "!=",
+}
+_KINDS = "integer|even|odd|real|complex|formal|function|sequence|random sequence|random"
+_functions = ContextVar("functions", default=frozenset[str]())  # those that are declared
 
 
 def decimal(text: str) -> fmpq:
@@ -72,7 +96,19 @@ class _Builder(Transformer[Token, Term]):
         return terms
 
     def function(self, name: Token, args: tuple[Term, ...]) -> Term:
+        if name in _functions.get():
+            return within_depth(Apply(Arbitrary(str(name), "function"), args))
         return build_call(str(name), args)
+
+    def member(self, whole: Term, indices: tuple[Term, ...]) -> Term:
+        if isinstance(whole, Variable):
+            return within_depth(Apply(Arbitrary(whole.name, "sequence"), indices))
+        if isinstance(whole, Apply) and whole.unknown == Arbitrary(whole.unknown.name, "sequence"):
+            return within_depth(Apply(whole.unknown, whole.args + indices))
+        return within_depth(call("entry", whole, *indices))
+
+    def transpose(self, matrix: Term) -> Term:
+        return within_depth(call("Transpose", matrix))
 
     def group(self, *parts: Term | tuple[Term, ...] | None) -> Term:
         items = [t for part in parts if part for t in (part if isinstance(part, tuple) else [part])]
@@ -108,15 +144,18 @@ def _parser() -> Lark:
     return Lark(_GRAMMAR, parser="lalr", transformer=_Builder())
 
 
-def _parse(text: str, what: str) -> Term:
+def _parse(text: str, what: str, functions: frozenset[str] = frozenset()) -> Term:
     if len(text) > MAX_LENGTH:
         raise InputError(f"the {what} is longer than {MAX_LENGTH} characters, which is the limit")
     if max(accumulate((c in "([") - (c in ")]") for c in text), default=0) > MAX_DEPTH:
         raise InputError(TOO_DEEP)
+    outer = _functions.set(functions)
     try:
         term = _parser().parse(text)
     except UnexpectedInput as error:
         raise InputError(_syntax_error(text, what, error)) from None
+    finally:
+        _functions.reset(outer)
     assert isinstance(term, Term)
     return term
 
@@ -148,7 +187,7 @@ def read_term(text: str) -> Term:
 
 def read_relation(text: str, domain: Domain) -> tuple[Term, str, Term]:
     """The two sides of a claim, and the relation between them."""
-    match _resolve(_parse(text, "claim"), domain, {}):
+    match _resolve(_parse(text, "claim", domain.named(Kind.FUNCTION)), domain, {}):
         case Call(relation, (left, right)) if relation in RELATIONS:
             return left, relation, right
         case Call("And"):
@@ -158,28 +197,64 @@ def read_relation(text: str, domain: Domain) -> tuple[Term, str, Term]:
 
 def read_domain(text: str, outer: Domain, defined: Mapping[str, Term]) -> Domain:
     """Narrow `outer` by clauses such as "integer n, k; real x; 0 <= k <= n"."""
-    domain, conditions = outer, []
+    domain, clauses = outer, []
     for clause in filter(None, map(str.strip, re.split(r"[;\n]", text))):
-        if found := re.fullmatch(rf"formal\s+1\s*/\s*({_NAME})", clause):
-            domain &= Domain({found[1]: Kind.FORMAL_INVERSE})
-        elif found := re.fullmatch(r"(integer|even|odd|real|complex|formal)\s+(\w.*)", clause):
-            domain &= Domain(dict.fromkeys(_names(found[2]), Kind(found[1])))
-        elif found := re.fullmatch(rf"({_NAME})\s*->\s*oo", clause):
-            domain &= Domain(growing=found[1])
-        elif found := re.match(rf"({_NAME})\s+{_NAME}", clause):
-            raise InputError(
-                f"cannot read {clause[:40]!r} in the domain: a declaration starts with integer, "
-                "even, odd, real, complex or formal, and clauses are separated by ';'"
-            )
+        declared, conditions = _declared(clause, domain)
+        domain, clauses = domain & declared, clauses + conditions
+
+    def read(own: str) -> Term:
+        return _resolve(_parse(own, "domain", domain.named(Kind.FUNCTION)), domain, defined)
+
+    for own in clauses:
+        if isinstance(own, Term):
+            domain &= as_domain(own)
+        elif found := re.fullmatch(rf"({_NAME})\s*->\s*\+?(.+)", own):
+            domain &= Domain(growing=found[1], towards=read(found[2]))
+        elif found := re.fullmatch(r"(symmetric|invertible|positive_definite)\s+(\w.*)", own):
+            for matrix in read(f"[{found[2]}]").children:
+                domain &= as_domain(call(found[1], matrix))
         else:
-            conditions.append(_parse(clause, "domain"))
-    for condition in conditions:
-        domain &= as_domain(_resolve(condition, domain, defined))
+            domain &= as_domain(read(own))
     return domain
 
 
+def _declared(clause: str, known: Domain) -> tuple[Domain, list[Term | str]]:
+    """What a clause declares, and its conditions. Those that are text need every declaration."""
+    word, _, rest = " ".join(clause.split()).partition(" ")
+    if found := re.fullmatch(rf"formal\s+1\s*/\s*({_NAME})", clause):
+        return Domain({found[1]: Kind.FORMAL_INVERSE}), []
+    if found := re.fullmatch(rf"({_KINDS}) (\w.*)", f"{word} {rest}"):
+        return Domain(dict.fromkeys(_names(found[2]), Kind(found[1]))), []
+    if not re.match(_NAME, rest) or word in ("symmetric", "invertible", "positive_definite"):
+        return Domain(), [clause]
+    if word in _SIGNS:  # "positive a", "positive integer n"; or of a random variable, "positive X"
+        kind = re.match(r"(integer|even|odd|real) ", rest)
+        names = _names(rest[kind.end() :] if kind else rest)
+        new = [n for n in names if kind or known.kinds.get(n) is not Kind.RANDOM]
+        signs: list[Term | str] = [call(_SIGNS[word], Variable(name), 0) for name in names]
+        return Domain(dict.fromkeys(new, Kind(kind[1] if kind else "real"))), signs
+    if word == "independent":
+        return Domain(), [call(word, *map(Variable, _names(rest)))]
+    if word == "iid":
+        return Domain(), [call(word, Variable(name)) for name in _names(rest)]
+    if word == "matrix":
+        listed = _parse(f"[{rest}]", "domain", frozenset(re.findall(_NAME, rest))).children
+        if not all(isinstance(own, Apply) and len(own.args) == 2 for own in listed):
+            raise InputError("a matrix is declared with its size, as in 'matrix A(m, n), v(n, 1)'")
+        sized = [(own.unknown.name, own.args) for own in listed if isinstance(own, Apply)]
+        shapes: list[Term | str] = [call("shape", Variable(name), *size) for name, size in sized]
+        return Domain({name: Kind.MATRIX for name, _ in sized}), shapes
+    if re.fullmatch(_NAME, word):
+        raise InputError(
+            f"cannot read {clause[:40]!r} in the domain: a declaration starts with integer, even, "
+            "odd, real, positive, complex, formal, function, sequence, random or matrix, "
+            "and clauses are separated by ';'"
+        )
+    return Domain(), [clause]
+
+
 def as_domain(condition: Term) -> Domain:
-    require_condition(condition)
+    require_hypothesis(condition)
     parts = condition.children if isinstance(condition, Call) and condition.head == "And" else ()
     return Domain(conditions=parts or (condition,))
 

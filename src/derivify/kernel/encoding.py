@@ -16,8 +16,9 @@ from derivify.functions.recurrences import define_recurrence
 from derivify.functions.registry import RECORDS
 from derivify.kernel.binders import starts
 from derivify.kernel.goals import Proof
-from derivify.language.claims import Claim, Domain, Kind, require_condition, require_number
+from derivify.language.claims import Claim, Domain, Kind
 from derivify.language.errors import InputError
+from derivify.language.forms import require_condition, require_number
 from derivify.language.naming import function_name
 from derivify.language.terms import (
     COMPARISONS,

@@ -13,7 +13,7 @@ from derivify.kernel.algebra import Context
 from derivify.kernel.lemmas import LEMMAS
 from derivify.kernel.obstacles import Obstacle
 from derivify.language.claims import Claim, Domain, Kind
-from derivify.language.terms import Call, Term, Variable, call, substitute
+from derivify.language.terms import INFINITY, Call, Term, Variable, call, substitute
 
 Proof = dict[str, Any]
 HYPOTHESIS = "induction hypothesis"
@@ -86,6 +86,12 @@ class Goal:
     @classmethod
     def of(cls, claim: Claim, facts: Mapping[str, Fact]) -> Goal:
         domain, name = claim.domain, claim.domain.formal
+        if (
+            claim.has_things
+            or domain.towards != INFINITY
+            or (domain.growing and claim.relation != "~")
+        ):
+            raise Obstacle("the kernel has no rule for this notation")
         formal = None if name is None else (name, 1 if domain.kinds[name] is Kind.FORMAL else -1)
         statement = unfold(call(claim.relation, claim.left, claim.right))
         growing = domain.growing if claim.relation == "~" else None

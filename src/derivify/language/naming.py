@@ -8,7 +8,16 @@ from functools import cache
 
 from derivify.language.errors import InputError
 from derivify.language.printing import show
-from derivify.language.terms import Apply, Binder, Call, Named, Term, Variable, fresh_name
+from derivify.language.terms import (
+    Apply,
+    Arbitrary,
+    Binder,
+    Call,
+    Named,
+    Term,
+    Variable,
+    fresh_name,
+)
 
 _SYMBOL = r"[^\d\s()\[\],;*/+=<>~.-][^\s()\[\],;*/+=<>~]*"
 _LETTER = r"[\w'\\{}\u0300-\u036f\u2032\u20d0-\u20ff]"  # with primes, accents and TeX's braces
@@ -75,6 +84,8 @@ def in_words(terms: list[Term], free: Iterable[str]) -> tuple[list[Term], dict[s
         if isinstance(term, Variable):
             return Variable(new[term.name])
         term = term.map(renamed)
+        if isinstance(term, Apply) and isinstance(term.unknown, Arbitrary):
+            return Apply(replace(term.unknown, name=new[term.unknown.name]), term.args)
         return replace(term, variable=new[term.variable]) if isinstance(term, Binder) else term
 
     return list(map(renamed, terms)), new

@@ -5,8 +5,10 @@ from functools import lru_cache
 from derivify.language.terms import (
     COMPARISONS,
     ONE,
+    PROPERTIES,
     ZERO,
     Apply,
+    Arbitrary,
     Binder,
     Call,
     Named,
@@ -50,6 +52,16 @@ def _show(term: Term) -> tuple[str, int]:
             return f"{name}({_listed(*args)})", _ATOM
         case Variable(name) | Named(name):
             return name, _ATOM
+        case Apply(Arbitrary(name, "sequence"), args):
+            return f"{name}[{_listed(*args)}]", _ATOM
+        case Call("entry", (matrix, *indices)):
+            return f"{_within(matrix, _ATOM)}[{_listed(*indices)}]", _ATOM
+        case Call("shape", (matrix, *size)):
+            return f"matrix {show(matrix)}({_listed(*size)})", _CONDITION
+        case Call(head, args) if head in PROPERTIES:
+            return f"{head} {_listed(*args)}", _CONDITION
+        case Binder("ForAll", _, body):  # its variable is declared nowhere
+            return _show(body)
         case Apply(unknown, args):
             return f"{unknown.name}({_listed(*args)})", _ATOM
         case Binder():

@@ -106,7 +106,7 @@ class Repair:
 @dataclass(frozen=True)
 class Result:
     """A verdict. `reason` says why a claim is undecided, why a checked one was not proved, or
-    that a proved one is no more than a lemma."""
+    that a proved one is no more than a lemma. `hypotheses` are those that its proof needs."""
 
     verdict: Verdict
     reason: str = ""
@@ -115,6 +115,7 @@ class Result:
     certificate: Mapping[str, Any] | None = field(default=None, repr=False)
     repair: Repair | None = None
     _heading: str = field(default="", repr=False, compare=False)  # its claim, in Markdown
+    hypotheses: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if (self.verdict is Verdict.PROVED) != (self.certificate is not None):
@@ -133,6 +134,7 @@ class Result:
         if (certificate := self.certificate) is not None:
             yield "by " + ", ".join(certificate["lemmas"]) if certificate["lemmas"] else ""
             yield from (f"assuming {law}" for law in certificate["assumptions"])
+        yield "using " + "; ".join(self.hypotheses) if self.hypotheses else ""
         yield str(self.counterexample or "")
         yield f"it {self.repair}" if self.repair else ""
         yield self.evidence.summary if self.evidence else ""
@@ -146,4 +148,5 @@ class Result:
             "evidence": self.evidence and self.evidence.as_json(),
             "certificate": self.certificate,
             "repair": self.repair and self.repair.as_json(),
+            **({"hypotheses": list(self.hypotheses)} if self.hypotheses else {}),
         }

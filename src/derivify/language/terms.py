@@ -47,6 +47,17 @@ class Term(metaclass=_Shared):
         return frozenset().union(*(child.free for child in self.children))
 
     @cached_property
+    def things(self) -> frozenset[str]:
+        """The names of the arbitrary functions and sequences that it applies."""
+        own = getattr(self, "unknown", None)
+        names = frozenset([own.name] if isinstance(own, Arbitrary) else [])
+        return names.union(*(child.things for child in self.children))
+
+    @property
+    def names(self) -> frozenset[str]:
+        return self.free | self.things
+
+    @cached_property
     def depth(self) -> int:
         return 1 + max((child.depth for child in self.children), default=0)
 
@@ -131,6 +142,7 @@ class Binder(Term):
 
     Sum, Product and Integral take (lower, upper). Limit takes (point, side), where the side
     is 1 from above, -1 from below and 0 from both. Derivative takes (order, point).
+    ForAll takes (1, 0) over the integers, and (0, 0) over the reals.
     """
 
     head: str
@@ -185,11 +197,23 @@ class Recurrence:
     rule: Term = Call("Piecewise")
 
 
+@dataclass(frozen=True)
+class Arbitrary:
+    """Any "function" or "sequence"; in a core term, any "matrix" or "random" variable too.
+
+    A function that has been differentiated has an order for each of its arguments.
+    """
+
+    name: str
+    sort: str
+    orders: tuple[int, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Apply(Term):
     """A value of an unknown function."""
 
-    unknown: Oracle | Recurrence
+    unknown: Oracle | Recurrence | Arbitrary
     args: tuple[Term, ...]
 
     @property
@@ -210,6 +234,8 @@ def call(head: str, *args: Operand) -> Term:
 
 COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
 CONDITIONS = (*COMPARISONS, "And", "Or", "Not", "True")
+# Clauses of a domain. shape(A, m, n) is how it keeps the size of a matrix.
+PROPERTIES = ("shape", "symmetric", "invertible", "positive_definite", "independent", "iid")
 
 ZERO, ONE, HALF = as_term(0), as_term(1), as_term(fmpq(1, 2))
 PI, TRUE, INFINITY = call("pi"), call("True"), call("oo")
@@ -217,6 +243,18 @@ PI, TRUE, INFINITY = call("pi"), call("True"), call("oo")
 
 def is_condition(term: Term) -> bool:
     return isinstance(term, Call) and term.head in CONDITIONS
+
+
+def for_all(name: str, condition: Term, whole: bool) -> Term:
+    return Binder("ForAll", name, condition, (as_term(int(whole)), ZERO))
+
+
+def quantified(condition: Term) -> tuple[dict[str, bool], Term]:
+    """The variables that it holds for all values of, with whether each is whole; and its body."""
+    names = {}
+    while isinstance(condition, Binder) and condition.head == "ForAll":
+        names[condition.variable], condition = condition.args[0] == ONE, condition.body
+    return names, condition
 
 
 def infinite_sign(term: Term) -> int:
@@ -260,13 +298,13 @@ def _substituted(term: Term, values: Mapping[str, Term], done: dict[Term, Term])
 
 
 def unknowns(*terms: Term) -> set[Oracle | Recurrence]:
-    """The unknown functions that the terms rest on, through recurrences too."""
+    """The oracles and sequences with a rule that the terms rest on, through recurrences too."""
     found: set[Oracle | Recurrence] = set()
     pending = list(terms)
     while pending:
         for part in pending.pop().walk():
-            if isinstance(part, Apply) and part.unknown not in found:
-                found.add(part.unknown)
-                if isinstance(part.unknown, Recurrence):
-                    pending.append(part.unknown.rule)
+            own = part.unknown if isinstance(part, Apply) else None
+            if isinstance(own, Oracle | Recurrence) and own not in found:
+                found.add(own)
+                pending += [own.rule] if isinstance(own, Recurrence) else []
     return found

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 
-from derivify.language.claims import Domain, Kind, require_condition
+from derivify.language.claims import Domain, Kind
 from derivify.language.errors import InputError
+from derivify.language.forms import require_condition
 from derivify.language.terms import INFINITY, TRUE, Term, Variable, as_term, call, infinite_sign
 from derivify.readers.latex import Unread
 from derivify.readers.latex.grammar import Factor
