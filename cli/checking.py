@@ -7,7 +7,8 @@ from typing import NoReturn
 
 import typer
 
-from derivify.cli import REFUTED, UNSETTLED
+from derivify.cli import BAD_INPUT, REFUTED, UNSETTLED
+from derivify.language.errors import InputError
 from derivify.language.results import Verdict
 from derivify.language.steps import ChainReport, LineReport
 from derivify.reports import files, terminal
@@ -25,16 +26,22 @@ def check_and_report(
         files.prepare_folder(out)
     with terminal.progress_bar() as progress:
         reports = check(progress)
+    lines = [line for chain in reports for line in chain.lines]
+    errors = [InputError(line.error, line.line.place) for line in lines if line.error]
+    if errors and not any(line.printed.claim for line in lines):
+        raise errors[0]
     if json:
         sys.stdout.write(files.results_json(reports))
-    elif any(line.line.source for chain in reports for line in chain.lines):
+    elif any(line.line.source for line in lines):
         print_lint(reports)
     else:
         terminal.print_reports(reports)
     sys.stdout.flush()
+    for error in errors:
+        print(f"derivify: {error}", file=sys.stderr)
     if out is not None:
         _write_report(out, reports, document)
-    raise typer.Exit(exit_status([line for chain in reports for line in chain.lines], strict))
+    raise typer.Exit(exit_status(lines, strict))
 
 
 def _write_report(out: Path, reports: list[ChainReport], document: Path | None) -> None:
@@ -53,6 +60,8 @@ def _write_report(out: Path, reports: list[ChainReport], document: Path | None) 
 
 
 def exit_status(lines: Sequence[LineReport], strict: bool) -> int:
+    if any(line.error for line in lines):
+        return BAD_INPUT
     standing = {line.standing for line in lines}
     if Verdict.REFUTED in standing:
         return REFUTED

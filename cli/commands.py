@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from derivify import __version__
 from derivify.language.defaults import DEFAULT_TIMEOUT
 from derivify.language.errors import InputError
 
@@ -41,9 +42,7 @@ Corrected = Annotated[
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print(f"derivify {version('derivify')}")
+        print(f"derivify {__version__}")
         raise typer.Exit
 
 
@@ -103,7 +102,8 @@ def check(
     from derivify.authoring.loading import load
     from derivify.running.runner import run
 
-    check_and_report(partial(run, load(file, timeout), timeout, jobs), json, strict, out, file)
+    chains = load(file, timeout, tolerant=True)
+    check_and_report(partial(run, chains, timeout, jobs, tolerant=True), json, strict, out, file)
 
 
 @app.command(

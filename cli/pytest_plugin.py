@@ -6,14 +6,14 @@ It imports nothing of derivify's until one is met.
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pytest
 
-from derivify.language.defaults import DEFAULT_TIMEOUT, MADE_HERE
+from derivify.language.defaults import DEFAULT_TIMEOUT, LOADING, MADE_HERE
 
 if TYPE_CHECKING:
     from derivify.language.steps import Chain, Line, LineReport
@@ -31,6 +31,16 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group.addoption(
         "--derivify-strict", action="store_true", help="fail a step that is only checked"
     )
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report() -> Generator[None, Any, Any]:
+    """A step that is malformed as its module is imported fails alone."""
+    outer = LOADING.set([])
+    try:
+        return (yield)
+    finally:
+        LOADING.reset(outer)
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -56,7 +66,7 @@ class DerivationTests(pytest.Collector):
 
     def collect(self) -> Iterator[StepTest]:
         seen: list[str] = []
-        for line in (own for own in self._chain.lines if own.claim is not None):
+        for line in (own for own in self._chain.lines if own.claim or own.error):
             repeat = f"[{seen.count(line.label) + 1}]" if line.label in seen else ""
             seen.append(line.label)
             yield StepTest.from_parent(self, name=line.label + repeat, line=line)
@@ -68,7 +78,8 @@ class DerivationTests(pytest.Collector):
         from derivify.running.runner import run
 
         lines = [i.line for i in self.session.items if isinstance(i, StepTest) and i.parent is self]
-        (report,) = run([Chain("", lines)], self.config.getoption("derivify_timeout"))
+        timeout = self.config.getoption("derivify_timeout")
+        (report,) = run([Chain("", lines)], timeout, tolerant=True)
         return {own.line: own for own in report.lines}
 
 

@@ -80,7 +80,12 @@ class Entry:
 
     @property
     def fate(self) -> str:
-        """Whether it survives."""
+        """Whether it survives; and if it has hypotheses, under which."""
+        givens = ", ".join(dict.fromkeys(f"({own.label})" for own in self.line.rests_on))
+        return self._fate + f", given {givens}" * bool(givens)
+
+    @property
+    def _fate(self) -> str:
         mend = self.mend
         if self.verdict is Verdict.REFUTED and mend is not None and mend.result.holds:
             return f"is false as written; corrected, it is {mend.result.verdict}"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from derivify.compiler.typesetting import typeset_claim, typeset_definitions, typeset_domain
 from derivify.language.claims import Claim
 from derivify.language.markup import latex_text, markdown_text
+from derivify.language.results import Result
 from derivify.reports.digest import Digest, Entry, Subject, witness_sentence
 
 _METHOD = (
@@ -81,7 +82,9 @@ def _blocks(digest: Digest, subject: Subject) -> Iterator[Block]:
         yield from [Block([text])] if text else []
     if results := digest.results:
         yield Block(["The main results"], 2)
-        yield from (Block([f"{title}, {entry.name}, {entry.fate}."]) for title, entry in results)
+        for title, entry in results:
+            uses = _uses(entry.report.printed.result)
+            yield Block([f"{title}, {entry.name}, {entry.fate}.", *uses])
     if subject.notation:
         yield Block(["Notation"], 2)
         yield from (Block([Math(symbol), words]) for symbol, words in subject.notation)
@@ -110,6 +113,7 @@ def _erratum(entry: Entry) -> Iterator[Block]:
     sentences = [
         line.note,
         witness_sentence(witness) if witness else f"It is {entry.verdict}.",
+        *_uses(printed.result),
         {True: f"It follows from {cited}.", False: f"It does not follow from {cited}.", None: ""}[
             printed.follows
         ],
@@ -123,6 +127,11 @@ def _erratum(entry: Entry) -> Iterator[Block]:
             else f"This correction is {mend.result.verdict}",
             mend.claim,
         )
+        yield from (Block([sentence]) for sentence in _uses(mend.result))
+
+
+def _uses(result: Result) -> list[str]:
+    return [f"The proof uses {'; '.join(result.hypotheses)}."] if result.hypotheses else []
 
 
 def _stated(lead: str, claim: Claim) -> Iterator[Block]:

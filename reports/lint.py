@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from rich.text import Text
 
 from derivify.language.markup import printable
+from derivify.language.prose import shortened
 from derivify.language.results import Verdict, point_text
 from derivify.language.steps import ChainReport, LineReport
 from derivify.reports.layout import paragraph, print_rows
-from derivify.reports.terminal import STYLES, shortened, summary
+from derivify.reports.terminal import STYLES, summary
 
 
 def print_lint(reports: Sequence[ChainReport]) -> None:
@@ -35,6 +36,7 @@ def _rows(report: LineReport) -> list[Text]:
         f"for {finding.where}" * bool(finding.where),
         line.note,
         "" if result.holds else result.reason,
+        result._using,
         witness.reason if witness else "",
         f"{result.repair} ({result.repair.result.verdict})" if result.repair else "",
     ]

@@ -3,19 +3,20 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import takewhile
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress
 from rich.text import Text
 
 from derivify.language.markup import printable
-from derivify.language.results import Counterexample, Result, Verdict
+from derivify.language.prose import shortened
+from derivify.language.results import VERDICT_WIDTH, Verdict
 from derivify.language.steps import ChainReport, Finding, LineReport
 from derivify.reports.digest import leading_number
-from derivify.reports.layout import WIDTH, paragraph, print_rows
+from derivify.reports.layout import paragraph, print_rows
 from derivify.running import runner
 
-_LONGEST_VALUE = 56
 _LONGEST_ALIGNED_LABEL = 14
 STYLES = {
     Verdict.PROVED: "bold green",
@@ -25,7 +26,6 @@ STYLES = {
     Verdict.DEFINITION: "dim",
     Verdict.UNREAD: "yellow",
 }
-_VERDICT_WIDTH = max(map(len, Verdict))
 
 
 @contextmanager
@@ -56,6 +56,7 @@ def print_reports(reports: Sequence[ChainReport]) -> None:
         longest = max((len(line.line.label) for line in chain.lines), default=0)
         for line in chain.lines:
             rows += _step(line, min(longest, _LONGEST_ALIGNED_LABEL), alone=not chain.title)
+            rows += paragraph(_uncited(line, chain), min(longest, _LONGEST_ALIGNED_LABEL) + 6)
         rows += [Text()] if chain.title else []
     if any(chain.title for chain in reports):
         rows += summary(lines)
@@ -75,17 +76,14 @@ def _step(report: LineReport, label_width: int, alone: bool) -> list[Text]:
     label = printable(line.label)
     rows = paragraph(label, 2) if len(label) > label_width and not alone else []
     head = Text("" if alone else f"  {'' if rows else label:>{label_width}}  ")
-    head.append(f"{verdict:<{_VERDICT_WIDTH}}  ", STYLES[verdict])
+    head.append(f"{verdict:<{VERDICT_WIDTH}}  ", STYLES[verdict])
     indent = 2 if alone else label_width + 6
 
-    remarks = [_evidence(printed, alone), _lineage(report)]
+    remarks = [_evidence(report, alone), line.under * (not report.error), _lineage(report)]
     first, *more = paragraph("; ".join(filter(None, remarks)), len(head)) or [Text()]
     rows += [head + first[len(head) :], *more]
     rows[-len(more) - 1].rstrip()
-    if verdict is Verdict.REFUTED:
-        rows += _counterexample(printed.result, indent)
-    if (repair := printed.result.repair) is not None:
-        rows += paragraph(f"{repair} ({repair.result.verdict})", indent, hang=2)
+    rows += map(Text, printed.result._rows(indent))
     if line.note and verdict is not Verdict.DEFINITION:
         rows += paragraph(line.note, indent, "dim")
     if report.corrected is not None:
@@ -93,16 +91,11 @@ def _step(report: LineReport, label_width: int, alone: bool) -> list[Text]:
     return rows
 
 
-def _evidence(finding: Finding, in_full: bool) -> str:
-    result = finding.result
-    if result.verdict is Verdict.DEFINITION:
-        return shortened(finding.statement, 100)
-    if result.certificate is not None:
-        lemmas = ", ".join(result.certificate["lemmas"])
-        return (result.reason or (lemmas and f"by {lemmas}")) if in_full else ""
-    if result.evidence is not None:
-        return result.evidence.summary + (f"; not proved: {result.reason}" if in_full else "")
-    return result.reason
+def _evidence(report: LineReport, in_full: bool) -> str:
+    finding = report.printed
+    if finding.result.verdict is Verdict.DEFINITION:
+        return "given: " * bool(report.line.supposes) + shortened(finding.statement, 100)
+    return finding.result._remark(in_full)
 
 
 def _lineage(report: LineReport) -> str:
@@ -113,17 +106,20 @@ def _lineage(report: LineReport) -> str:
     return f"follows from {cited}, and inherits its error" if follows and refuted else ""
 
 
-def _counterexample(result: Result, indent: int) -> list[Text]:
-    witness: Counterexample | None = result.counterexample
-    assert witness is not None
-    point = ", ".join(f"{name} = {shortened(str(value))}" for name, value in witness.at.items())
-    left, right = f"left {shortened(witness.left)}", f"right {shortened(witness.right)}"
-    parts = [f"at {point}:" if point else "", f"{left},", right]
-    whole = " ".join(filter(None, parts))
-    pieces = (
-        [whole] if indent + len(whole) <= WIDTH else [parts[0], f"{left[:4]} {left[4:]}", right]
-    )
-    return [row for piece in [*pieces, witness.reason] for row in paragraph(piece, indent)]
+def _uncited(report: LineReport, chain: ChainReport) -> str:
+    """A hint: a hypothesis holds only in the steps that cite it."""
+    claim = report.printed.claim
+    if claim is None or report.standing is not Verdict.REFUTED:
+        return ""
+    earlier = takewhile(lambda own: own is not report.line, (own.line for own in chain.lines))
+    labels = [
+        own.label
+        for own in earlier
+        if own.supposes
+        and own not in report.line.rests_on
+        and (own.supposes.left - own.supposes.right).names & claim.domain.kinds.keys()
+    ]
+    return f"it does not cite what is given in {', '.join(labels)}" if labels else ""
 
 
 def _correction(report: LineReport, corrected: Finding, indent: int) -> list[Text]:
@@ -132,14 +128,10 @@ def _correction(report: LineReport, corrected: Finding, indent: int) -> list[Tex
     lead = f"correction, {verdict}:"
     rows = paragraph(f"{lead} {report.line.change}{where}", indent, hang=2)
     rows[0].stylize(STYLES[verdict], indent, indent + len(lead))
-    if verdict is Verdict.REFUTED:
-        return rows + _counterexample(corrected.result, indent + 2)
-    return rows + paragraph("" if corrected.result.holds else corrected.result.reason, indent + 2)
-
-
-def shortened(text: str, longest: int = _LONGEST_VALUE) -> str:
-    keep = (longest - 3) // 2
-    return text if len(text) <= longest else f"{text[:keep]}...{text[-keep:]}"
+    result = corrected.result
+    if result.counterexample is not None:
+        return [*rows, *map(Text, result.counterexample.rows(indent + 2))]
+    return rows + paragraph(result._using if result.holds else result.reason, indent + 2)
 
 
 def summary(lines: Sequence[LineReport]) -> list[Text]:

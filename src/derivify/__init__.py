@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from derivify.authoring.derivation import Derivation as Derivation
-    from derivify.authoring.derivation import Step as Step
     from derivify.authoring.one_claim import prove as prove
     from derivify.authoring.report import Report as Report
+    from derivify.authoring.step import Step as Step
     from derivify.compiler.formula import Formula as Formula
     from derivify.functions.symbolic.notation import jtheta as jtheta
     from derivify.functions.symbolic.notation import named as named
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from derivify.language.results import Result as Result
     from derivify.language.results import Verdict as Verdict
 
+__version__ = "0.1.0"
+
 _HOMES = {
     "Derivation": "authoring.derivation",
     "Formula": "compiler.formula",
@@ -34,7 +36,7 @@ _HOMES = {
     "OutOfReach": "language.errors",
     "Report": "authoring.report",
     "Result": "language.results",
-    "Step": "authoring.derivation",
+    "Step": "authoring.step",
     "Verdict": "language.results",
     "jtheta": "functions.symbolic.notation",
     "named": "functions.symbolic.notation",

@@ -4,9 +4,12 @@ import signal
 import subprocess
 import sys
 import time
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
+
+import derivify
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 
@@ -167,3 +170,44 @@ def test_an_unexpected_exception_is_no_refutation(error):
         f"derivify: internal error at <string>:3: {error}"
     )
     assert "Traceback" not in done.stderr
+
+
+def test_a_malformed_step_hides_no_other(cli, module):
+    path = module("""
+        with Derivation("Mine", where="positive x") as d:
+            d.step(1, x + x, "=", 2 * x).then(2, "=", k).then(3, "=", 3 * x)
+            d.step(4, x, "=", x, where="x < 0")
+            d.step(6, x, "=", 1, uses=d.given(5, Function("gamma")(x), "=", 1))
+            d.step(7, Eq(sqrt(x**2), x))
+            d.step(8, Sum(k, k), "=", 0)
+    """)
+    done = cli("check", path, "--json")
+    verdicts = [step["verdict"] for step in json.loads(done.stdout)["steps"]]
+    assert verdicts == "proved unread refuted unread unread unread proved unread".split()
+    assert done.returncode == 2
+    causes = [
+        "5: undeclared symbol k",
+        "6: the domain is empty",
+        "7: the undeclared gamma takes no argument: declare it as 'function gamma'",
+        "7: it rests on step 5",
+        "9: ValueError",
+    ]
+    for message, cause in zip(done.stderr.splitlines(), causes, strict=True):
+        assert f"mine.py:{cause}" in message
+
+
+def test_a_malformed_step_fails_alone_under_pytest(module):
+    path = module("""
+        with Derivation("Mine", where="real x") as d:
+            d.step(1, k, "=", k)
+            d.step(2, x, "=", x)
+    """)
+    words = [sys.executable, "-m", "pytest", "-q", path.name]
+    done = subprocess.run(words, cwd=path.parent, capture_output=True, text=True, check=False)
+    assert "undeclared symbol k" in done.stdout
+    assert "1 failed, 1 passed" in done.stdout
+
+
+def test_the_version_is_that_of_the_installed_package(cli):
+    assert cli("--version").stdout == f"derivify {derivify.__version__}\n"
+    assert derivify.__version__ == version("derivify")

@@ -9,15 +9,18 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
 from derivify.authoring.derivation import Derivation
-from derivify.language.defaults import MADE_HERE
+from derivify.language.defaults import LOADING, MADE_HERE
 from derivify.language.errors import InputError, Place
-from derivify.language.steps import Chain
+from derivify.language.steps import Chain, Line
 
 LEAST_LOADING_TIME = 10.0
 
 
-def load(path: Path, timeout: float) -> list[Chain]:
-    """The derivations that the file makes, and those that it imports by name."""
+def load(path: Path, timeout: float, tolerant: bool = False) -> list[Chain]:
+    """The derivations that the file makes, and those that it imports by name.
+
+    If `tolerant`, a malformed step is a line with an error, and so is whatever stops the module.
+    """
     place = Place(str(path))
     if not path.is_file():
         raise InputError("is a folder, not a file" if path.is_dir() else "no such file", place)
@@ -25,21 +28,37 @@ def load(path: Path, timeout: float) -> list[Chain]:
         raise InputError("expected a name that ends in .py or .tex", place)
     folder = str(path.resolve().parent)
     sys.path.insert(0, folder)
+    made: list[Chain] = []
+    outer = LOADING.set(made if tolerant else None)
     try:
         with redirect_stdout(sys.stderr), _time_limit(max(timeout, LEAST_LOADING_TIME)):
             names = runpy.run_path(str(path), run_name=path.stem)
     except KeyboardInterrupt:
         raise
     except BaseException as error:
-        raise _explained(error, path) from None
+        return _stopped(made, _explained(error, path), place)
     finally:
+        LOADING.reset(outer)
         sys.path.remove(folder)
     imported = chains_of(names.values())
     own = names.get(MADE_HERE, [])
     chains = [chain for chain in imported if chain not in own] + own
     if not any(chain.lines for chain in chains):
         raise InputError("no steps found: write them inside `with Derivation(...) as d:`", place)
+    for line in (line for chain in made if chain not in chains for line in chain.lines):
+        if line.error:
+            raise InputError(line.error, line.place)
     return list(dict.fromkeys(chains))
+
+
+def _stopped(made: list[Chain], error: InputError, file: Place) -> list[Chain]:
+    """The steps that the file had written when the error stopped it."""
+    own = [c for c in made if any(line.place and line.place.file == file.file for line in c.lines)]
+    if not any(line.claim for chain in own for line in chain.lines):
+        raise error from None
+    cause = f"{error.cause}; the rest of the module was not run"
+    own[-1].lines.append(Line("", "", place=error.place, error=cause))
+    return own
 
 
 def chains_of(objects: Iterable[object]) -> list[Chain]:

@@ -26,10 +26,13 @@ def of_report(report: ChainReport) -> str:
 def of_line(line: Line) -> str:
     if line.claim is not None:
         stated = of_claim(line.claim)
+    elif line.supposes is not None:
+        stated = rf"Given $\displaystyle {typeset_claim(line.supposes)}$"
+        stated += "".join(f", ${typeset(own)}$" for own in line.ranges)
     elif line.defines is not None:
         stated = rf"$\displaystyle {typeset(line.defines)} = {typeset(line.defines.body)}$"
     else:
-        stated = markdown_text(line.statement)
+        stated = markdown_text(line.error or line.statement)
     return f"**({markdown_text(line.label)})** {stated} {markdown_text(line.note)}".strip()
 
 

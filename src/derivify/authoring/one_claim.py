@@ -30,14 +30,13 @@ def read_claim(claim: Any, where: Any) -> Claim:
     if isinstance(claim, str) and isinstance(where, str):  # SymPy need not be imported
         return _read_text(claim, read_domain(where, Domain(), {}))
 
-    from derivify.functions.symbolic.reading import read_expression
-    from derivify.readers.expressions import assumed_domain, read_sides, read_where
+    from derivify.readers.expressions import Scope, read_sides
 
     if isinstance(claim, str):
-        return _read_text(claim, read_where(where, Domain(), {}))
+        return _read_text(claim, Scope().narrowed(where, {}).domain)
     left, relation, right = read_sides(claim)
-    domain = read_where(where, assumed_domain(left, right), {})
-    return Claim.make(read_expression(left), relation, read_expression(right), domain)
+    scope = Scope().narrowed(where, {}, left, right)
+    return scope.claim(scope.read(left), relation, scope.read(right))
 
 
 def _read_text(text: str, domain: Domain) -> Claim:

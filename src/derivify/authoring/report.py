@@ -14,7 +14,7 @@ class Report:
     @property
     def holds(self) -> bool:
         """Whether no step stands refuted or undecided. A correction that holds counts."""
-        failures = (Verdict.REFUTED, Verdict.UNDECIDED)
+        failures = (Verdict.REFUTED, Verdict.UNDECIDED, Verdict.UNREAD)
         return not any(line.standing in failures for line in self._chain.lines)
 
     def __getitem__(self, label: int | str) -> Result:

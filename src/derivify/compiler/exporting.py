@@ -9,6 +9,7 @@ from derivify.compiler.source import Function, remarks
 from derivify.compiler.typesetting import typeset_claim, typeset_definitions, typeset_domain
 from derivify.language.claims import Claim, Kind
 from derivify.language.errors import InputError
+from derivify.language.remainders import has_remainder
 from derivify.language.results import Result
 from derivify.language.terms import call
 
@@ -31,6 +32,20 @@ class Verified:
         head = f"{self.source[0].upper()}{self.source[1:]}, {self.result.verdict}."
         return [head, self.claim.in_full, *(f"Assuming {law}" for law in assumed)]
 
+    def require_numbers(self) -> None:
+        """Only a claim about numbers has a function, or a table."""
+        if self.claim.has_things:
+            things = ", ".join(sorted(self.claim.domain.things))
+            subject = f"the unknown {things}" if things else "matrices or expectations"
+        elif has_remainder(self.claim.left - self.claim.right):
+            subject = "a term O(...)"
+        else:
+            return
+        raise InputError(
+            f"step {self.label} speaks of {subject}, so it has no values to compute:"
+            " it can be checked, and exported as LaTeX"
+        )
+
 
 def exported(steps: Sequence[Verified], language: str) -> str:
     if language not in LANGUAGES:
@@ -42,6 +57,7 @@ def exported(steps: Sequence[Verified], language: str) -> str:
 
 
 def _function(step: Verified) -> Function:
+    step.require_numbers()
     domain = step.claim.domain
     if domain.formal or domain.named(Kind.COMPLEX):
         raise InputError(

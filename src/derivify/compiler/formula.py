@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from math import isnan, nan
@@ -20,6 +21,7 @@ from derivify.compiler.bounded import as_function
 from derivify.compiler.calling import RoundedValue, WideValue, as_doubles, refined, unrounded
 from derivify.compiler.doubles import is_settled
 from derivify.compiler.exporting import Verified, exported
+from derivify.compiler.projection import projected
 from derivify.compiler.rewriting import stabilised
 from derivify.compiler.tabulation import tabulated
 from derivify.evaluation.evaluator import Evaluator
@@ -47,7 +49,9 @@ def verified(line: Line, corrected: bool, timeout: float) -> Verified:
         claim, result, name = line.correction, mended.result, f"the correction of step {line.label}"
     else:
         claim, result, name = line.claim, printed, f"step {line.label}"
-    assert claim is not None
+    if claim is None:
+        cause = line.error or "it is given, and claims nothing"
+        raise InputError(f"{name} has no formula: {cause}", line.place)
     if result.holds:
         return Verified(
             line.label,
@@ -71,9 +75,11 @@ class Formula:
 
     `exact`, `ball` and `mpmath` take one point. `variables` are in the order of their
     declaration. An argument outside the step's domain, `where`, raises a ValueError.
+    A call may leave out the variables that the right side does not use.
     """
 
     def __init__(self, step: Verified) -> None:
+        step.require_numbers()
         claim = step.claim
         if claim.relation not in ("=", "~") or claim.domain.formal or infinite_sign(claim.right):
             raise InputError(f"step {step.label} does not equate its left side with a number")
@@ -82,12 +88,17 @@ class Formula:
         self._step = step
         self._term, self._membership = unfold(claim.right), unfold(claim.domain.membership())
         self._integers = claim.domain.integers
+        self._reduced: dict[frozenset[str], Formula] = {}
 
     def __repr__(self) -> str:
         return f"<Formula {self.label} of ({', '.join(self.variables)}), {self.verdict}>"
 
     def __call__(self, *args: Any, **named: Any) -> Any:
-        given = np.broadcast_arrays(*map(unrounded, self._bound(args, named)))
+        formula, numbers = self._called(args, named)
+        return formula._doubles(numbers)
+
+    def _doubles(self, numbers: Sequence[Any]) -> Any:
+        given = np.broadcast_arrays(*map(unrounded, numbers))
         shape = given[0].shape if given else ()
         for name, array in zip(self.variables, given, strict=True):
             if array.dtype.kind not in "biufcO":
@@ -107,16 +118,18 @@ class Formula:
 
     def exact(self, *args: Any, **named: Any) -> Any:
         """A Fraction where the value is rational, and a SymPy number where it is not."""
-        point = self._point(self._bound(args, named))
+        formula, numbers = self._called(args, named)
+        point = formula._point(numbers)
         with released(), self._explaining(point):
-            value = self._exactly(*map(_as_sympy, point.values()))
+            value = formula._exactly(*map(_as_sympy, point.values()))
         return Fraction(value.p, value.q) if value.is_Rational else value
 
     def ball(self, *args: Any, **named: Any) -> arb | acb:
         """A ball that holds the value, as narrow as python-flint's working precision."""
-        point = self._point(self._bound(args, named))
+        formula, numbers = self._called(args, named)
+        point = formula._point(numbers)
         with self._explaining(point):
-            value = self._enclosed(point, ctx.prec, arb(2) ** (-8 * ctx.prec - 1075))
+            value = formula._enclosed(point, ctx.prec, arb(2) ** (-8 * ctx.prec - 1075))
         return value.real if value.imag.is_zero() else value
 
     def mpmath(self, *args: Any, **named: Any) -> Any:
@@ -148,7 +161,7 @@ class Formula:
         left = unfold(self._step.claim.left)
 
         def sides(N: int) -> tuple[Fraction, Fraction]:
-            point = self._point(self._bound((), {**others, running[0]: N}))
+            point = self._point([others.get(name, N) for name in self.variables])
             return self._rational(left, point), self._rational(self._term, point)
 
         return tabulated(self._step.claim, steps, sides)
@@ -183,11 +196,29 @@ class Formula:
     def _exactly(self) -> Callable[..., Any]:
         return as_expression(self._term, self.variables, _closed_value)
 
-    def _bound(self, args: Sequence[Any], named: Mapping[str, Any]) -> list[Any]:
+    def _called(self, args: Sequence[Any], named: Mapping[str, Any]) -> tuple[Formula, list[Any]]:
+        """The formula of just the variables that a call gives, and their values."""
         later = self.variables[len(args) :]
-        if len(args) > len(self.variables) or set(named) != set(later):
-            raise TypeError(f"step {self.label} takes the arguments ({', '.join(self.variables)})")
-        return [*args, *(named[name] for name in later)]
+        if len(args) <= len(self.variables) and set(named) == set(later):
+            return self, [*args, *(named[name] for name in later)]
+        unused = frozenset(self.variables) - self._term.free
+        needed = self._without(unused).variables
+        given = dict(zip(needed, args, strict=False), **named)
+        if len(given) == len(args) + len(named) and given.keys() <= set(self.variables):
+            formula = self._without(unused.difference(given))
+            if given.keys() >= set(formula.variables):
+                return formula, [given[name] for name in formula.variables]
+        choices = (f"({', '.join(own)})" for own in dict.fromkeys((self.variables, needed)))
+        raise TypeError(f"step {self.label} takes the arguments {' or '.join(choices)}")
+
+    def _without(self, unused: frozenset[str]) -> Formula:
+        """A point is in its domain if those variables can be given values there."""
+        if unused not in self._reduced:
+            claim = self._step.claim
+            claim = replace(claim, domain=projected(claim.domain, unused))
+            self._reduced[unused] = Formula(replace(self._step, claim=claim))
+            self._reduced[unused].where = self.where
+        return self._reduced[unused]
 
     def _point(self, numbers: Sequence[Any]) -> Point:
         point = {n: _as_value(n, number) for n, number in zip(self.variables, numbers, strict=True)}

@@ -10,6 +10,7 @@ from typing import Any
 
 from derivify.language.claims import Claim
 from derivify.language.markup import markdown_text
+from derivify.language.prose import WIDTH, shortened, with_short_numbers, wrapped
 
 FORMAT = 1  # of results and certificates as JSON
 UNDEFINED = "undefined"
@@ -22,6 +23,9 @@ class Verdict(StrEnum):
     UNDECIDED = "undecided"
     DEFINITION = "definition"
     UNREAD = "unread"
+
+
+VERDICT_WIDTH = max(map(len, Verdict))
 
 
 def point_text(point: Mapping[str, object]) -> str:
@@ -45,6 +49,14 @@ class Counterexample:
             + sides
             + (f" ({self.reason})" if self.reason else "")
         )
+
+    def rows(self, indent: int) -> list[str]:
+        point = with_short_numbers(point_text(self.at))
+        left, right = f"left {shortened(self.left)}", f"right {shortened(self.right)}"
+        lead = f"at {point}:" if point else ""
+        whole = f"{lead} {left}, {right}".lstrip()
+        pieces = [whole] if indent + len(whole) <= WIDTH else [lead, f"left {left[4:]}", right]
+        return [row for piece in [*pieces, self.reason] for row in wrapped(piece, indent)]
 
     def as_json(self) -> dict[str, Any]:
         at = {name: str(value) for name, value in self.at.items()}
@@ -125,6 +137,32 @@ class Result:
     def holds(self) -> bool:
         return self.verdict in (Verdict.PROVED, Verdict.CHECKED)
 
+    def __str__(self) -> str:
+        """As `derivify prove` prints it."""
+        first, *more = wrapped(self._remark(), VERDICT_WIDTH + 2) or [""]
+        head = f"{self.verdict:<{VERDICT_WIDTH}}{first[VERDICT_WIDTH:]}".rstrip()
+        return "\n".join([head, *more, *self._rows(2)])
+
+    def _remark(self, in_full: bool = True) -> str:
+        """What stands beside the verdict."""
+        if self.certificate is not None:
+            lemmas = ", ".join(self.certificate["lemmas"])
+            return (self.reason or (lemmas and f"by {lemmas}")) if in_full else ""
+        if self.evidence is not None:
+            return self.evidence.summary + (f"; not proved: {self.reason}" if in_full else "")
+        return self.reason
+
+    def _rows(self, indent: int) -> list[str]:
+        """What stands below it."""
+        rows = self.counterexample.rows(indent) if self.counterexample else []
+        if self.repair is not None:
+            rows += wrapped(f"{self.repair} ({self.repair.result.verdict})", indent, hang=2)
+        return rows + wrapped(self._using, indent, hang=2)
+
+    @property
+    def _using(self) -> str:
+        return "using " + "; ".join(self.hypotheses) if self.hypotheses else ""
+
     def _repr_markdown_(self) -> str:
         details = markdown_text("; ".join(filter(None, self._details())))
         verdict = f"**{self.verdict}**" + f": {details}" * bool(details)
@@ -134,7 +172,7 @@ class Result:
         if (certificate := self.certificate) is not None:
             yield "by " + ", ".join(certificate["lemmas"]) if certificate["lemmas"] else ""
             yield from (f"assuming {law}" for law in certificate["assumptions"])
-        yield "using " + "; ".join(self.hypotheses) if self.hypotheses else ""
+        yield self._using
         yield str(self.counterexample or "")
         yield f"it {self.repair}" if self.repair else ""
         yield self.evidence.summary if self.evidence else ""

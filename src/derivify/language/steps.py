@@ -20,6 +20,9 @@ class Line:
     and `link` its relation to that line's right side. `argument`, if given, is what must hold
     for the line to follow from those that it `uses`. `scope` is the domain as it was declared.
     `given` are lines that it does not cite, but that a proof of it may.
+
+    A hypothesis `supposes` something, and has no claim. The hypotheses that a line `rests_on`
+    are conditions of its domain. A line that could not be read has an `error`, and no claim.
     """
 
     label: str
@@ -39,10 +42,21 @@ class Line:
     source: str = ""  # its LaTeX, if it was read from a document
     defines: Named | None = None
     conclusion: str = ""  # its title, if it is a main result
+    supposes: Claim | None = None
+    ranges: tuple[Term, ...] = ()  # of the indices of what it supposes
+    rests_on: tuple[Line, ...] = ()
+    is_consequence: bool = False  # of the first line that it uses, at the same point
+    error: str = ""
 
     @property
     def cited(self) -> tuple[Line, ...]:
         return self.uses if self.previous is None else (self.previous, *self.uses)
+
+    @property
+    def under(self) -> str:
+        """The hypotheses that it rests on, in words."""
+        labels = ", ".join(dict.fromkeys(own.label for own in self.rests_on))
+        return f"given {labels}" if self.rests_on else ""
 
     @property
     def change(self) -> str:
@@ -96,6 +110,7 @@ class LineReport:
     line: Line
     printed: Finding
     corrected: Finding | None = None
+    error: str = ""  # what is malformed in it
 
     @property
     def standing(self) -> Verdict:
@@ -115,6 +130,7 @@ class LineReport:
             ),
             **self.printed.as_json(),
             "uses": list(dict.fromkeys(cited.label for cited in line.cited)),
+            **({"given": [own.label for own in line.rests_on]} if line.rests_on else {}),
             "note": line.note or None,
             "correction": corrected and {**corrected.as_json(), "why": line.why},
         }

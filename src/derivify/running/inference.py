@@ -2,17 +2,22 @@
 
 Each cited equation is put into the line, as printed and whether it is true or not. What is
 left must then hold whatever values the remaining oracles take.
+
+Among hypotheses and unknown things, the cited lines become the hypotheses of the line instead.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 
 from derivify.language.claims import Claim, Domain
+from derivify.language.errors import InputError
+from derivify.language.remainders import has_remainder
 from derivify.language.results import UNDEFINED, Result, Verdict
 from derivify.language.steps import Line
 from derivify.language.terms import (
+    COMPARISONS,
     ONE,
     ZERO,
     Apply,
@@ -22,6 +27,8 @@ from derivify.language.terms import (
     Term,
     Variable,
     call,
+    infinite_sign,
+    quantified,
     substitute,
     unknowns,
 )
@@ -29,10 +36,14 @@ from derivify.language.terms import (
 
 @dataclass(frozen=True)
 class Inference:
-    """`claim` is what is left to show. If it is `complete`, no cited fact went unused."""
+    """`claim` is what is left to show. If it is `complete`, no cited fact went unused.
+
+    It has the lines that it `supposes` among the conditions of its domain.
+    """
 
     claim: Claim
     complete: bool
+    supposes: tuple[Line, ...] = ()
 
 
 def inference(line: Line, corrected: bool) -> Inference | None:
@@ -42,8 +53,17 @@ def inference(line: Line, corrected: bool) -> Inference | None:
         return (cited.correction if corrected else None) or cited.claim
 
     claim = form(line)
-    if claim is None or not any(form(cited) for cited in line.cited):
+    if claim is None or not any(form(cited) or cited.supposes for cited in line.cited):
         return None
+    if line.previous is not None and line.previous.error:
+        return None
+    stated = [own for own in (claim, *map(form, line.cited)) if own is not None]
+    is_plain = not any(own.has_things or has_remainder(own.left - own.right) for own in stated)
+    if (line.rests_on or line.is_consequence or not is_plain) and (corrected or not line.argument):
+        try:
+            return _supposing(line, claim, form)
+        except InputError:  # as where both sides of a link have O(...)
+            return None
     left, relation, right = claim.left, claim.relation, claim.right
     domain = line.scope & claim.domain
     premises = [premise for premise in map(form, line.uses) if premise is not None]
@@ -67,6 +87,59 @@ def inference(line: Line, corrected: bool) -> Inference | None:
             left, right = rule.apply(left), rule.apply(right)
     complete = complete and not constrained & unknowns(left, right)
     return Inference(Claim.make(left, relation, right, domain), complete)
+
+
+def _supposing(line: Line, claim: Claim, form: Callable[[Line], Claim | None]) -> Inference:
+    """The cited lines take the place of the equations that they were derived from.
+
+    A counterexample shows little if a cited line could have been used at another point.
+    """
+    left, relation = claim.left, claim.relation
+    if line.previous is not None and (earlier := form(line.previous)) is not None:
+        left, relation = earlier.right, line.link
+    domain = line.scope if claim is line.claim else line.scope & claim.domain
+    cited = {own: premise for own in line.uses if (premise := form(own)) is not None}
+    known = domain & claim.domain
+    supposed = {own: premise for own, premise in cited.items() if _is_within(premise, known)}
+    replaced = {
+        call("=", given.supposes.left, given.supposes.right)
+        for own in supposed
+        for given in own.rests_on
+        if given.supposes and given not in (*line.cited, *line.given)
+    }
+    conditions = (
+        *(condition for condition in domain.conditions if replaced.isdisjoint(condition.walk())),
+        *(call(own.relation, own.left, own.right) for own in supposed.values()),
+    )
+
+    def is_fixed(own: Line, premise: Claim) -> bool:
+        givens = (given.supposes for given in own.rests_on if given.supposes)
+        tied = frozenset[str]().union(*((given.left - given.right).names for given in givens))
+        is_parent = line.is_consequence and own is line.uses[0]
+        return is_parent or (premise.left - premise.right).names <= tied
+
+    domain = replace(domain, conditions=tuple(dict.fromkeys(conditions)))
+    asked = Claim.make(left, relation, claim.right, domain)
+    complete = (
+        supposed == cited
+        and all(own.domain.kinds.keys() <= asked.domain.kinds.keys() for own in cited.values())
+        and all(is_fixed(*pair) for pair in supposed.items())
+        and not any(own.error or own.claim for own in line.given)
+        and not any(own.error for own in line.uses)
+    )
+    return Inference(asked, complete, tuple(supposed))
+
+
+def _is_within(premise: Claim, domain: Domain) -> bool:
+    """Whether the premise is a condition on a point, and is claimed at each of this domain."""
+    own, conditions = premise.domain, {quantified(c)[1] for c in domain.conditions}
+    return (
+        premise.relation in COMPARISONS
+        and not (own.growing or own.formal)
+        and not (infinite_sign(premise.left) or infinite_sign(premise.right))
+        and all(n in domain.kinds and k.contains(domain.kinds[n]) for n, k in own.kinds.items())
+        and all(quantified(c)[1] in conditions for c in own.conditions)
+    )
 
 
 def follows(own: Result, cited: Iterable[Result], found: Inference, outcome: Result) -> bool | None:

@@ -35,16 +35,20 @@ def run(
     timeout: float = DEFAULT_TIMEOUT,
     jobs: int | None = None,
     progress: Progress | None = None,
+    tolerant: bool = False,
 ) -> list[ChainReport]:
+    """A line that proves to be bad input raises InputError; or if `tolerant`, is reported so."""
     require_limits(timeout, jobs)
-    inquiry = _Inquiry([line for chain in chains for line in chain.lines], timeout)
+    inquiry = _Inquiry([line for chain in chains for line in chain.lines], timeout, tolerant)
     inquiry.answer(jobs, progress)
     return [ChainReport(chain.title, tuple(map(inquiry.report, chain.lines))) for chain in chains]
 
 
 class _Inquiry:
-    def __init__(self, lines: list[Line], timeout: float) -> None:
-        self._timeout = timeout
+    def __init__(self, lines: list[Line], timeout: float, tolerant: bool) -> None:
+        self._timeout, self._tolerant = timeout, tolerant
+        self._errors = {line: line.error for line in _with_sources(lines) if line.error}
+        self._results: dict[tuple[Line, bool], Result] = {}
         self._claims: dict[_Question, Claim] = {}
         self._inferences: dict[_Question, Inference] = {}
         self._outcomes: dict[_Question, Outcome] = {}
@@ -54,9 +58,21 @@ class _Inquiry:
                     self._claims[_Question(line, bool(corrected))] = claim
         reported = set(lines)
         for line, corrected, _ in list(self._claims):
-            if line in reported and (found := _inference(line, corrected)) is not None:
+            if line in reported and (found := self._inference(line, corrected)) is not None:
                 question = _Question(line, corrected, inferred=True)
                 self._inferences[question], self._claims[question] = found, found.claim
+
+    def _inference(self, line: Line, corrected: bool) -> Inference | None:
+        try:
+            return inference(line, corrected)
+        except InputError as error:
+            self._blame(line, error)
+            return None
+
+    def _blame(self, line: Line, error: InputError) -> None:
+        if not self._tolerant:
+            raise InputError(error.cause, line.place) from None
+        self._errors.setdefault(line, error.cause)
 
     def answer(self, jobs: int | None, progress: Progress | None) -> None:
         plans = {question: self._plan(question) for question in self._claims}
@@ -65,6 +81,8 @@ class _Inquiry:
                 self._outcomes[question] = outcome
                 if progress is not None:
                     progress(len(self._outcomes), len(plans))
+        for question in self._inferences:
+            self._link(question.line)
 
     def _forms(self, line: Line) -> list[_Question]:
         forms = (_Question(line, corrected) for corrected in (False, True))
@@ -93,7 +111,7 @@ class _Inquiry:
     def _plan(self, question: _Question) -> Plan[Outcome]:
         line, claim, clock = question.line, self._claims[question], Clock(self._timeout)
         try:
-            if question.inferred and self._is_proved_from_cited(line, question.corrected):
+            if question.inferred and self._is_answered(question):
                 return self._outcomes[question._replace(inferred=False)]
             if question.inferred:
                 return (yield from verify(Job(claim, arbitrary=True), clock))
@@ -105,16 +123,41 @@ class _Inquiry:
                 outcome, theorem=outcome.theorem and outcome.theorem.sharing(job.premises)
             )
         except InputError as error:
-            raise InputError(error.cause, line.place) from None
+            # A false line that is supposed may leave no point at all, and that is no bad input.
+            if not (question.inferred and self._inferences[question].supposes):
+                self._blame(line, error)
+            return Outcome(Result(Verdict.UNDECIDED, error.cause))
 
     def report(self, line: Line) -> LineReport:
+        if error := self._errors.get(line):
+            finding = Finding(line.statement, "", self._truth(line, False))
+            return LineReport(line, finding, error=error)
         printed = self._finding(line, False)
         mended = line.correction is not None and printed.result.verdict is Verdict.REFUTED
         return LineReport(line, printed, self._finding(line, True) if mended else None)
 
     def _truth(self, line: Line, corrected: bool) -> Result:
-        forms = self._forms(line)
-        return self._outcomes[forms[-corrected]].result if forms else Result(Verdict.DEFINITION)
+        if line in self._errors:
+            return Result(Verdict.UNREAD, self._errors[line])
+        if not (forms := self._forms(line)):
+            return Result(Verdict.DEFINITION)
+        return self._results.get((line, corrected)) or self._outcomes[forms[-corrected]].result
+
+    def _link(self, line: Line) -> None:
+        """A line that is only checked is proved, if it is proved from lines that are."""
+        own, question = _Question(line, False), _Question(line, False, inferred=True)
+        if (found := self._inferences.get(question)) is None or line.previous is not None:
+            return
+        result, sources = self._outcomes[question].result, found.supposes
+        if (
+            self._outcomes[own].result.verdict is Verdict.CHECKED
+            and sources
+            and result.certificate
+            and all(self._truth(source, False).certificate for source in sources)
+        ):
+            labels = ", ".join(source.label for source in sources)
+            reason = f"its certificate takes what is proved in {labels} as a hypothesis"
+            self._results[line, False] = replace(result, reason=reason)
 
     def _finding(self, line: Line, corrected: bool) -> Finding:
         claim, own = line.correction if corrected else line.claim, self._truth(line, corrected)
@@ -126,6 +169,17 @@ class _Inquiry:
         cited = [self._truth(other, corrected) for other in line.cited]
         verdict = follows(own, cited, self._inferences[question], outcome)
         return Finding(statement, where, own, verdict, outcome, claim)
+
+    def _is_answered(self, question: _Question) -> bool:
+        """Whether the verdict on the line itself also says if it follows."""
+        line, corrected, _ = question
+        own, found = _Question(line, corrected), self._inferences[question]
+        claim, asked = self._claims[own], found.claim
+        if line.rests_on or found.supposes:
+            is_weaker = set(claim.domain.conditions) <= set(asked.domain.conditions)
+            is_alike = replace(asked, domain=claim.domain) == claim and is_weaker
+            return asked == claim or (is_alike and self._outcomes[own].theorem is not None)
+        return self._is_proved_from_cited(line, corrected)
 
     def _is_proved_from_cited(self, line: Line, corrected: bool) -> bool:
         theorem = self._outcomes[_Question(line, corrected)].theorem
@@ -152,10 +206,3 @@ def _with_sources(lines: list[Line]) -> list[Line]:
         found |= dict.fromkeys(new)
         pending += new
     return list(found)
-
-
-def _inference(line: Line, corrected: bool) -> Inference | None:
-    try:
-        return inference(line, corrected)
-    except InputError as error:
-        raise InputError(error.cause, line.place) from None

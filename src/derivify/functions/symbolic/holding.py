@@ -8,20 +8,71 @@ each call that the author makes to such an algorithm, which a profile hook can s
 The switch belongs to a thread, but SymPy's cache is shared, and its keys ignore the switch. So a
 thread whose switch is off goes round the cache: it neither reads what another has simplified,
 nor leaves unsimplified results there.
+
+Some of SymPy ignores the switch. Those methods give way to `overrides`, for the typing thread only.
 """
 
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from threading import RLock
+from functools import cache, wraps
+from inspect import getattr_static
+from threading import RLock, local
 from types import FrameType
+from typing import Any
 
+import sympy
 from sympy.core.cache import CACHE
 from sympy.core.parameters import global_parameters
 
+from derivify.functions.symbolic.overrides import OVERRIDES, Method
+
 # Besides operators and constructors, whose names start with "_", these only write.
 _WRITERS = frozenset({"sqrt", "cbrt", "root", "subs", "xreplace", "replace"})
+_NOTATION = frozenset({sympy.det.__code__, sympy.trace.__code__})
 _DECORATORS = frozenset({"wrapper", "binary_op_wrapper"})
+
+
+class _Thread(local):
+    is_typing = False
+
+
+_thread = _Thread()
+
+
+def _switch(evaluate: bool, is_typing: bool) -> tuple[bool, bool]:
+    """Returns the settings that it replaces."""
+    earlier = global_parameters.evaluate, _thread.is_typing
+    global_parameters.evaluate, _thread.is_typing = evaluate, is_typing
+    return earlier
+
+
+def _overridden(original: Any, override: Method) -> Any:
+    if isinstance(original, staticmethod | classmethod):
+        return type(original)(_overridden(original.__func__, override))
+    if isinstance(original, property):
+        return property(_overridden(original.fget, override))
+
+    def untouched(*args: object, **named: object) -> object:
+        earlier = _switch(global_parameters.evaluate, False)
+        try:
+            return original(*args, **named)
+        finally:
+            _switch(*earlier)
+
+    @wraps(original)
+    def method(*args: object, **named: object) -> object:
+        if _thread.is_typing:
+            return override(untouched, *args, **named)
+        return original(*args, **named)
+
+    return method
+
+
+@cache
+def _install_overrides() -> None:
+    for owner, name, override in OVERRIDES:
+        setattr(owner, name, _overridden(getattr_static(owner, name), override))
 
 
 class _Detours:
@@ -32,6 +83,7 @@ class _Detours:
 
     def install(self) -> None:
         with self._lock:
+            _install_overrides()
             while self._done < len(CACHE):  # it grows as SymPy imports more of itself
                 function, self._done = CACHE[self._done], self._done + 1
                 cell = function.__closure__[function.__code__.co_freevars.index("cfunc")]
@@ -57,6 +109,8 @@ def _starts_algorithm(frame: FrameType) -> bool:
     name, caller = frame.f_code.co_name, frame.f_back
     if name[0] in "_<" or name in _WRITERS or name in _DECORATORS or not _in_sympy(frame):
         return False
+    if frame.f_code in _NOTATION:
+        return False
     while caller is not None and _in_sympy(caller) and caller.f_code.co_name in _DECORATORS:
         caller = caller.f_back
     return caller is None or not _in_sympy(caller)
@@ -64,15 +118,15 @@ def _starts_algorithm(frame: FrameType) -> bool:
 
 @contextmanager
 def _evaluation(enabled: bool, hook: object) -> Iterator[None]:
-    was_enabled, earlier_hook = global_parameters.evaluate, sys.getprofile()
+    earlier_hook = sys.getprofile()
     sys.setprofile(None)
-    global_parameters.evaluate = enabled
+    earlier = _switch(enabled, not enabled)
     _install(hook)
     try:
         yield
     finally:
         sys.setprofile(None)
-        global_parameters.evaluate = was_enabled
+        _switch(*earlier)
         _install(earlier_hook)
 
 
@@ -87,13 +141,15 @@ def _install(hook: object) -> None:
 def held() -> Iterator[None]:
     """Within this, SymPy expressions stay as they are typed."""
     algorithm: FrameType | None = None
+    before = False, True
 
     def watch(frame: FrameType, event: str, argument: object) -> None:
-        nonlocal algorithm
+        nonlocal algorithm, before
         if event == "call" and algorithm is None and _starts_algorithm(frame):
-            algorithm, global_parameters.evaluate = frame, True
+            algorithm, before = frame, _switch(True, False)
         elif event == "return" and frame is algorithm:
-            algorithm, global_parameters.evaluate = None, False
+            algorithm = None
+            _switch(*before)
         if event == "return" and frame.f_code.co_name == "<module>":
             _detours.install()
 

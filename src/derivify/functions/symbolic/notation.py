@@ -54,6 +54,13 @@ def named(function: Callable[..., Expression]) -> Callable[..., Expression]:
     return value
 
 
+class Remainder(sympy.Function):  # type: ignore[misc]
+    """O(bound) as it was typed, with a pair (variable, point) only if one was given."""
+
+    def removeO(self) -> Expression:
+        return sympy.S.Zero
+
+
 class UnknownValue(sympy.Function):  # type: ignore[misc]
     """A value of an unknown function. A subclass carries the function as `unknown`."""
 

@@ -6,10 +6,12 @@ from fractions import Fraction
 import sympy
 from flint import fmpq
 from sympy.core.function import AppliedUndef
+from sympy.matrices.expressions.matexpr import MatrixElement
 
 from derivify.functions.calls import MAX_DEPTH, SIDES, TOO_DEEP, build_call, flattened
 from derivify.functions.registry import ALIASES, RECORDS
-from derivify.functions.symbolic.notation import DefinedSymbol, Expression, UnknownValue
+from derivify.functions.symbolic.notation import DefinedSymbol, Expression, Remainder, UnknownValue
+from derivify.functions.symbolic.overrides import as_typed
 from derivify.functions.text import decimal
 from derivify.language.errors import InputError
 from derivify.language.terms import (
@@ -17,6 +19,7 @@ from derivify.language.terms import (
     ONE,
     TRUE,
     Apply,
+    Arbitrary,
     Named,
     Number,
     Term,
@@ -33,14 +36,18 @@ _CONSTANTS = {
     sympy.true: TRUE,
     sympy.false: call("Not", TRUE),
 }
+_PROPERTIES = (sympy.Q.symmetric, sympy.Q.invertible, sympy.Q.positive_definite)
 
 
-def read_expression(expression: Expression, depth: int = 0) -> Term:
+def read_expression(
+    expression: Expression, functions: frozenset[str] = frozenset(), depth: int = 0
+) -> Term:
+    """`functions` are declared to be arbitrary, even if the vocabulary has their names."""
     if depth > MAX_DEPTH:
         raise InputError(TOO_DEEP)
 
     def read(*parts: Expression) -> list[Term]:
-        return [read_expression(part, depth + 1) for part in parts]
+        return [read_expression(part, functions, depth + 1) for part in parts]
 
     node = as_sympy(expression)
     match node:
@@ -48,34 +55,80 @@ def read_expression(expression: Expression, depth: int = 0) -> Term:
             return Number(fmpq(node.p, node.q))
         case sympy.Float():
             return Number(_short_decimal(node))
-        case sympy.Symbol():
+        case sympy.Symbol() | sympy.Idx() | sympy.MatrixSymbol() | sympy.IndexedBase():
             return Variable(symbol_name(node))
+        case _ if is_random(node):
+            return read(_without_law(node))[0]
         case _ if node.is_Atom and node in _CONSTANTS:
             return _CONSTANTS[node]
         case sympy.Add():
             return flattened("add", read(*_operands(node)))
         case sympy.Mul():
             return flattened("mul", [f for f in read(*_operands(node)) if f != ONE] or [ONE])
-        case sympy.Pow():
+        case sympy.Inverse():
+            return call("Inverse", *read(node.arg))
+        case sympy.Pow() | sympy.MatPow():
             return call("pow", *read(*node.args))
+        case sympy.transpose():
+            return call("Transpose", *read(*node.args))
         case sympy.Tuple():
             return call("list", *read(*node.args))
+        case sympy.MatrixBase():
+            return call("Matrix", call("list", *(call("list", *read(*r)) for r in node.tolist())))
+        case sympy.Indexed() | MatrixElement():
+            whole, *indices = read(*node.args)
+            if isinstance(whole, Variable):
+                return Apply(Arbitrary(whole.name, "sequence"), tuple(indices))
+            return call("entry", whole, *indices)
         case sympy.Rel():
             return call("=" if node.rel_op == "==" else node.rel_op, *read(*node.args))
+        case sympy.AppliedPredicate() if node.function in _PROPERTIES:
+            return call(str(node.function.name), *read(*node.arguments))
         case sympy.Limit():
             return build_call("Limit", read(*node.args[:3], _side(node)))
-        case sympy.Subs() if len(node.variables) == 1:
-            return build_call("Subs", read(node.expr, *node.variables, *node.point))
+        case sympy.Derivative():
+            # SymPy counts Derivative(f, x, x) by a sum, which is held like any other.
+            by = [(own, n.doit() if n.is_number else n) for own, n in node.variable_count]
+            return build_call("Derivative", read(node.expr, *(sympy.Tuple(*own) for own in by)))
+        case sympy.Subs():
+            return build_call("Subs", read(node.expr, *_substitution(node)))
+        case sympy.Order() | Remainder():
+            return call("O", *read(node.args[0]))
         case DefinedSymbol():
             meaning, *arguments = read(*node.args)
             return Named(type(node).__name__, meaning, tuple(arguments))
         case UnknownValue():
             return Apply(node.unknown, tuple(read(*node.args)))
-        case AppliedUndef() if not _stands_for_ours(node):
-            raise InputError(f"{node.name} has no values: give it by an oracle or a recurrence")
+        case AppliedUndef() if node.name in functions or not _stands_for_ours(node):
+            return Apply(Arbitrary(node.name, "function"), tuple(read(*node.args)))
         case _ if node.is_Atom:
             raise InputError(f"{node} is not a number that a claim can use")
     return build_call(type(node).__name__, read(*node.args))
+
+
+def is_random(node: Expression) -> bool:
+    """Whether it is a RandomSymbol. To import that class would slow every other claim."""
+    return hasattr(type(node), "pspace")
+
+
+def _without_law(variable: Expression) -> Expression:
+    if type(variable.pspace).__name__ != "PSpace":
+        raise InputError(
+            f"{variable} carries a distribution, and a claim is about any random variable: write"
+            f" RandomSymbol({symbol_name(variable)!r}), and give its moments as hypotheses"
+        )
+    return variable.args[0]
+
+
+def _substitution(node: Expression) -> tuple[Expression, Expression]:
+    if len(node.variables) == 1:
+        return node.variables[0], node.point[0]
+    if any(value.has(*node.variables[i + 1 :]) for i, value in enumerate(node.point)):
+        raise InputError(
+            f"SymPy reads {node} both as one substitution and as several in turn:"
+            " give the variables other names than those in the point"
+        )
+    return node.variables, node.point
 
 
 def _stands_for_ours(node: Expression) -> bool:
@@ -85,6 +138,9 @@ def _stands_for_ours(node: Expression) -> bool:
 
 
 def as_sympy(expression: Expression) -> Expression:
+    if isinstance(expression, sympy.MatrixBase):
+        typed = as_typed(expression)
+        return typed if isinstance(typed, sympy.Basic) else sympy.ImmutableMatrix(typed)
     if isinstance(expression, sympy.Basic):
         return expression
     if isinstance(expression, bool):
@@ -93,12 +149,16 @@ def as_sympy(expression: Expression) -> Expression:
         return sympy.Rational(expression.numerator, expression.denominator)
     if isinstance(expression, float):
         return sympy.Float(expression)
+    if isinstance(expression, sympy.FunctionClass):
+        raise InputError(f"{expression} is a function and not a number: write {expression}(x)")
     raise InputError(
         f"expected a SymPy expression, but got the {type(expression).__name__} {expression!r:.40}"
     )
 
 
 def symbol_name(symbol: Expression) -> str:
+    if isinstance(symbol, sympy.Idx | sympy.IndexedBase):
+        return symbol_name(_without_law(s) if is_random(s := symbol.label) else s)
     return f"{symbol.name}_{symbol.dummy_index}" if symbol.is_Dummy else str(symbol.name)
 
 

@@ -1,25 +1,33 @@
 """A term as a SymPy expression, under derivify's conventions where SymPy's differ."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 import sympy
 from flint import fmpq
 
 from derivify.functions.calls import SIDES
-from derivify.functions.failures import Undefined
+from derivify.functions.failures import Undefined, Unsupported
 from derivify.functions.symbolic.notation import Expression, jtheta
 from derivify.functions.symbolic.translation import lambdified
 from derivify.functions.values import MAX_TERMS, PiMultiple, Value
 from derivify.functions.vocabulary import record_of
 from derivify.language.errors import OutOfReach
-from derivify.language.terms import Apply, Binder, Call, Number, Term
+from derivify.language.terms import Apply, Arbitrary, Binder, Call, Number, Term
+
+
+def _entry(whole: Expression, *indices: Expression) -> Expression:
+    if whole.is_Matrix and len(indices) == 1:
+        indices = (*indices, 0) if whole.cols == 1 else (0, *indices)
+    return whole[indices]
+
 
 _SYMBOLIC: dict[str, Callable[..., Expression]] = {
     "add": sympy.Add,
     "mul": sympy.Mul,
-    "pow": sympy.Pow,
+    "pow": pow,
     "list": sympy.Tuple,
     "rgamma": lambda x: 1 / sympy.gamma(x),
     "jtheta": jtheta,
@@ -29,6 +37,13 @@ _SYMBOLIC: dict[str, Callable[..., Expression]] = {
     "!=": sympy.Ne,
     "<": sympy.Lt,
     "<=": sympy.Le,
+    "entry": _entry,
+    "Derivative": sympy.Derivative,
+    "Matrix": lambda rows: sympy.ImmutableMatrix([list(row) for row in rows]),
+    **{
+        name: getattr(sympy, name)
+        for name in ("Transpose", "Inverse", "Trace", "Determinant", "Identity", "ZeroMatrix")
+    },
 }
 
 
@@ -38,12 +53,35 @@ Exactly = Callable[[Term], Value | None]  # the value of a closed term, if it ca
 def as_expression(
     term: Term, variables: Sequence[str], exactly: Exactly = lambda _: None
 ) -> Callable[..., Expression]:
-    """A function of these variables' SymPy values."""
-    return lambdified(term, variables, partial(_operation, exactly))
+    """A function of these variables' SymPy values.
+
+    A matrix or a random variable is one of them. A function or a sequence may be, and is
+    otherwise the Function or the IndexedBase of its name.
+    """
+    if not term.things:
+        return lambdified(term, variables, partial(_operation, exactly, {}))
+
+    def expression(*values: Expression) -> Expression:
+        things = dict(zip(variables, values, strict=True))
+        return lambdified(term, variables, partial(_operation, exactly, things))(*values)
+
+    return expression
 
 
-def _operation(exactly: Exactly, part: Term) -> Callable[..., Expression]:
+def _operation(
+    exactly: Exactly, things: Mapping[str, Expression], part: Term
+) -> Callable[..., Expression]:
     match part:
+        case Apply(Arbitrary(name, "function", orders)):
+            return partial(_derivative, things.get(name, sympy.Function(name)), orders)
+        case Apply(Arbitrary(name, "sequence")):
+            return partial(_entry, things.get(name, sympy.IndexedBase(name)))
+        case Apply(Arbitrary(name, "matrix")):
+            return partial(sympy.MatrixSymbol, name)
+        case Apply(Arbitrary(name)):
+            raise Unsupported(f"SymPy has no way to write the outcome of {name}")
+        case Call("Expectation" | "Variance" | "Covariance" | "Probability" as head):
+            return getattr(import_module("sympy.stats"), head)  # type: ignore[no-any-return]
         case Number(value):
             return lambda: _rational(value)
         case Binder(head):
@@ -57,6 +95,14 @@ def _operation(exactly: Exactly, part: Term) -> Callable[..., Expression]:
         case Call("And" | "Or" | "Not" as head):
             return getattr(sympy, head)  # type: ignore[no-any-return]
     return partial(_function, exactly, part)
+
+
+def _derivative(function: Expression, orders: Sequence[int], *args: Expression) -> Expression:
+    if not any(orders):
+        return function(*args)
+    places = tuple(sympy.Dummy("u") for _ in args)
+    by = zip(places, orders, strict=True)
+    return sympy.Subs(sympy.Derivative(function(*places), *by), places, args)
 
 
 def _rational(value: fmpq) -> Expression:
@@ -110,6 +156,8 @@ def _bound(
             )
         parts = (body(sympy.Integer(k)) for k in range(a, b + 1))
         return (sympy.Add if head == "Sum" else sympy.Mul)(*parts)
+    if head == "Derivative" and b.is_Matrix:
+        return sympy.Derivative(body(b), b)
     k = sympy.Dummy("k")
     if head == "Derivative":
         return sympy.Subs(sympy.Derivative(body(k), (k, a)), k, b)
