@@ -56,8 +56,8 @@ def test_a_slip_that_hides_at_simple_points_is_refuted(claim, where):
     [
         ("(x**2 - 2)/(x**2 - 2) = 1", "real x", "1.41421"),
         ("(exp(x) - 2)/(exp(x) - 2) = 1", "real x", "0.693147"),
-        ("x = y", XY + "; sin(x) + x**3 = 2*sin(y) + y**3", "general"),
-        ("sin(x) = 0", "real x; Or(x = 0, exp(x) = x + 2)", "no point was found in the part"),
+        ("x = y", "complex x, y; sin(x) + x**3 = 2*sin(y) + y**3", "general"),
+        ("sin(x) = 0", "complex x; Or(x = 0, exp(x) = x + 2)", "no point was found in the part"),
         ("exp(x**2000) = 1 + x**2000", "formal x", "past the 4000"),
         ("Sum(floor(k/10**7), (k, 1, Min(n, 10**7))) = 0*n", "integer n", "at n = "),
     ],

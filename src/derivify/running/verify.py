@@ -97,6 +97,10 @@ def verify(job: Job, clock: Clock) -> Plan[Outcome]:
         tried = yield from clock.run(partial(attempted, job), HOPELESS_SECONDS if hopeless else inf)
     attempt = clock.explained(tried, late="no proof was found in time")
     if attempt.theorem is not None and not seen.result.holds:
+        if job.claim.has_things:  # from hypotheses that nothing meets, anything follows
+            glanced = clock.explained((yield from clock.run(partial(_glanced, job))))
+            if glanced.is_refuted or glanced.result.reason:
+                return glanced
         return (yield from confirmed(job, attempt, clock))
     if attempt.theorem is not None or attempt.is_refuted:
         return attempt
@@ -150,9 +154,13 @@ def repaired(job: Job, outcome: Outcome, clock: Clock) -> Plan[Outcome]:
     return outcome
 
 
+def _glanced(job: Job) -> Outcome:
+    return Outcome(glance(job.claim, job.arbitrary))
+
+
 def _first_try(job: Job) -> Outcome:
-    seen = Outcome(glance(job.claim, job.arbitrary))
-    return seen if seen.is_refuted else attempted(job)
+    seen = _glanced(job)
+    return seen if seen.is_refuted or seen.result.reason else attempted(job)
 
 
 def _searched(job: Job, seconds: float) -> Outcome:

@@ -31,6 +31,17 @@ class Branch:
     def is_known_to_be_empty(self) -> bool:
         return Normaliser(context_of(self.domain)).algebra.is_empty
 
+    @property
+    def is_solved(self) -> bool:
+        """Whether no equation is left but linear ones, and those that ask for a real value."""
+        for condition in self.domain.conditions:
+            match condition:
+                case Call("=", (Call("im") | Call("mul", (_, Number())), _)):
+                    pass
+                case Call("=", (left, right)) if not linear_form(left - right):
+                    return False
+        return True
+
     def replacing(self, old: Term, *new: Term) -> Branch:
         kept = (condition for condition in self.domain.conditions if condition != old)
         parts = (part for condition in (*kept, *new) for part in spliced(condition, "And"))

@@ -50,6 +50,11 @@ class _Infinite:
 Side = Value | _Infinite | Undefined
 
 
+def is_allowed(relation: str, sign: int) -> bool:
+    """Whether left - right may have this sign."""
+    return sign in _SIGNS[relation]
+
+
 def stated(point: Point) -> dict[str, Fraction | str]:
     return {
         name: Fraction(int(v.p), int(v.q)) if isinstance(v, fmpq) else stated_value(v)

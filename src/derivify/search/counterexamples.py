@@ -22,6 +22,7 @@ from derivify.search.asymptotics import Trend, other_variables
 from derivify.search.branches import branches
 from derivify.search.comparison import Agreement, stated
 from derivify.search.floor import Floor
+from derivify.search.models.searching import ModelSearch
 from derivify.search.points import Sample, Sampler, few
 from derivify.search.trials import Outcome, Trial
 
@@ -33,6 +34,7 @@ DEEP_POINTS, DEEP_WORK = 3, 30_000  # a few points are pressed much harder
 ASYMPTOTIC_POINTS = 8
 GLANCE_POINTS, GLANCE_WORK = 6, 2500
 PROBE_WORK, PROBE_POINT_WORK = 12_000, 2000
+FEW_VARIABLES = 3  # among so few, points are sought in every region even under an equation
 FAR = 32  # a point beyond this is a long shot, unless the floor needs it
 
 
@@ -41,17 +43,46 @@ def search(claim: Claim, arbitrary: bool = False, seconds: float = inf) -> Resul
 
     After `seconds` it tries only the points that the floor needs, and for half as long again.
     """
+    if models := model_search(claim):
+        return models.run(seconds)
     return _Search(claim, arbitrary).run(seconds)
 
 
+def model_search(claim: Claim) -> ModelSearch | None:
+    """If the claim is one for models: it speaks of things, or of many numbers tied by equations."""
+    if claim.has_things:
+        return ModelSearch(claim)
+    domain = claim.domain
+    if domain.formal or domain.growing or domain.named(Kind.COMPLEX) or claim.unknowns:
+        return None
+    if not _has_equation(domain):
+        return None
+    if len(domain.kinds) <= FEW_VARIABLES and all(own.is_solved for own in branches(domain)):
+        return None
+    return models if (models := ModelSearch(claim)).has_model else None
+
+
+def _has_equation(domain: Domain) -> bool:
+    parts = (part for condition in domain.conditions for part in condition.walk())
+    reals = domain.named(Kind.REAL)
+    return any(getattr(part, "head", "") == "=" and part.free & reals for part in parts)
+
+
 def glance(claim: Claim, arbitrary: bool = False) -> Result:
-    """A far shorter search. Its counterexample need not be the smallest, and it is no evidence."""
+    """A far shorter search. Its counterexample need not be the smallest, and it is no evidence.
+
+    It is undecided with a reason only if it found nothing that meets the hypotheses.
+    """
+    if models := model_search(claim):
+        if found := models.glance():
+            return Result(Verdict.REFUTED, counterexample=found)
+        return Result(Verdict.UNDECIDED) if models.has_model else models.without_model
     evaluator = _evaluator(claim, arbitrary)
     points = list(_points(claim, evaluator, lambda own: few(own.branch.domain, GLANCE_POINTS)))
     if not points:
         raise _no_point(claim)
-    evaluator.allowance = GLANCE_WORK
-    for trial, sample in [] if claim.relation == "~" else points:
+    evaluator.allowance = GLANCE_WORK * (4 if claim.domain.growing else 1)
+    for trial, sample in points:
         with suppress(*INCONCLUSIVE):
             if isinstance(outcome := trial.quickly(sample.point), Counterexample):
                 return Result(Verdict.REFUTED, counterexample=outcome)
@@ -60,6 +91,8 @@ def glance(claim: Claim, arbitrary: bool = False) -> Result:
 
 def probe(claim: Claim, arbitrary: bool = False) -> Counterexample | None:
     """A short search of the poles, edges and landmarks, where a wrong proof would go wrong."""
+    if models := model_search(claim):
+        return models.probe()
     evaluator = _evaluator(claim, arbitrary)
     for trial, sample in _points(claim, evaluator, lambda own: _sampler(own).sensitive()):
         if evaluator.work > PROBE_WORK:
@@ -111,7 +144,7 @@ def _sampler(trial: Trial) -> Sampler:
 
 
 def _trials(claim: Claim, evaluator: Evaluator) -> list[Trial]:
-    domain = other_variables(claim.domain) if claim.relation == "~" else claim.domain
+    domain = other_variables(claim.domain) if claim.domain.growing else claim.domain
     return [Trial(claim, branch, evaluator) for branch in branches(domain)]
 
 
@@ -204,7 +237,7 @@ class _Search:
     def _budget(self, position: int, sample: Sample, needed: bool) -> int:
         if needed:
             return TOTAL_WORK if self._doubts else FLOOR_WORK
-        if self._claim.relation == "~":
+        if self._claim.domain.growing:
             return TOTAL_WORK if position < ASYMPTOTIC_POINTS else 0
         return TOTAL_WORK if sample.essential else ORDINARY_WORK
 
@@ -236,13 +269,15 @@ class _Search:
         points = [stated(case.trial.in_full(case.sample.point)) for case, _ in self._agreed]
         outcomes = [outcome for _, outcome in self._agreed]
         bits = [o.bits for o in outcomes if isinstance(o, Agreement) and o.bits < inf]
-        trends = [o.size for o in outcomes if isinstance(o, Trend)]
+        trends = [o for o in outcomes if isinstance(o, Trend)]
         digits = int(min(bits) * log10(2)) if bits and not trends else None
         how = "exactly" if digits is None else f"to {digits} digits"
         if trends:
-            how = f"as a trend, up to {self._claim.domain.growing} = {min(trends)}"
+            how = f"as a trend, up to {self._claim.domain.growing} = {min(trends).reached}"
         elif self._claim.relation == "~":
             how = f"limit of the ratio, {how}"
+        elif self._claim.domain.growing:
+            how = f"terms of the expansions, {how}"
         elif self._claim.domain.formal:
             how = "first coefficients, exactly"
         count = f"{len(points)} point{'s' if len(points) > 1 else ''}, " if points[0] else ""

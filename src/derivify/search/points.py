@@ -166,7 +166,7 @@ class Sampler:
     def _generally(self, turns: Mapping[str, int], reach: int, random: Random) -> Choice:
         def choose(name: str, bounds: Range, earlier: Point) -> Value | None:
             zeros = (z for own in self.boundaries for z in self._zeros_of(own, name, earlier))
-            cuts = [_approximate(zero, 0) for zero in zeros if values.is_real(zero)]
+            cuts = [approximate(zero, 0) for zero in zeros if values.is_real(zero)]
             for _ in range(3):  # two variables should not be equal, unless they must
                 value = bounds.general(cuts, turns[name], reach, random)
                 if value not in earlier.values():
@@ -288,6 +288,9 @@ class Sampler:
                         (*others, name), _with(background, name, lambda r: r.edges, index)
                     )
 
+    def chosen(self, choose: Choice) -> Point | None:
+        return self._build(self._names, choose)
+
     def _first(self, order: tuple[str, ...], choose: Choice) -> Iterator[Point]:
         point = self._build(order, choose)
         if point is not None:
@@ -318,13 +321,13 @@ class Sampler:
         for inequality in self._projected(frozenset(order[order.index(name) + 1 :])):
             if slope := inequality.slope(name):
                 rest = sum(
-                    (c * _approximate(point[n], 0) for n, c in inequality.slopes if n != name),
+                    (c * approximate(point[n], 0) for n, c in inequality.slopes if n != name),
                     fmpq(inequality.constant),
                 )
                 (lower if slope > 0 else upper).append(Bound(-rest / slope, inequality.strict))
         for is_lower, strict, value in self._solved_bounds(name, point):
             (lower if is_lower else upper).append(
-                Bound(_approximate(value, 1 if is_lower else -1), strict)
+                Bound(approximate(value, 1 if is_lower else -1), strict)
             )
         return _shared_range(
             self._kinds[name],
@@ -352,7 +355,7 @@ class Sampler:
         return [edge for edge in edges if real and isinstance(edge, values.PiMultiple)]
 
 
-def _approximate(value: Value, side: int) -> fmpq:
+def approximate(value: Value, side: int) -> fmpq:
     """A fraction at the value, or just above (1) or below (-1) it."""
     if isinstance(value, fmpq):
         return value

@@ -19,6 +19,7 @@ from derivify.language.results import Counterexample, Verdict
 from derivify.language.terms import Term, Variable, call, infinite_sign
 from derivify.search.counterexamples import glance, sieve
 from derivify.search.edits import FACTORS, Edit, edited
+from derivify.search.orders import reordered
 from derivify.search.points import few
 
 _MAX_SLIPS = 600
@@ -39,6 +40,8 @@ def next_slip(
     claim: Claim, witness: Counterexample, start: int, kept: Collection[Term] = ()
 ) -> Slip | None:
     """The first variant from `start` on that passes a sieve. A side that is `kept` stays."""
+    if claim.has_things:
+        return None
     passes = sieve(claim, witness)
     variants = islice(enumerate(_variants(claim, witness, kept)), start, _MAX_SLIPS)
     for position, (variant, change) in variants:
@@ -54,7 +57,7 @@ def next_slip(
 
 
 def _is_worth_keeping(narrowed: Claim, witness: Counterexample) -> bool:
-    if narrowed.relation != "~" and len(few(narrowed.domain, _LEAST_POINTS)) < _LEAST_POINTS:
+    if not narrowed.domain.growing and len(few(narrowed.domain, _LEAST_POINTS)) < _LEAST_POINTS:
         return False
     return sieve(narrowed, replace(witness, at={}))(narrowed)
 
@@ -70,6 +73,7 @@ def _variants(
     point = {n: _exact(value) for n, value in witness.at.items() if isinstance(value, Fraction)}
     yield from _without_point(claim, point)
     yield from reworded(claim, witness, kept) if claim.relation in ("=", "~") else ()
+    yield from reordered(claim, witness, kept)
     yield from _on_half(claim, point)
 
 

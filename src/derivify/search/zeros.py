@@ -55,7 +55,7 @@ def zeros(term: Term, name: str, point: Point, within: Range, scan: bool) -> lis
         if len(found) == len(known) == 2:
             roots = [values.div(values.neg(known[0]), known[1])]
         elif found and len(exact) == len(found):
-            roots = list(_roots(fmpq_poly(exact)))
+            roots = list(roots_of(fmpq_poly(exact)))
         elif scan:
             units: list[Value] = [fmpq(1), *[acb(0, 1)] * (within.kind is Kind.COMPLEX)]
             for unit in units:
@@ -63,7 +63,7 @@ def zeros(term: Term, name: str, point: Point, within: Range, scan: bool) -> lis
     return [root for root in roots if within.kind is Kind.COMPLEX or values.is_real(root)]
 
 
-def _roots(polynomial: fmpq_poly) -> Iterator[Value]:
+def roots_of(polynomial: fmpq_poly) -> Iterator[Value]:
     for factor, _ in polynomial.factor()[1]:
         if factor.degree() == 1:
             yield -factor[0] / factor[1]

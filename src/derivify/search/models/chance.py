@@ -1,0 +1,222 @@
+"""A probability space that is a product of finite *sources*, and expectations on it.
+
+A random variable is a term in the sources, each of which is a variable with the values 0, 1, ...
+Variables that must be independent share no source, and any others do. A sequence has a source
+for each index, so it has infinitely many members, of which a claim sees a few.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import combinations, product
+from math import comb, prod
+
+from derivify.language.claims import Kind
+from derivify.language.errors import OutOfReach
+from derivify.language.terms import ONE, ZERO, Call, Term, Variable, call
+from derivify.search.models.arithmetic import (
+    add,
+    mul,
+    number,
+    power,
+    put,
+    sub,
+    weighted,
+    whole,
+)
+from derivify.search.models.effort import METER
+from derivify.search.models.setting import Setting, Style
+
+Index = tuple[int, ...]
+Source = tuple[int, Index]  # a circle of variables, and an index; () is common to its members
+_MOST_OUTCOMES, _MOST_MOMENTS = 1024, 64
+
+
+class Space:
+    """`slot` makes an unknown of some owner."""
+
+    def __init__(self, setting: Setting, style: Style, slot: Callable[[str, str], Term]) -> None:
+        self._style, self._slot = style, slot
+        names = [
+            name
+            for name in setting.named(Kind.RANDOM, Kind.RANDOM_SEQUENCE)
+            if name in style.forms or setting.definitions[name].order
+        ]
+        self._circles = _circles(names, setting.apart)
+        self._arities = setting.arities
+        self._strict = [name for name in names if name in setting.iid | setting.pairwise]
+        self._parity = self._parity_sources(setting) if style.twist == "xor" else []
+        self.sources: dict[str, Source] = {}
+        self.conditions: list[Term] = []
+        self._weights: dict[object, list[Term]] = {}
+        self._means: dict[Term, Term] = {}
+
+    @property
+    def landmarks(self) -> set[int]:
+        """The indices whose sources are unlike the others."""
+        sources = [*self._parity, *map(self._common, range(len(self._circles)))]
+        return {i for _, index in sources for i in index}
+
+    def _common(self, circle: int) -> Source:
+        """An iid sequence has no common source, so others hang on that of its first member."""
+        strict = [name for name in self._circles[circle] if name in self._strict]
+        return circle, (1,) * self._arities[strict[0]] if strict else ()
+
+    def _parity_sources(self, setting: Setting) -> list[Source]:
+        """Three sources of which any two are independent, if that leaves the hypotheses true."""
+        for j, circle in enumerate(self._circles):
+            if len(circle) == 1 and circle[0] in setting.pairwise - setting.iid:
+                return [(j, (1,) * (self._arities[circle[0]] - 1) + (i,)) for i in (1, 2, 3)]
+        for three in combinations(range(len(self._circles)), 3):
+            counts = Counter(name for j in three for name in self._circles[j])
+            wide = {name for name, count in counts.items() if count > 1}
+            clash = any(pair & wide and pair <= counts.keys() for pair in setting.apart)
+            if not clash and wide.isdisjoint(self._strict):
+                return [self._common(j) for j in three]
+        return []
+
+    def member(self, name: str, index: Index, residue: Index) -> Term:
+        """The members whose indices have one `residue` have the same slots."""
+        circles = [j for j, circle in enumerate(self._circles) if name in circle]
+        form = self._style.forms.get(name, "joint")
+        label = f"{name}{[*residue] if index and form not in ('alike', 'exchangeable') else ''}"
+        if self._style.twist == "shift" and name in self._strict[1::2]:
+            index = (*index[:-1], index[-1] - 1)
+        common, own = [self._common(j) for j in circles], [(j, index) for j in circles]
+        if form in ("exchangeable", "entangled"):
+            return add(self._table(name, f"{label}+", common), self._table(name, label, own))
+        return self._table(name, label, common if form == "joint" else own)
+
+    def _table(self, owner: str, label: str, sources: Sequence[Source]) -> Term:
+        if not sources:
+            return self._slot(owner, label)
+        METER.spend(1)
+        options = [
+            self._table(owner, f"{label}:{k}", sources[1:]) for k in range(self._style.atoms)
+        ]
+        if [sources[0]] == self._parity[2:]:
+            a, b = map(self._variable, self._parity[:2])
+            return call("pick", a, call("pick", b, *options), call("pick", b, *options[::-1]))
+        return call("pick", self._variable(sources[0]), *options)
+
+    def _variable(self, source: Source) -> Term:
+        self.sources[name := f"(source {source})"] = source
+        self.weights(name)
+        return Variable(name)
+
+    def weights(self, source: str) -> list[Term]:
+        circle, index = self.sources[source]
+        if self._parity:
+            return [number(1, 2)] * 2
+        if (key := (circle, len(index))) not in self._weights:
+            free = [
+                self._slot("(weights)", f"(weight {key}:{k})") for k in range(self._style.atoms - 1)
+            ]
+            self._weights[key] = [*free, sub(ONE, add(*free))]
+            self.conditions += [call("<", ZERO, weight) for weight in self._weights[key]]
+        return self._weights[key]
+
+    def sources_of(self, term: Term) -> list[str]:
+        return sorted(name for name in term.free if name in self.sources)
+
+    def outcomes(self, term: Term) -> Iterator[tuple[dict[str, Term], Term]]:
+        """The values of the sources in the term, each with its probability."""
+        names = self.sources_of(term)
+        if self._style.atoms ** len(names) > _MOST_OUTCOMES:
+            raise OutOfReach("the probability space has too many outcomes")
+        for atoms in product(range(self._style.atoms), repeat=len(names)):
+            chosen = dict(zip(names, atoms, strict=True))
+            weight = mul(*(self.weights(name)[k] for name, k in chosen.items()))
+            yield {name: number(k) for name, k in chosen.items()}, weight
+
+    def mean(self, term: Term) -> Term:
+        if not (names := self.sources_of(term)):
+            return term
+        if term not in self._means:
+            METER.spend(2 + len(names) // 4)
+            factor, core = weighted(term)
+            if core is not term:
+                found = mul(number(int(factor.p), int(factor.q)), self.mean(core))
+            elif isinstance(term, Call) and term.head == "add":
+                found = add(*map(self.mean, term.args))
+            else:
+                found = (len(names) > 1 and self._in_halves(term)) or self._by_cases(term, names)
+            self._means[term] = found
+        return self._means[term]
+
+    def _by_cases(self, term: Term, names: list[str]) -> Term:
+        """Given a common source first, since the rest may then fall apart."""
+        name = min(names, key=lambda own: len(self.sources[own][1]))
+        cases = enumerate(self.weights(name))
+        return add(*(mul(weight, self.mean(put(term, {name: number(k)}))) for k, weight in cases))
+
+    def _in_halves(self, term: Term) -> Term | None:
+        """A product of powers of sums a + b, with the a's independent of the b's.
+
+        By the binomial theorem it needs only the moments of each half, so n terms take n log n.
+        """
+        factors = _factors(term)
+        if prod(k + 1 for k in factors.values() if k > 1) > _MOST_MOMENTS:
+            return None
+        sums = [self._summands(base) for base in factors]
+        groups = connected(frozenset(self.sources_of(part)) for own in sums for part in own)
+        if len(groups) < 2:
+            return None
+        half = frozenset[str]().union(*groups[: len(groups) // 2])
+        choices = []
+        for own, k in zip(sums, factors.values(), strict=True):
+            a = add(*(part for part in own if part.free & half))
+            b = add(*(part for part in own if not part.free & half))
+            counts = [0] if a is ZERO else [k] if b is ZERO else range(k + 1)
+            choices.append(
+                [(comb(k, j), power(a, number(j)), power(b, number(k - j))) for j in counts]
+            )
+        METER.spend(prod(map(len, choices)) * len(choices))
+        found = []
+        for choice in product(*choices):
+            counts_, firsts, seconds = zip(*choice, strict=True)
+            found.append(
+                mul(number(prod(counts_)), self.mean(mul(*firsts)), self.mean(mul(*seconds)))
+            )
+        return add(*found)
+
+    def _summands(self, term: Term) -> list[Term]:
+        if isinstance(term, Call) and term.head in ("add", "mul"):
+            varying = [arg for arg in term.args if not self.sources.keys().isdisjoint(arg.free)]
+            if term.head == "add" and varying:
+                return [part for arg in term.args for part in self._summands(arg)]
+            if len(varying) == 1:
+                fixed = [arg for arg in term.args if arg is not varying[0]]
+                return [mul(*fixed, part) for part in self._summands(varying[0])]
+        return [term]
+
+
+def _factors(term: Term) -> Mapping[Term, int]:
+    match term:
+        case Call("mul", args):
+            return sum((Counter(_factors(arg)) for arg in args), Counter[Term]())
+        case Call("pow", (base, exponent)) if (k := whole(exponent) or 0) > 0:
+            return {factor: j * k for factor, j in _factors(base).items()}
+    return {term: 1}
+
+
+def connected(sets: Iterable[frozenset[str]]) -> list[frozenset[str]]:
+    """The unions of those that overlap."""
+    group: dict[str, frozenset[str]] = {}
+    for own in sets:
+        joined = own.union(*{group[name] for name in own if name in group})
+        group.update(dict.fromkeys(joined, joined))
+    return list(dict.fromkeys(group[name] for name in sorted(group)))
+
+
+def _circles(names: Sequence[str], apart: set[frozenset[str]]) -> list[list[str]]:
+    """Sets with no independent pair in them, such that every other pair is in one."""
+    found: list[list[str]] = []
+    for seed in (*combinations(names, 2), *zip(names)):
+        if frozenset(seed) not in apart and not any({*seed} <= {*own} for own in found):
+            found.append(circle := [*seed])
+            for name in names:
+                if name not in circle and all(frozenset((name, n)) not in apart for n in circle):
+                    circle.append(name)
+    return found

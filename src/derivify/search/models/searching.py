@@ -1,0 +1,256 @@
+"""Try a claim in many models, within a fixed amount of work, and say what was seen."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from math import inf, log10
+from random import Random
+from typing import NamedTuple
+
+from derivify.functions.failures import INCONCLUSIVE, Unsupported
+from derivify.functions.values import is_point
+from derivify.language.claims import Claim, Kind
+from derivify.language.errors import OutOfReach
+from derivify.language.results import Counterexample, Evidence, Result, Verdict, point_text
+from derivify.language.terms import ZERO, Term, Variable, call
+from derivify.search.asymptotics import Trend
+from derivify.search.boundaries import boundaries
+from derivify.search.comparison import Agreement, stated_value
+from derivify.search.models import grids
+from derivify.search.models.drawing import Model
+from derivify.search.models.frames import Frame
+from derivify.search.models.scenes import Scene, is_undefined
+from derivify.search.models.showing import choices, shown
+from derivify.search.models.simplest import Failure, simplest
+from derivify.search.models.stock import COARSE, GENERAL, SIMPLE, Stock
+
+# Work, in operations. Past SEARCH only what the floor needs is tried, and past FLOOR nothing.
+GLANCE_WORK, PROBE_WORK, SEARCH_WORK, FLOOR_WORK = 15_000, 10_000, 120_000, 1_500_000
+GENERAL_MODELS = 6
+_NEEDED, _WANTED = 2, 3  # values of each size or index, the largest being greater than this
+_ROUNDS, _MOST_EDGES, _PROBED_EDGES = 12, 40, 6
+_PATIENCE = 6  # models that are tried for two values that differ, once a side was undefined
+_NO_MODEL = "no choice was found that meets the hypotheses, so there may be none"
+
+
+class _Case(NamedTuple):
+    scene: Scene
+    model: Model
+    is_general: bool = False
+    is_optional: bool = False  # whether it raises no doubt if it cannot be judged
+
+
+class ModelSearch:
+    def __init__(self, claim: Claim) -> None:
+        self._stock = Stock(claim)
+        self._agreed: list[tuple[_Case, Agreement | Trend]] = []
+        self._general: list[Scene] = []
+        self._failures: list[tuple[_Case, Exception]] = []
+
+    @property
+    def has_model(self) -> bool:
+        return self._stock.first is not None
+
+    @property
+    def without_model(self) -> Result:
+        obstacle = self._stock.obstacle
+        return Result(Verdict.UNDECIDED, _NO_MODEL + f" ({obstacle})" * bool(obstacle))
+
+    def glance(self) -> Counterexample | None:
+        return self._refutation(self._within(self._first_cases(), GLANCE_WORK))
+
+    def probe(self) -> Counterexample | None:
+        """The smallest sizes, and the poles and edges, where a wrong proof would go wrong."""
+        if not (first := self._stock.first):
+            return None
+        scenes = self._along(self._stock.frames.small[:2], first[0])
+        cases = (
+            case
+            for scene in scenes
+            for case in chain(self._drawn(scene, SIMPLE, 2), self._edges(scene, _PROBED_EDGES, 1))
+        )
+        return self._refutation(self._within(chain([_Case(*first)], cases), PROBE_WORK))
+
+    def run(self, seconds: float = inf) -> Result:
+        if not (first := self._stock.first):
+            return self.without_model
+        end = time.monotonic() + seconds
+        stages = (
+            self._within(self._first_cases(), GLANCE_WORK),
+            self._within(self._frames(first[0], needed=True), FLOOR_WORK, end + seconds / 2),
+            self._within(self._styles(first[0]), SEARCH_WORK, end),
+            self._within(self._frames(first[0], needed=False), SEARCH_WORK // 2, end),
+            self._within(self._all_edges(first[0]), SEARCH_WORK // 2, end),
+            self._within(self._more(first[0]), SEARCH_WORK // 4, end),
+        )
+        if found := self._refutation(chain(*stages)):
+            return Result(Verdict.REFUTED, counterexample=found)
+        if shortfall := self._shortfall():
+            return Result(Verdict.UNDECIDED, shortfall)
+        return Result(Verdict.CHECKED, evidence=self._evidence())
+
+    def _within(self, cases: Iterable[_Case], work: int, end: float = inf) -> Iterator[_Case]:
+        _ = self._stock.first
+        self._stock.allow(work, end)
+        yield from cases
+
+    def _drawn(self, scene: Scene, manner: str, count: int, tries: int = 0) -> Iterator[_Case]:
+        """Where events are spoken of, general position includes atoms on their thresholds."""
+        counts = manner == GENERAL or (manner == COARSE and self._stock.setting.has_events)
+        first = self._stock.first
+        is_optional = first is not None and scene.design.style != first[0].design.style
+        for model in self._stock.models(scene, manner, count, tries):
+            yield _Case(scene, model, counts and not scene.is_degenerate(model), is_optional)
+
+    def _along(self, frames: Iterable[Frame], like: Scene) -> Iterator[Scene]:
+        scenes = (self._stock.scene(frame, like.design.style) for frame in frames)
+        return (scene for scene in scenes if scene)
+
+    def _first_cases(self) -> Iterator[_Case]:
+        if first := self._stock.first:
+            scene = first[0]
+            yield _Case(*first)
+            yield from self._drawn(scene, GENERAL, 2)
+            if self._stock.setting.has_events or self._stock.setting.claim.relation != "=":
+                yield from self._drawn(scene, COARSE, 6)
+            yield from self._drawn(scene, SIMPLE, 2)
+
+    def _frames(self, first: Scene, needed: bool) -> Iterator[_Case]:
+        """First those that the floor needs, and then all of them."""
+        frames = self._stock.frames.every
+        for scene in self._along(frames * (2 if needed else 1), first):
+            if not needed:
+                yield from chain(self._drawn(scene, GENERAL, 1), self._drawn(scene, SIMPLE, 2))
+            elif not self._lacking(_WANTED):
+                return
+            elif len(self._general) < GENERAL_MODELS or self._is_new(scene):
+                manners = (GENERAL, COARSE)[: 1 + self._stock.setting.has_events]
+                for manner in manners:
+                    yield from self._drawn(scene, manner, 2 if len(frames) > 2 else 4, 30)
+
+    def _styles(self, first: Scene) -> Iterator[_Case]:
+        frame = dict(first.design.point)
+        for seed in range(3 if self._stock.setting.named(Kind.MATRIX) else 1):
+            for style in self._stock.setting.styles:
+                if scene := self._stock.scene(frame, style, seed):
+                    yield from self._drawn(scene, GENERAL, 2)
+                    yield from self._drawn(scene, COARSE, 3 if style.atoms else 1)
+
+    def _more(self, first: Scene) -> Iterator[_Case]:
+        """An inequality may fail in a small patch, and a hypothesis may have a rare branch."""
+        setting = self._stock.setting
+        is_delicate = setting.claim.relation != "=" or setting.has_events
+        frames = [*self._stock.frames.usual[:1], *self._stock.frames.small[:3]]
+        styles = self._stock.coarser(first.design.style)
+        scenes = [self._stock.scene(frame, style) for frame in frames for style in styles]
+        working = [scene for scene in dict.fromkeys(scenes) if scene]
+        for _ in range(_ROUNDS * (8 if is_delicate else 1) // max(len(working), 1) + 1):
+            for scene in working:
+                for manner in (GENERAL, COARSE, SIMPLE):
+                    yield from self._drawn(scene, manner, 1, 3)
+
+    def _all_edges(self, first: Scene) -> Iterator[_Case]:
+        frames = [*self._stock.frames.small[:2], dict(first.design.point)]
+        scenes = list(dict.fromkeys(self._along(frames, first)))
+        for scene in scenes:
+            yield from self._edges(scene, _MOST_EDGES // len(scenes), 3)
+
+    def _edges(self, scene: Scene, most: int, count: int) -> Iterator[_Case]:
+        """Models on each boundary and on each side of it, the poles first."""
+        for extra, is_pole in islice(_places(scene), most):
+            for manner in (GENERAL, SIMPLE)[: min(count, 2)]:
+                for model in self._stock.models(
+                    scene, manner, (count + 1) // 2, 2 * count, (extra,)
+                ):
+                    is_exact = all(map(is_point, model.point.values()))
+                    yield _Case(scene, model, is_optional=not (is_pole or is_exact))
+
+    def _refutation(self, cases: Iterable[_Case]) -> Counterexample | None:
+        failure, patience = None, _PATIENCE
+        for case in cases:
+            try:
+                outcome = case.scene.judged(case.model.point)
+            except INCONCLUSIVE as error:
+                self._failures.append((case, error))
+            else:
+                if not isinstance(outcome, Counterexample):
+                    self._agreed.append((case, outcome))
+                    self._general += [case.scene] * case.is_general
+                elif not is_undefined(outcome):
+                    failure = Failure(case.scene, case.model, outcome)
+                    break
+                else:
+                    failure = failure or Failure(case.scene, case.model, outcome)
+            if not (patience := patience - bool(failure)):
+                break
+        return shown(*simplest(self._stock, failure)) if failure else None
+
+    def _is_new(self, scene: Scene) -> bool:
+        point = scene.design.point
+        return any(all(own.design.point[n] != point[n] for own in self._general) for n in point)
+
+    def _lacking(self, several: int = _NEEDED) -> str:
+        if len(self._general) < GENERAL_MODELS:
+            return "in enough models in general position"
+        for name in self._stock.setting.frame.kinds:
+            offered = {abs(frame[name]) for frame in self._stock.frames.every}
+            seen = {abs(scene.design.point[name]) for scene in self._general}
+            if len(seen) < min(len(offered), several) or max(seen) < min(max(offered), several + 1):
+                return f"at several values of {name}"
+        return ""
+
+    def _shortfall(self) -> str:
+        lacking = self._lacking()
+        for case, failure in self._failures:
+            is_doubt = not case.is_optional and not isinstance(failure, OutOfReach)
+            if is_doubt or lacking or isinstance(failure, Unsupported):
+                place = point_text(choices(case.scene, case.model))
+                return f"at {place:.300}: {failure}" if place else str(failure)
+        if lacking:
+            lacking += f" ({self._stock.obstacle})" * bool(self._stock.obstacle)
+            return f"the sides agree where they were tried, but it could not be tried {lacking}"
+        return ""
+
+    def _evidence(self) -> Evidence:
+        outcomes = [outcome for _, outcome in self._agreed]
+        bits = [own.bits for own in outcomes if isinstance(own, Agreement) and own.bits < inf]
+        trends = sum(isinstance(own, Trend) for own in outcomes)
+        digits = int(min(bits) * log10(2)) if bits and not trends else None
+        how = "as a trend" if trends else "exactly" if digits is None else f"to {digits} digits"
+        setting = self._stock.setting
+        names = [
+            n for n, kind in setting.kinds.items() if not kind.is_thing and n != setting.moving
+        ]
+        points = ({**case.model.point, **case.scene.design.point} for case, _ in self._agreed)
+        noun = "models" if setting.claim.has_things else "points"
+        return Evidence(
+            variables=tuple(names),
+            points=tuple(tuple(stated_value(point[name]) for name in names) for point in points),
+            exact=len(outcomes) - len(bits) - trends,
+            digits=digits,
+            passed_over=len(self._failures),
+            summary=f"{len(outcomes)} {noun}, {how}",
+        )
+
+
+def _places(scene: Scene) -> Iterator[tuple[Term, bool]]:
+    """Conditions that put a model somewhere special, and whether that may be a pole."""
+    names = frozenset([*scene.numbers, *scene.things.slots])
+    sides = [entry for side in scene.sides for entry in grids.entries(side)]
+    found = boundaries(sides, names)
+    Random(0).shuffle(found)
+    yield from ((call("=", own.term, ZERO), True) for own in found if own.singular)
+    closed = [own for own in scene.conditions if getattr(own, "head", "") == "<="]
+    edges = [call("=", *own.children) for own in closed]
+    edges += [call("=", Variable(name), ZERO) for name in scene.numbers]
+    others = [
+        call(*own)
+        for term in (own.term for own in found)
+        for own in (("=", term, ZERO), ("<", term, ZERO), ("<", ZERO, term))
+    ]
+    if scene.setting.claim.relation in ("<", ">", "!=") and len(sides) == 2:
+        edges.insert(0, call("=", *sides))
+    for j in range(max(len(edges), len(others))):
+        yield from ((own, False) for own in (*edges[j : j + 1], *others[j : j + 1]))

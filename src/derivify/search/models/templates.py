@@ -1,0 +1,112 @@
+"""The forms that a function, a sequence or a matrix may take, with slots for their numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from itertools import combinations_with_replacement, count
+from math import comb
+from random import Random
+
+from derivify.language.terms import ONE, ZERO, Term, call
+from derivify.search.models import grids
+from derivify.search.models.arithmetic import MINUS_ONE, add, div, mul, neg, number, power
+from derivify.search.models.grids import Grid
+
+Slot = Callable[[str], Term]  # makes an unknown of the thing at hand
+_MOST_MONOMIALS = 60
+
+
+def formula(form: str, places: Sequence[Term], degree: int, slot: Slot, random: Random) -> Term:
+    """A function of its places; or a sequence. The simplest parts have the first slots."""
+    serial = count()
+
+    def fresh() -> Term:
+        return slot(str(next(serial)))
+
+    def polynomial(most: int) -> Term:
+        while comb(most + len(places), most) > _MOST_MONOMIALS and most > 2:
+            most -= 1
+        monomials = (m for k in range(most + 1) for m in combinations_with_replacement(places, k))
+        return add(*(mul(fresh(), *monomial) for monomial in monomials))
+
+    def linear(rate: Callable[[], Term] = fresh) -> Term:
+        return add(*(mul(rate(), place) for place in places))
+
+    def wave(angle: Term) -> Term:
+        return add(mul(fresh(), call("cos", angle)), mul(fresh(), call("sin", angle)))
+
+    def geometric(ratio: Callable[[], Term] = fresh) -> Term:
+        return mul(*(power(ratio(), place) for place in places))
+
+    def fixed() -> Term:
+        return number(random.choice((1, -1, 2)), random.choice((1, 2, 3)))
+
+    match form:
+        case "mixed":  # no polynomial identity of any degree holds for it by chance
+            return add(
+                polynomial(degree), mul(fresh(), call("exp", linear(fixed))), wave(linear(fixed))
+            )
+        case "exponential" | "exponentials":
+            parts = 1 + (form == "exponentials")
+            return add(fresh(), *(mul(fresh(), call("exp", linear())) for _ in range(parts)))
+        case "wave":
+            return add(fresh(), wave(linear()))
+        case "damped":
+            return add(fresh(), mul(wave(linear()), call("exp", linear())))
+        case "bell":
+            return mul(polynomial(2), call("exp", neg(add(*(mul(t, t) for t in places)))))
+        case "geometric" | "geometrics":
+            parts = 1 + (form == "geometrics")
+            return add(fresh(), *(mul(fresh(), geometric()) for _ in range(parts)))
+        case "fading":
+            return add(*(mul(fresh(), geometric(lambda q=q: number(1, q))) for q in (2, 3, 5)))  # type: ignore[misc]
+    return polynomial(degree)
+
+
+def matrix(form: str, rows: int, columns: int, symmetric: bool, slot: Slot, random: Random) -> Grid:
+    """Each form is rational in its slots. A form for square ones leaves any other as it is."""
+
+    def free(label: str, m: int, n: int) -> Grid:
+        return grids.grid(m, n, lambda i, j: slot(f"{label}{i},{j}"))
+
+    if form == "orthogonal":
+        whole = _orthogonal(max(rows, columns), slot, random)
+        return tuple(row[:columns] for row in whole[:rows])
+    if form == "singular":
+        if not (rank := min(rows, columns) - 1):
+            return grids.grid(rows, columns, lambda *_: ZERO)
+        rank = random.choice((rank, (rank + 1) // 2))
+        tall = free("left ", rows, rank)
+        if symmetric:
+            signs = grids.diagonal([slot(f"scale {j}") for j in range(rank)])
+            return grids.times(tall, signs, grids.transposed(tall))
+        return grids.times(tall, free("right ", rank, columns))
+    if form == "any" or rows != columns:
+        if not symmetric:
+            return free("", rows, columns)
+        lower = [[slot(f"{i},{j}") for j in range(i + 1)] for i in range(rows)]
+        return grids.grid(rows, rows, lambda i, j: lower[max(i, j)][min(i, j)])
+    rank = random.randint(1, max(rows - 1, 1)) if rows > 1 else random.randint(0, 1)
+    if form in ("projection", "reflection"):
+        basis = _orthogonal(rows, slot, random)
+        back = grids.transposed(basis)
+    else:
+        back = grids.inverse(basis := free("basis ", rows, rows))
+    if form == "nilpotent":
+        reach = random.choice((1, rows - 1))
+        core = grids.grid(rows, rows, lambda i, j: ONE if j == i + 1 <= reach else ZERO)
+    else:
+        other = MINUS_ONE if form in ("reflection", "involution") else ZERO
+        core = grids.diagonal([ONE] * rank + [other] * (rows - rank))
+    return grids.times(basis, core, back)
+
+
+def _orthogonal(n: int, slot: Slot, random: Random) -> Grid:
+    """A product of Householder's reflections I - 2 v v'/(v' v), of either determinant."""
+    found = grids.identity(n)
+    for k in range(n - random.randrange(2)):
+        v = grids.grid(n, 1, lambda i, _, k=k: slot(f"mirror {k},{i}"))  # type: ignore[misc]
+        factor = div(number(-2), grids.times(grids.transposed(v), v)[0][0])
+        turned = grids.times(grids.times(found, v), grids.transposed(v))
+        found = grids.plus(found, grids.scaled(factor, turned))
+    return found
