@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 from operator import add, mul
 from typing import Protocol
 
@@ -11,9 +11,10 @@ from flint import fmpq
 
 from derivify.evaluation.envelopes import Envelope, Region
 from derivify.evaluation.evaluating import Evaluating
-from derivify.evaluation.scales import Drift, Scale
+from derivify.evaluation.scales import UNIT, Drift, Scale
 from derivify.functions import values
 from derivify.functions.failures import NoEnclosure
+from derivify.functions.registry import value_of
 from derivify.functions.values import ONE, ZERO, Point, Value, ball
 from derivify.language.terms import (
     INFINITY,
@@ -54,6 +55,8 @@ def envelope(expansion: Expanding, term: Binder) -> Envelope:
     fixed_body = k not in term.body.free - {term.variable}
     if term.head in ("Sum", "Product") and fixed_ends:
         return _written_out(expansion, term)
+    if term.head == "Sum" and fixed_body and term.args[1] == INFINITY:
+        return _tail_sum(expansion, term)
     if term.head == "Sum" and fixed_body:
         return _partial_sum(expansion, term)
     if term.head == "Integral" and fixed_body and not expansion.evaluator.is_continued(term):
@@ -112,7 +115,41 @@ def _added_terms(expansion: Expanding, body: Term, index: str, offset: int) -> E
             weight = c * ratio / (ratio - 1)
             total += region.of([(weight, scale)]) - weight * ratio**region.start
         else:
-            total += _convergent(expansion, c, scale)
+            total += _added_powers(expansion, c, scale) or _convergent(expansion, c, scale)
+    return total
+
+
+def _added_powers(expansion: Expanding, c: Value, scale: Scale) -> Envelope | None:
+    """The same for c*j**d and c*log(j), where the expansion knows their closed forms."""
+    k, degree = Variable(expansion.variable), values.rational(scale.degree)
+    if degree is None or not scale.is_plain() or (scale.logs and not scale.is_monomial(0, 1)):
+        return None
+    if scale.logs:
+        closed = call("loggamma", k + 1)
+    else:
+        closed = call("digamma", k + 1) if degree == -1 else -call("zeta", -degree, k + 1)
+    try:
+        onwards = expansion.envelope(closed)
+    except NoEnclosure:
+        return None
+    region = expansion.region
+    first = expansion.evaluator.value(closed, {k.name: fmpq(region.start)})
+    # A mean of a coefficient is in its ball. If the sum converges, that over all j is a constant.
+    mean = region.constant(c, scale.drift)
+    return mean * onwards - (region.constant(c) if degree < -1 else mean) * first
+
+
+def _tail_sum(expansion: Expanding, term: Binder) -> Envelope:
+    """A sum from k + a constant to oo, of terms that fall like powers."""
+    k, region = Variable(expansion.variable), expansion.region
+    total = region.constant(ZERO)
+    if not region.integer or expansion.whole_number(term.args[0] - k) is None:
+        raise expansion.unknown(term)
+    for c, scale in expansion.envelope(substitute(term.body, {term.variable: term.args[0]})).parts:
+        degree = values.rational(scale.degree)
+        if degree is None or degree >= -1 or scale.logs or not scale.is_plain():
+            raise expansion.unknown(term)
+        total += region.constant(c, scale.drift) * expansion.envelope(call("zeta", -degree, k))
     return total
 
 
@@ -163,5 +200,36 @@ def _integral_onwards(expansion: Expanding, f: Envelope) -> Envelope:
             mean = values.div(c, values.neg(degree))
             total += f.region.of([(mean, replace(scale, degree=degree))])
         else:
-            total += _convergent(expansion, c, scale)
+            total += _by_parts(f.region, c, scale) or _convergent(expansion, c, scale)
+    return total
+
+
+def _by_parts(region: Region, c: Value, scale: Scale) -> Envelope | None:
+    """The same for one term that falls like exp(-k) or exp(-k**2).
+
+    With r the leading term of the logarithmic derivative, S = scale/r has S' = scale * (1 + e), and
+    e is small. So the integral of the scale is -S less that of scale * e, and so on.
+    """
+    if not scale.is_positive or scale.logs or not values.is_zero(scale.factorial):
+        return None
+    linear = values.add(scale.linear, value_of("log", scale.ratio))
+    step = Scale(degree=ONE) if not values.is_zero(scale.square) else UNIT
+    rate = linear if step is UNIT else values.mul(fmpq(2), scale.square)
+    if not ball(rate).real < 0 or scale.drift is Drift.UNKNOWN:
+        return None
+    inverse, total = values.div(ONE, rate), region.constant(ZERO)
+    pending = region.of([(c, scale)])
+    for turns_left in reversed(range(region.order + 1)):
+        parts, pending = pending.parts, region.constant(ZERO)
+        for own, its in parts:
+            lower = [(values.sub(its.degree, step.degree), Scale(degree=-ONE))]
+            excess = region.of(lower + [(linear, UNIT)] * (step is not UNIT)).over(step) * inverse
+            if not abs(ball(excess.range())) < 0.5:
+                return None
+            primitive = region.of([(values.mul(own, inverse), its / step)])
+            if turns_left and its.drift is Drift.FIXED:
+                pending -= region.of([(own, its)]) * excess
+            else:  # the mean of own/(1 + e)
+                primitive *= (excess + ONE).mapped(partial(values.div, ONE))
+            total -= primitive
     return total

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from math import factorial
 
 from flint import acb, arb, ctx, fmpq
@@ -39,8 +40,9 @@ def derivative(evaluator: Evaluating, term: Binder, point: Point) -> Value:
         isinstance(place, Variable) and place.name in evaluator.complexes
     )
     real = not declared and evaluator.is_real(place, point)
-    if (smooth := _by_cauchy(evaluator, body, name, order, there, real)) is not None:
-        return smooth
+    if (disc := disc_of(evaluator, body, name, order, there, real)) is not None:
+        with values.precision(disc.bits):
+            return factorial(order) * disc.coefficient(order)
     planar = declared or not ball(at).imag.contains(0)
     if evaluator.is_continued(term) or not (planar or (real and values.is_point(at))):
         raise NoEnclosure("a function was not shown to be analytic where it is differentiated")
@@ -55,14 +57,32 @@ def _repeated(body: Term, name: str) -> Binder | None:
     return None
 
 
-def _by_cauchy(
-    evaluator: Evaluating, body: Term, name: str, order: int, point: Point, real: bool
-) -> Value | None:
-    """The m-th derivative from n = m + 1 values on a small circle of radius h.
+@dataclass(frozen=True)
+class Disc:
+    """A function is analytic within `radius` of a point, and at most `bound` in size there.
 
-    If |f| <= M on the disc of radius R, Cauchy's estimate bounds the Taylor coefficient a_j by
-    M/R**j. The mean over the circle gives a_m + a_(m+n) h**n + ..., so its error is known.
+    Cauchy's estimate bounds its Taylor coefficient a_j by bound/radius**j. The mean of f/h**j over
+    n steps h round a small circle is a_j + a_(j+n) h**n + ..., so its error is known.
     """
+
+    radius: arb
+    bound: arb
+    samples: list[tuple[acb, acb]]  # each step h, with the value there
+    shrink: arb  # |h|/radius
+    bits: int
+
+    def coefficient(self, j: int) -> acb:
+        n = len(self.samples)
+        with values.precision(self.bits):
+            mean = sum((value / h**j for h, value in self.samples), acb(0)) / n
+            error = 2 * self.bound * self.shrink**n / self.radius**j
+            return values.finite(mean + values.error_ball(error, real=False))
+
+
+def disc_of(
+    evaluator: Evaluating, body: Term, name: str, order: int, point: Point, real: bool
+) -> Disc | None:
+    """One that gives the coefficients up to `order`, if the body is seen to be analytic."""
 
     def f(z: acb) -> acb:
         return ball(evaluator.continued(body, {**point, name: z}, name, real))
@@ -77,7 +97,5 @@ def _by_cauchy(
         with values.precision(2 * bits + order * smallness):
             shrink = arb(2) ** -(bits // n + smallness)
             steps = [radius * shrink * acb(fmpq(2 * j, n)).exp_pi_i() for j in range(n)]
-            mean = sum((f(ball(at) + h) / h**order for h in steps), acb(0)) / n
-            error = values.error_ball(2 * bound * shrink**n / radius**order, real=False)
-            return values.finite(factorial(order) * (mean + error))
+            return Disc(radius, bound, [(h, f(ball(at) + h)) for h in steps], shrink, ctx.prec)
     return None

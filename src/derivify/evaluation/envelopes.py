@@ -22,6 +22,10 @@ Part = tuple[Value, Scale]
 _MAX_PARTS = 60
 
 
+class Cancels(NoEnclosure):
+    """The leading terms cancel as far as they are known. More terms may help."""
+
+
 @dataclass(frozen=True)
 class Region:
     """The k that an envelope covers, and how many terms of each expansion it keeps."""
@@ -126,7 +130,7 @@ class Envelope:
             coefficient = self.over(scale).range()
             if not ball(coefficient).contains(0):
                 return coefficient, scale
-        raise NoEnclosure("a term could not be kept away from 0")
+        raise Cancels("a term could not be kept away from 0")
 
     def sign(self) -> int:
         """The sign that the function has throughout."""

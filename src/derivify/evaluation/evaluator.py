@@ -15,7 +15,14 @@ from derivify.evaluation.evaluating import Seen, Unsettled
 from derivify.evaluation.unknowns import Unknowns
 from derivify.functions import values
 from derivify.functions.cuts import off_axis_from_one
-from derivify.functions.failures import Diverges, Imprecise, NoEnclosure, NotAnInteger, Undefined
+from derivify.functions.failures import (
+    Diverges,
+    Imprecise,
+    NoEnclosure,
+    NotAnInteger,
+    Undefined,
+    Unsupported,
+)
 from derivify.functions.families.hypergeometric import hyper, terminating_length
 from derivify.functions.registry import value_of
 from derivify.functions.values import MAX_TERMS, PiMultiple, Point, Value
@@ -24,6 +31,7 @@ from derivify.language.errors import OutOfReach
 from derivify.language.printing import brief
 from derivify.language.terms import (
     Apply,
+    Arbitrary,
     Binder,
     Call,
     Number,
@@ -122,6 +130,8 @@ class Evaluator:
             if type(term) is Call:
                 value = self._call(term, point, seen)
             elif isinstance(term, Apply):
+                if isinstance(term.unknown, Arbitrary):
+                    raise Unsupported(f"{term.unknown.name} is arbitrary, so it has no value")
                 arguments = [self.value(arg, point, seen) for arg in term.args]
                 value = self._unknowns.value(term.unknown, arguments)
             else:

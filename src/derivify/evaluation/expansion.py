@@ -112,7 +112,7 @@ class Expansion:
                 return elementary.digamma(self._of(n) + ONE) + acb(arb.const_euler())
             case Call("Piecewise", args):
                 for value, condition in zip(args[::2], args[1::2], strict=True):
-                    if self._holds(condition):
+                    if self.holds(condition):
                         return self._of(value)
             case Call("exp", (exponent,)) if self.phase and (angle := angles.angle(exponent)):
                 return self._of(call("cos", angle) + call("I") * call("sin", angle))
@@ -140,7 +140,7 @@ class Expansion:
         args = dict(zip(record.parameters, map(self._of, term.args), strict=True))
         whole = all(elementary.is_whole(args[name]) for name in record.integers)
         known = whole and all(arg.is_real for arg in args.values())
-        holds = known and all(map(self._holds, conditions(record, growth.where, term.args)))
+        holds = known and all(map(self.holds, conditions(record, growth.where, term.args)))
         if not holds or self.evaluator.is_continued(term):
             raise self.unknown(term)
         centre, radius = (self._of(instance(record, text, term.args)) for text in growth[:2])
@@ -176,14 +176,15 @@ class Expansion:
         envelope = self._of(term)
         return values.integer(envelope.range()) if envelope.is_bounded else None
 
-    def _holds(self, condition: Term) -> bool:
+    def holds(self, condition: Term) -> bool:
+        """Whether it holds throughout the region; else it fails throughout."""
         match condition:
             case _ if self.variable not in condition.free:
                 return self.evaluator.holds(condition, self.point)
             case Call("And" | "Or" as head, args):
-                return (all if head == "And" else any)(map(self._holds, args))
+                return (all if head == "And" else any)(map(self.holds, args))
             case Call("Not", (inner,)):
-                return not self._holds(inner)
+                return not self.holds(inner)
             case Call("=" | "!=" as relation, (left, right)):
                 if (gap := self._of(left - right)).parts:
                     gap.leading()  # keeps it away from 0

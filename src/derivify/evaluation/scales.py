@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
 from math import log as float_log
 
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from derivify.functions import values
 from derivify.functions.failures import NoEnclosure
 from derivify.functions.values import ONE, ZERO, Value, ball, is_zero, rational
+
+_REMEMBERED = 1 << 12
 
 
 class Drift(IntEnum):
@@ -58,10 +61,10 @@ class Scale:
     def key(self) -> tuple[object, ...]:
         """Equal keys mean equal scales.
 
-        Two balls are the same number only if they are one object.
+        Two balls are the same number only if they are exact, or one object.
         """
         parts = (*self._exponents, self.ratio)
-        keys = ["0" if p is ZERO else id(p) if isinstance(p, acb) else str(p) for p in parts]
+        keys = ["0" if p is ZERO else _ball_key(p) if isinstance(p, acb) else str(p) for p in parts]
         return (*keys, self.logs)
 
     @cached_property
@@ -77,15 +80,17 @@ class Scale:
         if other is UNIT or self is UNIT:
             return self if other is UNIT else other
         pairs = zip(self._exponents, other._exponents, strict=True)
-        exponents = [a if b is ZERO else b if a is ZERO else values.add(a, b) for a, b in pairs]
+        exponents = [
+            a if b is ZERO else b if a is ZERO else _once(values.add, a, b) for a, b in pairs
+        ]
         a, b = self.ratio, other.ratio
-        ratio = a if b is ONE else b if a is ONE else values.mul(a, b)
+        ratio = a if b is ONE else b if a is ONE else _once(values.mul, a, b)
         return self._with(exponents, ratio, self.logs + other.logs, other.drift)
 
     def __truediv__(self, other: Scale) -> Scale:
         pairs = zip(self._exponents, other._exponents, strict=True)
-        exponents = [ZERO if a is b else values.sub(a, b) for a, b in pairs]
-        ratio = ONE if self.ratio is other.ratio else values.div(self.ratio, other.ratio)
+        exponents = [ZERO if a is b else _once(values.sub, a, b) for a, b in pairs]
+        ratio = ONE if self.ratio is other.ratio else _once(values.div, self.ratio, other.ratio)
         return self._with(exponents, ratio, self.logs - other.logs, other.drift)
 
     def __pow__(self, exponent: Value) -> Scale:
@@ -95,6 +100,10 @@ class Scale:
         exponents = [values.mul(part, exponent) for part in self._exponents]
         whole = int(logs) if logs.q == 1 else logs
         return self._with(exponents, values.power(self.ratio, exponent), whole, self.drift)
+
+    @property
+    def is_exact(self) -> bool:
+        return all(map(values.is_point, (*self._exponents, self.ratio)))
 
     @cached_property
     def is_real(self) -> bool:
@@ -179,6 +188,28 @@ class Scale:
         if algebraic is not None and algebraic > 1:
             return self.size(start) * (1 + start / (algebraic - 1))
         raise NoEnclosure("the terms are not known to fall fast enough")
+
+
+_results: dict[tuple[object, ...], tuple[Value, Value, Value]] = {}
+
+
+def _once(operation: Callable[[Value, Value], Value], a: Value, b: Value) -> Value:
+    """The same numbers give the same ball, so that equal scales are seen to be equal."""
+    if not isinstance(a, acb) and not isinstance(b, acb):
+        return operation(a, b)
+    key = (operation, ctx.prec, *(id(x) if isinstance(x, acb) else str(x) for x in (a, b)))
+    if key not in _results:
+        if len(_results) > _REMEMBERED:
+            _results.clear()
+        _results[key] = operation(a, b), a, b  # which keeps their ids from being used again
+    return _results[key][0]
+
+
+def _ball_key(value: acb) -> object:
+    if not value.is_exact():
+        return id(value)
+    fraction = rational(value)
+    return (value.real.man_exp(), value.imag.man_exp()) if fraction is None else str(fraction)
 
 
 UNIT = Scale()
