@@ -46,12 +46,22 @@ def test_links_lead_somewhere():
         for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)", page.read_text()):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
             if anchor:
-                headings = (page.parent / target).read_text().lower().replace(" ", "-")
+                headings = (
+                    (page.parent / target).read_text().lower().replace(" ", "-").replace(",", "")
+                )
                 assert f"#-{anchor}\n" in headings
 
 
 @pytest.mark.parametrize(
-    ("name", "status"), [("gamblers_ruin", 0), ("catalan", 0), ("odd_squares", 1)]
+    ("name", "status"),
+    [
+        ("gamblers_ruin", 0),
+        ("catalan", 0),
+        ("odd_squares", 1),
+        ("least_squares", 0),
+        ("sample_variance", 0),
+        ("heat_kernel", 0),
+    ],
 )
 def test_the_example_derivations(cli, name, status):
     assert cli("check", ROOT / "examples" / f"{name}.py", "--strict").returncode == status

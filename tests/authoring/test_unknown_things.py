@@ -33,9 +33,9 @@ from sympy import (
     trace,
 )
 from sympy.stats import Covariance, Expectation, Normal, Probability, Variance
-from sympy.stats.rv import RandomIndexedSymbol, RandomSymbol
+from sympy.stats.rv import RandomIndexedSymbol, RandomMatrixSymbol, RandomSymbol
 
-from derivify import Derivation, InputError
+from derivify import Derivation, InputError, named
 from derivify.authoring.one_claim import read_claim
 from derivify.functions.symbolic.reading import read_expression
 from derivify.functions.symbolic.writing import as_expression
@@ -123,6 +123,18 @@ def test_an_object_gives_the_claim_that_its_text_does(write, text):
     assert str(claim) == str(worded)
     assert claim.domain.kinds.items() <= worded.domain.kinds.items()
     assert set(claim.domain.conditions) <= set(worded.domain.conditions)
+
+
+def test_a_defined_matrix_is_a_matrix():
+    @named
+    def gram(matrix):
+        return matrix.T * matrix
+
+    with Derivation("") as d:
+        H = d.define(1, "H", A * B)
+        claim = d.step(2, H.T * H + gram(C).inv(), "=", H[0, 0] * A)._claim
+    assert str(claim) == "Transpose(H)*H + Inverse(gram(C)) = H[0, 0]*A"
+    assert claim.spelt_out.startswith("Transpose(A*B)*A*B + Inverse(Transpose(C)*C) = (A*B)[0, 0]")
 
 
 def test_explicit_matrices_still_have_their_entries():
@@ -213,6 +225,7 @@ def test_what_objects_and_conditions_declare(side, where, domain):
         (Expectation(Symbol("X")), "random X", "make it by RandomSymbol"),
         (Expectation(s[1]), "random sequence s", r"IndexedBase\(RandomSymbol"),
         (Symbol("A") * Symbol("B"), "matrix A(2, 2), B(2, 2)", "make it by MatrixSymbol"),
+        (RandomMatrixSymbol("R", 2, 2), "", "not one random number"),
         (Function("gamma")(x), "", "declare it as 'function gamma'"),
         (Function("g", complex=True)(x), "", "g is not assumed real"),
         (f(x) + f(x, t), "", "f is given both"),

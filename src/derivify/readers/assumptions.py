@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 
 from derivify.functions.calls import BUILT_IN
 from derivify.functions.registry import ALIASES
-from derivify.functions.symbolic.notation import DefinedSymbol, Expression, Remainder
+from derivify.functions.symbolic.notation import Defined, Expression, Remainder
 from derivify.functions.symbolic.reading import as_sympy, is_random, read_expression, symbol_name
 from derivify.language.claims import Domain, Kind
 from derivify.language.errors import InputError
@@ -51,7 +51,7 @@ def parts_of(*expressions: Expression) -> Iterator[Expression]:
         elif isinstance(node, sympy.Idx | sympy.MatrixSymbol):
             pending += node.args[1:]
         elif not is_random(node) and not isinstance(node, sympy.IndexedBase):
-            pending += map(as_sympy, node.args[: 1 if isinstance(node, DefinedSymbol) else None])
+            pending += map(as_sympy, node.args[: 1 if isinstance(node, Defined) else None])
 
 
 def _member(node: Expression) -> Expression | None:
@@ -65,8 +65,8 @@ def _name_and_kind(node: Expression) -> tuple[str, Kind | None] | None:
         random = is_random(node) or is_random(member.base.label)
         return symbol_name(member.base), Kind.RANDOM_SEQUENCE if random else Kind.SEQUENCE
     if is_random(node):
-        if not isinstance(node.args[0], sympy.Symbol):
-            raise InputError(f"{node} is a random process: write IndexedBase(RandomSymbol(...))")
+        if node.is_Matrix or not isinstance(node.args[0], sympy.Symbol):
+            raise InputError(f"{node} is not one random number: use IndexedBase(RandomSymbol(...))")
         return symbol_name(node.args[0]), Kind.RANDOM
     if isinstance(node, AppliedUndef):
         return node.name, Kind.FUNCTION

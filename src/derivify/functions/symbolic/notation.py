@@ -28,8 +28,10 @@ def z_transform(
     return sympy.Sum(sequence / z**index, (index, first, sympy.oo))
 
 
-class DefinedSymbol(sympy.Function):  # type: ignore[misc]
+class Defined:
     """Its first argument is its meaning, and any others are shown. A subclass carries its name."""
+
+    args: tuple[Expression, ...]
 
     def _sympystr(self, printer: object) -> str:
         shown = ", ".join(map(str, self.args[1:]))
@@ -39,17 +41,38 @@ class DefinedSymbol(sympy.Function):  # type: ignore[misc]
         return self.args[0].diff(variable)
 
 
+class DefinedSymbol(Defined, sympy.Function):  # type: ignore[misc]
+    pass
+
+
+class DefinedMatrix(Defined, sympy.MatrixExpr):  # type: ignore[misc]
+    @property
+    def shape(self) -> Expression:
+        return self.args[0].shape
+
+
 def defined_symbol(name: str, meaning: Expression) -> Expression:
-    return type(name, (DefinedSymbol,), {})(meaning, evaluate=False)
+    return _heads(name)(meaning)
+
+
+def _heads(name: str) -> Callable[..., Expression]:
+    number, matrix = (type(name, (kind,), {}) for kind in (DefinedSymbol, DefinedMatrix))
+
+    def head(meaning: Expression, *shown: Expression) -> Expression:
+        if getattr(meaning, "is_Matrix", False):
+            return matrix(meaning, *shown)
+        return number(meaning, *shown, evaluate=False)
+
+    return head
 
 
 def named(function: Callable[..., Expression]) -> Callable[..., Expression]:
     """A decorator: the function's value means what it returns, and prints as a call of it."""
-    head = type(function.__name__, (DefinedSymbol,), {})
+    head = _heads(function.__name__)
 
     @wraps(function)
     def value(*args: Expression) -> Expression:
-        return head(function(*args), *args, evaluate=False)
+        return head(function(*args), *args)
 
     return value
 

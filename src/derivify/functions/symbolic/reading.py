@@ -10,7 +10,7 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 
 from derivify.functions.calls import MAX_DEPTH, SIDES, TOO_DEEP, build_call, flattened
 from derivify.functions.registry import ALIASES, RECORDS
-from derivify.functions.symbolic.notation import DefinedSymbol, Expression, Remainder, UnknownValue
+from derivify.functions.symbolic.notation import Defined, Expression, Remainder, UnknownValue
 from derivify.functions.symbolic.overrides import as_typed
 from derivify.functions.text import decimal
 from derivify.language.errors import InputError
@@ -94,7 +94,7 @@ def read_expression(
             return build_call("Subs", read(node.expr, *_substitution(node)))
         case sympy.Order() | Remainder():
             return call("O", *read(node.args[0]))
-        case DefinedSymbol():
+        case Defined():
             meaning, *arguments = read(*node.args)
             return Named(type(node).__name__, meaning, tuple(arguments))
         case UnknownValue():
