@@ -45,6 +45,14 @@ class Growth(NamedTuple):
     dlmf: str
 
 
+class Asymptotics(NamedTuple):
+    """What it equals as z -> oo, with O(...) for the rest: a short form, and then a longer one."""
+
+    forms: tuple[str, ...]
+    dlmf: str
+    lemma: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Function:
     """It has a `meaning` in terms of other functions; or it is in the core, and has a `route`."""
@@ -85,6 +93,7 @@ class Function:
     values: tuple[Fact, ...] = ()  # at constants
     slope: Fact | None = None  # its derivative in its last parameter, where it is analytic
     three_terms: ThreeTerms | None = None
+    at_infinity: Asymptotics | None = None
 
     facts: tuple[Fact, ...] = ()  # other recurrences, symmetries, series and asymptotics
 

@@ -44,12 +44,14 @@ class Context:
     """The points at which all `hypotheses` hold. A variable that is not listed is complex.
 
     The values of the `generic` variables are algebraically independent over the rationals.
+    A limit is taken with `order` terms of each Taylor series.
     """
 
     hypotheses: tuple[Term, ...] = ()
     integers: frozenset[str] = frozenset()
     reals: frozenset[str] = frozenset()
     generic: frozenset[str] = frozenset()
+    order: int = 0
 
     @property
     def names(self) -> frozenset[str]:
@@ -136,6 +138,13 @@ class Algebra:
                 return self.atoms[factor.atom]
         return None
 
+    def mentions(self, index: int) -> frozenset[str]:
+        """The variables on which an atom depends."""
+        atom = self.atoms[index]
+        if atom.term is not None:
+            return atom.term.free
+        return frozenset[str]().union(*(self.mentions(a) for arg in atom.args for a in arg.atoms))
+
     def formal_inverse(self, ratio: Ratio) -> Ratio:
         """1/ratio, for a change of variable. A zero divisor gives way to an atom of its value."""
         above = (factor for factor, power in ratio.powers.items() if power > 0)
@@ -151,6 +160,20 @@ class Algebra:
         for atom, (degree, radicand) in sorted(self._relations.items(), reverse=True):
             norm = eliminated(atom, norm, GENERATORS[atom] ** degree - radicand.numerator())
         return bool(norm)
+
+    def relations_of(self, atoms: frozenset[int]) -> list[Ratio]:
+        """The polynomials that are 0 because these atoms, or those under them, are roots."""
+        found = []
+        for atom, (degree, radicand) in sorted(self._relations.items(), reverse=True):
+            if atom in atoms:
+                found.append(monomial([(atom, degree)]) - radicand)
+                atoms |= radicand.atoms
+        return found
+
+    def nonzero_factors(self) -> list[Ratio]:
+        atoms = (factor for j in range(len(self.atoms)) for factor in monomial([(j, 1)]).powers)
+        known = dict.fromkeys([*atoms, *self._assumed])
+        return [Ratio(fmpq(1), {f: 1}) for f in known if 0 not in self.factor_signs(f)]
 
     def remainder(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
         for atom, (degree, radicand) in sorted(self._relations.items(), reverse=True):

@@ -70,6 +70,7 @@ def _remark(theorem: Theorem) -> str:
     sums = [s for s in steps if s.get("antidifference", ZERO) != ZERO]
     worked = any(not cited or s["antidifference"].free - {s["variable"]} for s in sums)
     worked = worked or any(s["rule"] in ("induction", "integrate", "residues") for s in steps)
+    worked = worked or theorem.claim.has_things
     lemmas = theorem.lemmas - (_CONVERGENCE if theorem.lemmas & _SERIES else frozenset())
     names = sorted(cited or lemmas - _SERIES or lemmas)
     if worked or theorem.premises or not names:

@@ -1,21 +1,31 @@
-"""Derivatives of core terms. Where the result is defined, the term is analytic."""
+"""Derivatives of core terms. Where the result is defined, the term is analytic.
+
+One with an arbitrary function in it is smooth there, along the real line.
+"""
+
+from dataclasses import replace
 
 from derivify.functions.vocabulary import conditions, instance, record_of
 from derivify.kernel.definitions import theta_series
 from derivify.kernel.obstacles import Obstacle
+from derivify.language.matrices import is_matrix, times
 from derivify.language.terms import (
     ONE,
     ZERO,
+    Apply,
+    Arbitrary,
     Binder,
     Call,
     Number,
     Term,
     Variable,
     call,
+    infinite_sign,
     substitute,
 )
 
 MAX_ORDER = 8
+_DERIVATIVES = ("Derivative", "MatrixDerivative")
 
 
 def _positive(base: Term, value: Term) -> Term:
@@ -47,10 +57,10 @@ def written_out(term: Term, integers: frozenset[str], moving: frozenset[str] = f
             if term.head in ("Sum", "Product")
             else integers - {term.variable}
         )
-        own = {term.variable} if term.head == "Derivative" else set()
+        own = {term.variable} if term.head in _DERIVATIVES else set()
         body = original = written_out(term.body, inner, moving | own)
         first, second = (written_out(arg, integers, moving) for arg in term.args)
-        if term.head != "Derivative":
+        if term.head not in _DERIVATIVES:
             return Binder(term.head, term.variable, body, (first, second))
         if not isinstance(first, Number) or first.value not in range(MAX_ORDER + 1):
             raise Obstacle(f"the order of a derivative is not a number from 0 to {MAX_ORDER}")
@@ -59,10 +69,37 @@ def written_out(term: Term, integers: frozenset[str], moving: frozenset[str] = f
         value = substitute(body, {term.variable: second})
         # What drops out must still be analytic, which an outer derivative sees by taking it too.
         dropped = (substitute(original, {term.variable: second}), second)
-        kept = [ZERO * part for part in dropped if part.children and part.free & moving]
-        return call("add", value, *kept) if kept else value
+        kept = [_nought(part) for part in dropped if part.children and part.free & moving]
+        return call("plus" if is_matrix(value) else "add", value, *kept) if kept else value
     term = term.map(lambda child: written_out(child, integers, moving))
     return theta_series(*term.args) if isinstance(term, Call) and term.head == "jtheta" else term
+
+
+def _nought(term: Term) -> Term:
+    """0, where the term is defined."""
+    return call("scaled" if is_matrix(term) else "mul", 0, term)
+
+
+def real_parts(term: Term, x: str) -> list[Term]:
+    """If these are real at a real x, and the term has a derivative, it is real near x too."""
+    match term:
+        case Number():
+            return []
+        case Apply(Arbitrary()) if x in term.free:
+            return []
+        case Binder("Sum" | "Product" | "Integral" | "Expectation", _, body) if x in term.free:
+            return [replace(term, body=_if_real(body, *real_parts(body, x)))]
+    own = (
+        [] if isinstance(term, Call) and term.head in ("add", "mul") and x in term.free else [term]
+    )
+    inner = [p for child in term.children for p in real_parts(child, x)] if x in term.free else []
+    return list(dict.fromkeys(own + inner))
+
+
+def _if_real(value: Term, *parts: Term) -> Term:
+    for part in parts:
+        value = call("provided", value, call("<", part, part + 1))
+    return value
 
 
 def derivative(term: Term, x: str, integers: frozenset[str]) -> Term:
@@ -72,17 +109,31 @@ def derivative(term: Term, x: str, integers: frozenset[str]) -> Term:
         return derivative(part, x, integers)
 
     if x not in term.free:
-        return ZERO
+        return _nought(term) if is_matrix(term) else ZERO
     match term:
         case Variable():
             return ONE
-        case Call("add", args):
-            return call("add", *(of(arg) for arg in args if x in arg.free))
-        case Call("mul", args):
+        case Call("add" | "plus" | "Trace" | "Transpose" as head, args):
+            return call(head, *(of(arg) for arg in args if x in arg.free))
+        case Call("mul" | "times" | "scaled" as head, args):
             moving = [j for j, arg in enumerate(args) if x in arg.free]
-            return call(
-                "add", *(call("mul", *args[:j], of(args[j]), *args[j + 1 :]) for j in moving)
-            )
+            parts = (call(head, *args[:j], of(args[j]), *args[j + 1 :]) for j in moving)
+            return call("add" if head == "mul" else "plus", *parts)
+        case Call("Matrix", (rows,)):
+            return call("Matrix", rows.map(lambda row: row.map(of)))
+        case Call("entry", (matrix, i, j)) if x not in i.free | j.free:
+            return call("entry", of(matrix), i, j)
+        case Call("power", (matrix, Number(n))) if n in range(1, MAX_ORDER + 1):
+            return of(times(*[matrix] * int(n)))
+        case Call("Inverse", (matrix,)):
+            return call("scaled", -1, times(term, of(matrix), term))
+        case Call("Determinant", (matrix,)):  # Jacobi's formula
+            return term * call("Trace", times(call("Inverse", matrix), of(matrix)))
+        case Call("Piecewise", args) if not any(x in condition.free for condition in args[1::2]):
+            return Call("Piecewise", tuple(a if j % 2 else of(a) for j, a in enumerate(args)))
+        case Apply(Arbitrary(sort="function"), args):
+            parts = (partial(term, j) * of(arg) for j, arg in enumerate(args) if x in arg.free)
+            return _if_real(call("add", *parts), *real_parts(call("add", *args), x))
         case Call("pow", (base, exponent)) if x not in exponent.free:
             if exponent == ZERO:
                 return ZERO * of(base)
@@ -101,5 +152,36 @@ def derivative(term: Term, x: str, integers: frozenset[str]) -> Term:
                 return own * of(last)
         case Binder("Sum", index, body, (first, last)) if x not in first.free | last.free:
             return Binder("Sum", index, derivative(body, x, integers | {index}), (first, last))
+        case Binder("Product", index, body, ends) if not any(x in end.free for end in ends):
+            if not any(map(infinite_sign, ends)):
+                rate = derivative(body, x, integers | {index}) / body
+                return term * Binder("Sum", index, rate, ends)
+        case Binder("Expectation", outcome, body) if is_polynomial_in(body, x):
+            return replace(term, body=derivative(body, x, integers - {outcome}))
+        case Binder("Integral", s, body, ends) if not any(map(infinite_sign, ends)):
+            lower, upper = (substitute(body, {s: end}) * of(end) for end in ends)  # Leibniz's rule
+            inner = ZERO if s == x else replace(term, body=derivative(body, x, integers - {s}))
+            return _if_real(call("add", upper, -lower, inner), *real_parts(call("add", *ends), x))
     name = term.head if isinstance(term, Call | Binder) else "an unknown function"
     raise Obstacle(f"the kernel cannot differentiate {name}")
+
+
+def partial(value: Apply, place: int) -> Apply:
+    """Of an arbitrary function, in one argument."""
+    function, args = value.unknown, value.args
+    assert isinstance(function, Arbitrary)
+    orders = function.orders or (0,) * len(args)
+    raised = tuple(order + (j == place) for j, order in enumerate(orders))
+    return Apply(replace(function, orders=raised), args)
+
+
+def is_polynomial_in(term: Term, x: str) -> bool:
+    match term:
+        case Call("pow", (base, Number(n))) if n >= 0 and n.q == 1:
+            return is_polynomial_in(base, x)
+        case Call("add" | "mul", args):
+            return all(is_polynomial_in(arg, x) for arg in args)
+        case Binder("Sum" | "Expectation", _, body, ends) if x in term.free:
+            is_fixed = not any(x in end.free or infinite_sign(end) for end in ends)
+            return is_fixed and is_polynomial_in(body, x)
+    return isinstance(term, Variable) or x not in term.free

@@ -18,11 +18,15 @@ from derivify.kernel.binders import starts
 from derivify.kernel.goals import Proof
 from derivify.language.claims import Claim, Domain, Kind
 from derivify.language.errors import InputError
-from derivify.language.forms import require_condition, require_number
+from derivify.language.forms import NOTATION, require_hypothesis, require_number
+from derivify.language.matrices import HEADS
 from derivify.language.naming import function_name
 from derivify.language.terms import (
     COMPARISONS,
+    INFINITY,
+    PROPERTIES,
     Apply,
+    Arbitrary,
     Binder,
     Call,
     Named,
@@ -35,10 +39,13 @@ from derivify.language.terms import (
 )
 
 Json = Any
-_BINDERS = ("Sum", "Product", "Integral", "Limit", "Derivative")
+_BINDERS = ("Sum", "Product", "Integral", "Limit", "Derivative", "Expectation", "ForAll")
+_BINDERS += ("MatrixSum", "MatrixDerivative", "Gradient")
 _CALLS = {*RECORDS, ("oo", 0), ("True", 0), ("Not", 1)}
-_CALLS |= {(head, 2) for head in (*COMPARISONS, "pow", "provided")}
+_CALLS |= {(head, 2) for head in (*COMPARISONS, "pow", "provided", "alike")}
+_CHECKED_LATER = {*NOTATION, *PROPERTIES, *HEADS, "O"}
 _PLAIN_FIELDS = ("rule", "name", "variable", "variables", "modulus", "start", "direction")
+_PLAIN_FIELDS += ("order", "position")
 
 
 def _mapped(node: Proof, change: Callable[[Any], Any]) -> Proof:
@@ -47,7 +54,7 @@ def _mapped(node: Proof, change: Callable[[Any], Any]) -> Proof:
     def field(name: str, value: Any) -> Any:
         if name == "at":
             return {variable: change(term) for variable, term in value.items()}
-        if name in ("span", "sums"):
+        if name in ("span", "sums", "parts"):
             return [change(item) if name == "span" else _mapped(item, change) for item in value]
         return value if name in _PLAIN_FIELDS else change(value)
 
@@ -70,7 +77,9 @@ class Writer:
                 return name
             case Named(name, _, args):
                 return ["named", name, *parts, *map(self.term, args)]
-            case Apply(unknown):
+            case Apply(Arbitrary(name, sort, orders)):
+                return ["any", name, sort, list(orders), *parts]
+            case Apply(Oracle() | Recurrence() as unknown):
                 return ["apply", self._place(unknown), *parts]
             case Binder(head, variable):
                 return [head, variable, *parts]
@@ -89,6 +98,7 @@ class Writer:
         return self._places[unknown]
 
     def claim(self, claim: Claim) -> Json:
+        towards = claim.domain.towards
         return {
             "left": self.term(claim.left),
             "relation": claim.relation,
@@ -96,6 +106,7 @@ class Writer:
             "kinds": [[name, kind.value] for name, kind in claim.domain.kinds.items()],
             "conditions": [self.term(condition) for condition in claim.domain.conditions],
             "growing": claim.domain.growing,
+            **({"towards": self.term(towards)} if towards != INFINITY else {}),
         }
 
     def step(self, node: Proof) -> Json:
@@ -110,6 +121,11 @@ def _name(data: Json) -> str:
     if not isinstance(data, str) or not data.isprintable():
         raise InputError(f"{data!r:.40} is no name")
     return data
+
+
+def _is_call(head: str, args: list[Json]) -> bool:
+    """Derivative and Expectation are binders too, with four parts."""
+    return bool(args) and (head not in _BINDERS or len(args) < 4)
 
 
 class Reader:
@@ -134,6 +150,14 @@ class Reader:
                 unknown = self._unknown(place)
                 if isinstance(unknown, Oracle) or len(args) == len(unknown.parameters):
                     return Apply(unknown, tuple(map(self.term, args)))
+            case ["any", name, str(sort), list(orders), *args] if not orders or (
+                (sort, len(orders)) == ("function", len(args))
+                and all(type(order) is int and order >= 0 for order in orders)
+            ):
+                thing = Arbitrary(_name(name), sort, tuple(orders))
+                return Apply(thing, tuple(map(self.term, args)))
+            case [str(head), *args] if head in _CHECKED_LATER and _is_call(head, args):
+                return Call(head, tuple(map(self.term, args)))
             case [head, variable, body, first, second] if head in _BINDERS:
                 return Binder(
                     head, _name(variable), self.term(body), (self.term(first), self.term(second))
@@ -168,9 +192,9 @@ class Reader:
     def claim(self, data: Json) -> Claim:
         conditions = tuple(map(self.term, data["conditions"]))
         for condition in conditions:
-            require_condition(condition)
+            require_hypothesis(condition)
         kinds = {_name(name): Kind(kind) for name, kind in data["kinds"]}
-        domain = Domain(kinds, conditions, data["growing"])
+        domain = Domain(kinds, conditions, data["growing"], self.term(data.get("towards", ["oo"])))
         return Claim.make(
             self.term(data["left"]), data["relation"], self.term(data["right"]), domain
         )
@@ -178,7 +202,9 @@ class Reader:
     def step(self, data: Json) -> Proof:
         for name in [data.get("variable", ""), *data.get("variables", [])]:
             _name(name)
-        return _mapped(data, self._number)
+        rest = {name: value for name, value in data.items() if name != "condition"}
+        condition = {"condition": self.term(data["condition"])} if "condition" in data else {}
+        return _mapped(rest, self._number) | condition
 
     def _number(self, data: Json) -> Term:
         term = self.term(data)

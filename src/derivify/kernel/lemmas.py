@@ -61,6 +61,14 @@ LEMMAS = {
     "fundamental-theorem": Lemma(
         "a continuous derivative integrates to a difference of limits", "DLMF 1.4(v)"
     ),
+    "expectation": Lemma(
+        "an expectation is linear and positive, and factors over independence; each that a claim"
+        " mentions is taken to exist",
+        "Billingsley, Probability and Measure, section 21",
+    ),
+    "sylvester-determinant": Lemma(
+        "det(I + U*V) = det(I + V*U)", "Horn and Johnson, Matrix Analysis, 1.3.22"
+    ),
     "continuity": Lemma(
         "continuous functions that agree on a dense set are equal",
         "Rudin, Principles of Mathematical Analysis, exercise 4.4",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, reduce
 from math import prod
@@ -12,11 +13,12 @@ from operator import add
 from flint import fmpq_mpoly
 
 from derivify.functions.registry import RECORDS
-from derivify.kernel import binders, definitions, derivatives, limits, recorded
+from derivify.kernel import binders, definitions, derivatives, limits, recorded, things
 from derivify.kernel.algebra import Algebra, Context, Doubt
 from derivify.kernel.exponentials import Exponentials
 from derivify.kernel.forms import Given
 from derivify.kernel.gammas import Gammas
+from derivify.kernel.matrices import Matrices, entry
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.ratios import ONE, ZERO, Ratio, constant, product, times, unfactored_total
 from derivify.kernel.sequences import Sequences
@@ -33,9 +35,11 @@ from derivify.kernel.signs import (
 )
 from derivify.kernel.uniformity import require_uniform
 from derivify.language.linear import shape
+from derivify.language.matrices import is_matrix, minus
 from derivify.language.terms import (
     INFINITY,
     Apply,
+    Arbitrary,
     Binder,
     Call,
     Number,
@@ -44,6 +48,8 @@ from derivify.language.terms import (
     Term,
     Variable,
     call,
+    infinite_sign,
+    quantified,
     substitute,
 )
 
@@ -56,7 +62,9 @@ class Normaliser:
         self.exponentials = Exponentials(self.algebra)
         self.gammas = Gammas(self.algebra, self.exponentials)
         self.sequences = Sequences(self.algebra, self.gammas)
+        self.matrices = Matrices(self)
         self._forms: dict[Term, Ratio] = {}
+        self._instances: set[Term] = set()
         for name in sorted(context.names):
             self.algebra.variable(name)
         # One with cases comes last, for the others may decide them.
@@ -76,11 +84,25 @@ class Normaliser:
                         self._assume(part)
                 case Call("=" | "!=" | "<" | "<=" as relation, (left, right)):
                     self.algebra.assume(relation, self.form(right - left))
-                case _ if self.holds(hypothesis) is False:
+                case Call("invertible" | "positive_definite", (matrix,)):
+                    self.algebra.assume("!=", self.matrices.determinant(matrix))
+                case Call("Or" | "Not") if self.holds(hypothesis) is False:
                     self.algebra.assume("<", ZERO)
         except Obstacle:
             pass
         self._forms.clear()
+        self.matrices.forget()
+
+    def _instantiate(self, term: Apply) -> None:
+        """Assume what the general hypotheses say of this value."""
+        for hypothesis in self.algebra.context.hypotheses:
+            for values in () if hypothesis in self._pending else things.matches(hypothesis, term):
+                self._pending.add(hypothesis)
+                with suppress(Obstacle):
+                    if (own := things.instance(self, hypothesis, values)) not in self._instances:
+                        self._instances.add(own)
+                        self._assume(own)
+                self._pending.remove(hypothesis)
 
     def form(self, term: Term) -> Ratio:
         known = self._forms.get(term)
@@ -111,26 +133,47 @@ class Normaliser:
                     )
                 self.algebra.lemmas.add("theta-series")
                 return self.form(definitions.theta_series(kind, z, q))
+            case Call("Trace", (matrix,)):
+                return self.matrices.trace(matrix)
+            case Call("Determinant", (matrix,)):
+                return self.matrices.determinant(matrix)
+            case Call("entry", (matrix, i, j)):
+                return self.form(entry(matrix, i, j))
             case Call(head, args):
                 return self._function(head, [self.form(arg) for arg in args])
             case Apply(Oracle() as oracle, args):
                 return self.algebra.atom(oracle, *map(self.form, args), signs=REAL)
             case Apply(Recurrence() as sequence):
                 return binders.recurrence(self, term, sequence)
+            case Apply(Arbitrary() as thing):
+                atom = things.value(self, term, thing)
+                self._instantiate(term)
+                return atom
+            case Binder("Expectation"):
+                return things.expectation(self, term)
+            case Binder("Integral", _, _, ends) if not any(map(infinite_sign, ends)):
+                return things.integral(self, term)
             case Binder("Sum" | "Product"):
                 return binders.series(self, term)
             case Binder("Limit"):
                 return limits.limit(self, term)
-            case Binder("Derivative", x, body, (_, at)):
-                self.form(at)
-                self.form(substitute(body, {x: at}))
-                integers = self.algebra.context.integers
-                inner = derivatives.written_out(body, integers - {x}, frozenset([x]))
-                require_uniform(self, inner, x, at)
-                return self.form(derivatives.written_out(term, integers))
+            case Binder("Bounded"):
+                return limits.bounded(self, term)
+            case Binder("Derivative"):
+                return self.form(self.differentiated(term))
             case Given(value):
                 return value
         raise Obstacle("no antiderivative was found for an integral")
+
+    def differentiated(self, term: Binder) -> Term:
+        """A term that equals the derivative wherever it is defined."""
+        x, at, integers = term.variable, term.args[1], self.algebra.context.integers
+        self.form(at)
+        there = substitute(term.body, {x: at})
+        self.matrices.of(there) if is_matrix(there) else self.form(there)
+        inner = derivatives.written_out(term.body, integers - {x}, frozenset([x]))
+        require_uniform(self, inner, x, at)
+        return derivatives.written_out(term, integers)
 
     def _polynomial(self, term: Term) -> fmpq_mpoly:
         if isinstance(term, Call) and term.head != "pow":
@@ -146,11 +189,15 @@ class Normaliser:
     def signs_in(self, context: Context, term: Term) -> Signs:
         """The signs of a term on a narrower domain, where it must be defined.
 
-        Hypotheses about sums are dropped, as are those that are still being assumed: either
-        would lead back here.
+        Hypotheses that are still being assumed are dropped, for they would lead back here. So are
+        those about sums, unless the term has such a sum of unknown things.
         """
         settled = (h for h in context.hypotheses if h not in self._pending)
-        plain = (h for h in settled if not any(isinstance(p, Binder) for p in h.walk()))
+        plain = (
+            h
+            for h in settled
+            if not _operators(h) or (h.things and not _operators(h).isdisjoint(_operators(term)))
+        )
         outcome, lemmas, doubts = _signs_in(replace(context, hypotheses=tuple(plain)), term)
         self.algebra.lemmas |= lemmas
         self.algebra.doubts[:] = dict.fromkeys(self.algebra.doubts + doubts)
@@ -187,6 +234,14 @@ class Normaliser:
                 return None if unsure else not decisive
             case Call("Not", (inner,)):
                 return None if (truth := self.holds(inner)) is None else not truth
+            case Call("alike", (left, right)):
+                return self.matrices.is_zero(minus(left, right)) or None
+            case Call("invertible", (matrix,)):
+                return self.holds(call("!=", call("Determinant", matrix), 0))
+            case Call("symmetric", (matrix,)):
+                return self.holds(call("alike", matrix, call("Transpose", matrix)))
+            case Call("positive_definite" | "independent" | "iid") | Binder("ForAll"):
+                return shape(condition) in map(shape, self.algebra.context.hypotheses) or None
             case Call("=", (left, right)) if self._cancels(left - right):
                 return True
             case Call("=" | "!=" | "<" | "<=" as relation, (left, right)):
@@ -240,7 +295,7 @@ class Normaliser:
                     own = self.signs_in(context.assuming(*case), value)
                 else:
                     own = self.algebra.signs(self._forms[value])
-                signs, context = (signs or Signs()) | own, context.assuming(*map(_negated, case))
+                signs, context = (signs or Signs()) | own, context.assuming(*map(negated, case))
             if truth:
                 return self.algebra.atom(shape(term), signs=signs or ANY, term=term)
         raise Obstacle("no case of a Piecewise may apply")
@@ -310,11 +365,18 @@ def _is_polynomial(term: Term) -> bool:
     return isinstance(term, Number | Variable)
 
 
+@lru_cache(maxsize=1 << 12)
+def _operators(term: Term) -> frozenset[Hashable]:
+    """The shapes of its binders, but for the derivatives of unknown things."""
+    found = (part for part in quantified(term)[1].walk() if isinstance(part, Binder))
+    return frozenset(shape(own) for own in found if own.head != "Derivative" or not own.things)
+
+
 def _has_cases(term: Term | None) -> bool:
     return isinstance(term, Call) and term.head == "Piecewise"
 
 
-def _negated(condition: Term) -> Term:
+def negated(condition: Term) -> Term:
     match condition:
         case Call("<" | "<=" as relation, (left, right)):
             return call("<" if relation == "<=" else "<=", right, left)

@@ -9,12 +9,14 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from derivify.kernel import equations, formal, structure
-from derivify.kernel.goals import HYPOTHESIS, Fact, Goal, Proof, lemma
+from derivify.kernel import chance, entries, equations, formal, hypotheses, operators, structure
+from derivify.kernel.goals import HYPOTHESIS, Fact, Goal, Proof, equation, lemma
+from derivify.kernel.limits import MAX_ORDER
 from derivify.kernel.normal_form import Normaliser
 from derivify.kernel.obstacles import Obstacle
 from derivify.language.claims import Claim
-from derivify.language.terms import Term, call
+from derivify.language.matrices import is_matrix, minus, times
+from derivify.language.terms import Call, Term, call
 
 
 @dataclass
@@ -110,6 +112,8 @@ def apply(goal: Goal, node: Proof, usage: Usage) -> list[Goal]:
         case {"rule": "coefficients", "variable": str(index)}:
             usage.lemmas.add("formal-series")
             return formal.coefficients(goal, index)
+        case {"rule": "approach", "position": int(position)}:
+            return structure.approach(goal, position)
         case _ if goal.growing or goal.formal:
             raise Obstacle("no other rule applies to an asymptotic or a formal identity")
         case {"rule": "normalise"}:
@@ -122,8 +126,28 @@ def apply(goal: Goal, node: Proof, usage: Usage) -> list[Goal]:
         case {"rule": "generic", "variables": list(variables)}:
             usage.lemmas.add("continuity")
             return structure.generic(goal, variables)
+        case {"rule": "expand", "order": int(order)} if 0 < order <= MAX_ORDER:
+            return [replace(goal, context=replace(goal.context, order=order))]
+        case {"rule": "suppose", "condition": Term() as condition}:
+            return [goal.stating(condition), goal.assuming(condition)]
+        case {"rule": "defined", "term": Term() as divisor}:
+            return hypotheses.defined(goal, divisor)
+        case {"rule": "entrywise"}:
+            return entries.entrywise(goal)
+        case {"rule": "invertible", "term": Term() as matrix, "other": Term() as other}:
+            return entries.invertible(goal, matrix, other)
     normaliser = Normaliser(goal.context)
     match node:
+        case {"rule": "cases", "condition": Term() as condition}:
+            goals = hypotheses.cases(goal, normaliser, condition)
+        case {"rule": "instance", "condition": Term() as condition, "at": dict(at)}:
+            goals = [goal.assuming(hypotheses.consequence(goal, normaliser, condition, at, ()))]
+        case {"rule": "monotone", "name": str(name)}:
+            goals = hypotheses.monotone(goal, normaliser, name)
+        case {"rule": "termwise"}:
+            goals = operators.termwise(goal, normaliser)
+        case {"rule": "inverse", "term": Term() as matrix}:
+            goals = entries.inverse(goal, normaliser, matrix)
         case {"rule": "sign", "of": Term() as term}:
             goals = structure.sign(goal, normaliser, term)
         case {"rule": "induction", "on": Term() as term}:
@@ -134,9 +158,13 @@ def apply(goal: Goal, node: Proof, usage: Usage) -> list[Goal]:
             # A multiple of a true equation is taken from the goal. It must be defined, so a
             # recurrence cannot be used where its leading coefficient may vanish.
             (left, right), (a, b, goals) = goal.sides, _equation(goal, normaliser, node, usage)
-            goals.append(goal.stating(call("=", left - multiple * (a - b), right)))
+            gap = (
+                call("Trace", times(multiple, minus(a, b))) if is_matrix(a) else multiple * (a - b)
+            )
+            goals.append(goal.stating(call("=", left - gap, right)))
         case _:
-            raise Obstacle("the proof names no rule of the kernel")
+            old, new, goals = _equation(goal, normaliser, node, usage)
+            goals.append(hypotheses.rewritten(goal, normaliser, old, new))
     usage.lemmas |= normaliser.algebra.lemmas
     return goals
 
@@ -144,7 +172,41 @@ def apply(goal: Goal, node: Proof, usage: Usage) -> list[Goal]:
 def _equation(goal: Goal, normaliser: Normaliser, node: Proof, usage: Usage) -> equations.Equation:
     match node:
         case {"rule": "have", "left": Term() as left, "right": Term() as right}:
-            return left, right, [goal.stating(call("=", left, right))]
+            return left, right, [goal.stating(equation(left, right))]
+        case {
+            "rule": "hypothesis",
+            "condition": Term() as of,
+            "at": dict(at),
+            "variables": list(v),
+        }:
+            match hypotheses.consequence(goal, normaliser, of, at, v):
+                case Call("=" | "alike", (left, right)):
+                    return left, right, []
+        case {"rule": "linear", "term": Term() as term, "parts": list(parts)}:
+            return operators.linear(
+                goal, normaliser, term, [(p["times"], p["term"]) for p in parts]
+            )
+        case {"rule": "swap", "term": Term() as term, "other": Term() as inner}:
+            return operators.swap(goal, normaliser, term, inner)
+        case {"rule": "single", "term": Term() as term, "index": Term() as index}:
+            return operators.single(goal, normaliser, term, index)
+        case {"rule": "exponential", "term": Term() as term}:
+            return operators.exponential(normaliser, term)
+        case {"rule": "parts", "term": Term() as term, "primitive": Term() as primitive}:
+            return operators.by_parts(normaliser, term, primitive)
+        case {
+            "rule": "independent",
+            "term": Term() as term,
+            "left": Term() as u,
+            "right": Term() as v,
+        }:
+            return chance.independent(goal, normaliser, term, u, v)
+        case {"rule": "sylvester", "left": Term() as u, "right": Term() as v}:
+            return entries.sylvester(normaliser, u, v)
+        case {"rule": "same law", "term": Term() as term}:
+            return chance.same_law(goal, normaliser, term)
+        case {"rule": "traced", "term": Term() as term, "other": Term() as matrix}:
+            return entries.traced(goal, normaliser, term, matrix)
         case {"rule": "premise", "name": str(name), "at": dict(at)} if name in goal.facts:
             usage.premises.update([name] if goal.facts[name].below is None else [])
             return equations.instance(goal, normaliser, goal.facts[name], at, ())

@@ -25,6 +25,7 @@ from derivify.language.terms import (
     Number,
     Term,
     Variable,
+    as_term,
     call,
     infinite_sign,
 )
@@ -177,11 +178,33 @@ def is_continuous(term: Term, names: frozenset[str], integers: frozenset[str]) -
     return False
 
 
+def approach(goal: Goal, position: int) -> list[Goal]:
+    """On each side of the limit, the ratio tends to 1; or the gap over one bound is bounded.
+
+    The moving variable stays in the context, as any one point of the domain on that side.
+    """
+    if goal.growing is None or not isinstance(goal.statement, Call):
+        raise Obstacle("this rule needs '~' or O(...)")
+    x, target, (top, *others) = Variable(goal.growing), goal.towards, goal.statement.args
+    if position not in range(len(others)):
+        raise Obstacle("the claim has no such bound")
+    head = "Limit" if goal.statement.head == "~" else "Bounded"
+
+    def towards(side: int) -> Term:
+        return call("=", Binder(head, x.name, top / others[position], (target, as_term(side))), 1)
+
+    if infinite_sign(target):
+        return [goal.stating(towards(1))]
+    real = goal.stating(call("<", target, target + 1))
+    sides = ((-1, call("<", x, target)), (1, call("<", target, x)))
+    return [real, *(goal.stating(towards(s), goal.context.assuming(own)) for s, own in sides)]
+
+
 def eventually(goal: Goal, start: int, left: Term, right: Term) -> list[Goal]:
     """From `start` on the sides equal `left` and `right`, whose ratio tends to 1."""
     name, context = goal.growing, goal.context
-    if name is None:
-        raise Obstacle("this rule needs an asymptotic equality")
+    if name is None or goal.towards != INFINITY:
+        raise Obstacle("this rule needs an asymptotic equality at oo")
     later = context.assuming(call("<=", start, Variable(name)))
     others = replace(context, hypotheses=tuple(h for h in context.hypotheses if name not in h.free))
     ratio = Binder("Limit", name, left / right, (INFINITY, ONE))

@@ -11,8 +11,8 @@ from __future__ import annotations
 
 from itertools import product
 
+from derivify.kernel.expansions import Expander
 from derivify.kernel.forms import Forms
-from derivify.kernel.limits import Expander
 from derivify.kernel.obstacles import Obstacle
 from derivify.language.terms import (
     ONE,

@@ -8,6 +8,7 @@
 | `plus(M, ...)`, `times(M, ...)`, `scaled(c, M)`, `power(M, k)` | arithmetic |
 | `Transpose(M)`, `Inverse(M)` | as in SymPy |
 | `gradient(s, B, M)` | the derivative of a number by the declared B, at B = M |
+| `Binder("Gradient", d, slope, (m, n))` | the same, by its slope along `direction(d, m, n)` |
 | `Binder("MatrixSum" or "MatrixDerivative", ...)` | as `Sum` and `Derivative`, by entry |
 
 `Trace(M)`, `Determinant(M)` and `entry(M, i, j)` are numbers, and `alike(M, N)` is a condition.
@@ -27,6 +28,7 @@ from derivify.language.terms import (
     Binder,
     Call,
     Term,
+    Variable,
     as_term,
     call,
 )
@@ -35,7 +37,7 @@ Size = tuple[Term, Term]
 NUMBER: Size = (ONE, ONE)
 HEADS = frozenset(
     "Identity ZeroMatrix Matrix unit plus times scaled power Transpose Inverse gradient"
-    " MatrixSum MatrixDerivative".split()
+    " MatrixSum MatrixDerivative Gradient direction".split()
 )
 
 
@@ -58,6 +60,8 @@ def size_of(term: Term) -> Size:
     """Raises InputError unless the term is a matrix whose parts fit."""
     match term:
         case Apply(Arbitrary(sort="matrix"), (m, n)) | Call("ZeroMatrix", (m, n)):
+            return m, n
+        case Call("direction", (Variable(), m, n)) | Binder("Gradient", _, _, (m, n)):
             return m, n
         case Call("Identity", (n,)):
             return n, n
@@ -104,6 +108,10 @@ def misfit(verb: str, a: Size, b: Size) -> InputError:
 
 def times(*factors: Term) -> Term:
     return factors[0] if len(factors) == 1 else call("times", *factors)
+
+
+def minus(a: Term, b: Term) -> Term:
+    return call("plus", a, call("scaled", -1, b))
 
 
 def single_entry(size: Size, i: Term, j: Term) -> Term:

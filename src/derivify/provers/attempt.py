@@ -71,14 +71,17 @@ class Attempt:
         """A solver for which these moves are `spent`, so that it does not go round in circles."""
         spent = self.spent.union(moves)
 
-        def solve(goal: Goal) -> Proof:
-            outer, self.spent = self.spent, spent
-            try:
-                return self.prove(goal)
-            finally:
-                self.spent = outer
+        return lambda goal: self._with_spent(spent, lambda: self.prove(goal))
 
-        return solve
+    def spending(self, moves: Iterable[Hashable], solve: Callable[[], Proof]) -> Proof:
+        return self._with_spent(self.spent.union(moves), solve)
+
+    def _with_spent(self, spent: frozenset[Hashable], solve: Callable[[], Proof]) -> Proof:
+        outer, self.spent = self.spent, spent
+        try:
+            return solve()
+        finally:
+            self.spent = outer
 
     def spend(self) -> None:
         self._goals += 1
@@ -121,6 +124,11 @@ class Attempt:
         (node, solve), *rest = steps
         *others, last = apply(goal, node, Usage())
         return {**node, "cases": [*map(solve, others), self.by_each(last, rest, finish)]}
+
+    def after(self, *nodes: Proof) -> Solver:
+        """A solver that applies these rules, and closes each goal that they leave."""
+        steps = [(node, self.close) for node in nodes]
+        return lambda goal: self.by_each(goal, steps, self.close)
 
     def where(self, goal: Goal, conditions: Iterable[Term], solve: Solver) -> Proof:
         """Use `solve` where the conditions hold, and start afresh on the rest of the domain."""

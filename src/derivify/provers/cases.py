@@ -11,7 +11,7 @@ from derivify.kernel.signs import NOT_REAL
 from derivify.kernel.structure import MAX_MODULUS
 from derivify.language.terms import Call, Term, Variable
 from derivify.provers.attempt import Attempt, Prover, Stuck, committed
-from derivify.provers.writing import mentions, written
+from derivify.provers.writing import written
 
 _RECURRENT = {record.name for record in RECORDS.values() if record.three_terms}
 
@@ -145,7 +145,7 @@ def unbounded(attempt: Attempt, stuck: Stuck) -> Proof | None:
         [a for a in stuck.gap.atoms if algebra.atoms[a].head in _RECURRENT] if stuck.gap else []
     )
     for name in sorted(
-        {n for a in special for n in mentions(algebra, a)} & stuck.goal.context.integers
+        {n for a in special for n in algebra.mentions(a)} & stuck.goal.context.integers
     ):
         terms = algebra.variable(name).terms()
         if algebra.orders.least(terms) is None:

@@ -36,7 +36,7 @@ _MAX_PRIMITIVES = 80
 def antiderivative(attempt: Attempt, stuck: Stuck) -> Proof | None:
     goal = stuck.goal
     for part in [] if goal.growing or goal.formal else exposed(goal.statement):
-        if isinstance(part, Binder) and part.head == "Integral":
+        if isinstance(part, Binder) and part.head == "Integral" and not part.things:
             return committed(partial(_integrated, attempt, stuck, part))
     return None
 

@@ -1,10 +1,14 @@
 """The order in which the provers are tried."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
 
-from derivify.kernel.goals import Proof
+from derivify.kernel.goals import Goal, Proof
+from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.rules import Theorem, admissible, first_goal
 from derivify.language.claims import Claim
+from derivify.language.terms import Call
 from derivify.provers import (
     asymptotics,
     cases,
@@ -17,7 +21,9 @@ from derivify.provers import (
     sums,
     zeilberger,
 )
-from derivify.provers.attempt import Attempt
+from derivify.provers.attempt import Attempt, GaveUp, Prover
+from derivify.provers.things import elimination, ideals, matrices, positivity, relations
+from derivify.provers.things.tidying import Tidier
 
 _SPLITTERS = (
     cases.few_values(3, closing=True),
@@ -47,6 +53,7 @@ _PROVERS = (
     zeilberger.induction,
     sums.in_parts,
     cases.fractional_slopes,
+    asymptotics.further,
     cases.signs(),
     cases.unbounded,
     cases.parity,
@@ -54,10 +61,59 @@ _PROVERS = (
 )
 
 
+def _for_things() -> tuple[Prover, ...]:
+    tidier = Tidier(plain=Tidier())
+    return (
+        asymptotics.asymptotic,
+        elimination.divisors,
+        citations.same_term,
+        partial(positivity.termwise, tidier),
+        integrals.antiderivative,
+        tidier.prover,
+        matrices.definition,
+        elimination.variable,
+        ideals.combination,
+        matrices.one_sided,
+        matrices.by_product,
+        matrices.inverses,
+        matrices.reduction,
+        matrices.determinants,
+        matrices.explicit,
+        matrices.entrywise,
+        relations.indicators,
+        partial(relations.dependent, tidier),
+        elimination.value,
+        positivity.products,
+        elimination.both_sides,
+        ideals.by_contradiction,
+        positivity.through_a_function,
+        partial(positivity.squares, tidier),
+        positivity.moduli,
+        relations.induction,
+        *_PROVERS,
+    )
+
+
+def _tree(claim: Claim, goal: Goal) -> Proof:
+    """A closed identity has its own provers, which know more of sums than their algebra."""
+    if claim.has_things:
+        return Attempt(_for_things(), _SPLITTERS).prove(goal)
+    has_equations = any(
+        part.head == "="
+        for own in claim.domain.conditions
+        for part in own.walk()
+        if isinstance(part, Call)
+    )
+    if has_equations or claim.relation not in ("=", "~"):
+        with suppress(Obstacle, GaveUp):
+            return Attempt(_for_things(), _SPLITTERS).prove(goal)
+    return Attempt(_PROVERS, _SPLITTERS).prove(goal)
+
+
 def find_proof(claim: Claim, premises: Mapping[str, Theorem]) -> list[Proof]:
     """Raises Obstacle or GaveUp, with the reason, if no proof is found."""
     goal = first_goal(claim, admissible(claim, premises))
-    steps, pending = [], [Attempt(_PROVERS, _SPLITTERS).prove(goal)]
+    steps, pending = [], [_tree(claim, goal)]
     while pending:  # from a tree of "cases" to the list that the kernel takes
         step = dict(pending.pop())
         pending += reversed(step.pop("cases", []))

@@ -31,7 +31,7 @@ from derivify.kernel.ratios import (
 from derivify.language.terms import Binder, Term, Variable, substitute
 from derivify.provers import gosper
 from derivify.provers.polynomials import shifted
-from derivify.provers.writing import atom_term, mentions, written
+from derivify.provers.writing import atom_term, written
 
 _MAX_SEQUENCES = 6
 _OWN_SHIFTS = (0, -1, 1, -2)
@@ -82,7 +82,7 @@ class Summands:
     def moves(self, atom: int) -> bool:
         if atom not in self._moving:
             special = not isinstance(self._algebra.atoms[atom].term, Variable)
-            self._moving[atom] = special and not mentions(self._algebra, atom).isdisjoint(
+            self._moving[atom] = special and not self._algebra.mentions(atom).isdisjoint(
                 self._variables
             )
         return self._moving[atom]
@@ -119,7 +119,7 @@ class Summands:
         hypergeometric, ratio = ONE, ONE
         for factor, power in special.powers.items():
             own = Ratio(fmpq(1), {factor: 1})
-            fixed = all(self._name not in mentions(self._algebra, atom) for atom in factor.atoms)
+            fixed = all(self._name not in self._algebra.mentions(atom) for atom in factor.atoms)
             step = (
                 ONE
                 if fixed

@@ -31,7 +31,7 @@ from derivify.language.terms import (
 )
 from derivify.provers.polynomials import coefficients, dependence
 from derivify.provers.summands import Candidate, Piece, Summands, pieces
-from derivify.provers.writing import mentions, written
+from derivify.provers.writing import written
 
 _MAX_REVERSED = 3
 _MAX_INNER_ORDER = 3
@@ -260,7 +260,7 @@ class _Problem:
             written(algebra, Ratio(ONE.unit, {factor: 1}))
             for factor in common_factor([ONE, *ratios]).powers
             if all(
-                isinstance(algebra.atoms[a].term, Variable) and not mentions(algebra, a) & indices
+                isinstance(algebra.atoms[a].term, Variable) and not algebra.mentions(a) & indices
                 for a in factor.atoms
             )
         ]

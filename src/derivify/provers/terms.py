@@ -23,6 +23,8 @@ def exposed(term: Term, bound: frozenset[str] = frozenset()) -> tuple[Term, ...]
 def is_plausible(goal: Goal) -> bool:
     """Whether an equation survives a few points. It spares the search a false trail."""
     context, (left, right) = goal.context, goal.sides
+    if any(term.things for term in (goal.statement, *context.hypotheses)):
+        return True
     kinds = {
         name: Kind.INTEGER if name in context.integers else Kind.REAL
         for name in sorted(context.names | goal.statement.free)

@@ -7,7 +7,17 @@ from flint import fmpq
 from derivify.kernel.algebra import Algebra, Atom
 from derivify.kernel.ratios import Factor, Ratio, monomial
 from derivify.kernel.signs import NEGATIVE, NONPOSITIVE, POSITIVE
-from derivify.language.terms import ONE, Apply, Number, Oracle, Recurrence, Term, as_term, call
+from derivify.language.terms import (
+    ONE,
+    Apply,
+    Arbitrary,
+    Number,
+    Oracle,
+    Recurrence,
+    Term,
+    as_term,
+    call,
+)
 
 
 def written(algebra: Algebra, ratio: Ratio) -> Term:
@@ -71,7 +81,7 @@ def atom_term(algebra: Algebra, atom: Atom) -> Term:
     if atom.head == "exp":
         return _exponential(algebra, atom.args[0] / atom.args[1])
     args = tuple(written(algebra, arg) for arg in atom.args)
-    if isinstance(atom.head, Oracle | Recurrence):
+    if isinstance(atom.head, Oracle | Recurrence | Arbitrary):
         return Apply(atom.head, args)
     return call(str(atom.head), *args)
 
@@ -92,11 +102,3 @@ def _exponential(algebra: Algebra, exponent: Ratio) -> Term:
             if algebra.is_integer(rest) or algebra.signs(atom.args[0]) <= POSITIVE:
                 return written(algebra, atom.args[0]) ** written(algebra, rest)
     return call("exp", written(algebra, exponent))
-
-
-def mentions(algebra: Algebra, index: int) -> frozenset[str]:
-    """The variables on which an atom depends."""
-    atom = algebra.atoms[index]
-    if atom.term is not None:
-        return atom.term.free
-    return frozenset[str]().union(*(mentions(algebra, a) for arg in atom.args for a in arg.atoms))

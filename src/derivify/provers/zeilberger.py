@@ -16,7 +16,6 @@ from derivify.language.terms import Call, Variable, substitute, unknowns
 from derivify.provers.attempt import Attempt, Stuck
 from derivify.provers.sums import with_combination
 from derivify.provers.telescoping import combinations, sums_in
-from derivify.provers.writing import mentions
 
 MAX_ORDER = 5
 _MAX_FAILURES = 2
@@ -27,7 +26,7 @@ def _variables(stuck: Stuck) -> list[str]:
     assert stuck.gap is not None
     algebra, goal = stuck.normaliser.algebra, stuck.goal
     special = [a for a in stuck.gap.atoms if not isinstance(algebra.atoms[a].term, Variable)]
-    names = frozenset[str]().union(*(mentions(algebra, a) for a in special)) & goal.context.integers
+    names = frozenset[str]().union(*(algebra.mentions(a) for a in special)) & goal.context.integers
     ends = {
         name
         for e in sums_in(stuck.normaliser, stuck.gap)

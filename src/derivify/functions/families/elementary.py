@@ -4,7 +4,7 @@ from flint import acb, arb, fmpq
 
 from derivify.functions.cuts import meromorphic, never, off_axis, off_negative_axis
 from derivify.functions.failures import Undefined
-from derivify.functions.record import Fact, Function, by_arb
+from derivify.functions.record import Asymptotics, Fact, Function, by_arb
 from derivify.functions.values import (
     HALF,
     ONE,
@@ -174,6 +174,7 @@ RECORDS = (
         commands=("arctan",),
         route=atan,
         numpy="np.arctan",
+        at_infinity=Asymptotics(("pi/2 - atan(1/z)",), "4.45"),
         analytic=(lambda z: off_axis(abs(z.imag) < 1, z.real),),
         defined="im(z) = 0",
         real="",

@@ -4,7 +4,7 @@ from flint import acb
 
 from derivify.functions.cuts import meromorphic, off_negative_axis
 from derivify.functions.failures import Undefined
-from derivify.functions.record import Fact, Function, by_arb
+from derivify.functions.record import Asymptotics, Fact, Function, by_arb
 from derivify.functions.values import ONE, Value, ball, div, finite, is_zero, real_part, sign, sub
 
 
@@ -41,6 +41,13 @@ RECORDS = (
         Fact("exp(-z**2)*2/sqrt(pi)", "7.10"),
         commands=("erf",),
         numpy="special.erf",
+        at_infinity=Asymptotics(
+            (
+                "1 + O(z**-20)",
+                "1 - exp(-z**2)/(sqrt(pi)*z)*(1 - z**-2/2 + 3*z**-4/4 - 15*z**-6/8 + O(z**-8))",
+            ),
+            "7.12",
+        ),
         facts=(
             Fact("erf(z) = 2*z/sqrt(pi)*hyper([1/2], [3/2], -z**2)", "7.6"),
             Fact("erfc(x) ~ exp(-x**2)/(sqrt(pi)*x)", "7.12", "real x; x > 0"),

@@ -6,7 +6,7 @@ from flint import acb, arb, fmpq, fmpz
 
 from derivify.functions.cuts import meromorphic, never, off_axis_from_one, off_negative_axis
 from derivify.functions.failures import Imprecise, Undefined, Unsupported
-from derivify.functions.record import Fact, Function, at_pole, by_arb
+from derivify.functions.record import Asymptotics, Fact, Function, at_pole, by_arb
 from derivify.functions.values import (
     HALF,
     MAX_DEGREE,
@@ -159,6 +159,13 @@ def _off_both_cuts(x: acb) -> bool:
 
 _POLES = ("z", "z + 1")  # the first of them, which stand for the rest
 
+
+def _stirling(form: str) -> Asymptotics:
+    short = "(z - 1/2)*log(z) - z + log(2*pi)/2 + 1/(12*z)"
+    longer = f"{short} - z**-3/360 + z**-5/1260"
+    return Asymptotics((form.format(short, 3), form.format(longer, 7)), "5.11", "stirling")
+
+
 RECORDS = (
     Function(
         "gamma(z)",
@@ -170,6 +177,7 @@ RECORDS = (
         poles=_POLES,
         real="z > 0",
         slope=Fact("gamma(z)*digamma(z)", "5.2"),
+        at_infinity=_stirling("exp({})*(1 + O(z**-{}))"),
         facts=(
             Fact("gamma(z + 1) = z*gamma(z)", "5.5", "re(z) > 0"),
             Fact("gamma(x + 1) ~ sqrt(2*pi*x)*(x/E)**x", "5.11", "real x; x > 0"),
@@ -187,6 +195,7 @@ RECORDS = (
         corners=_POLES,
         real="",
         slope=Fact("-rgamma(z)*digamma(z)", "5.2"),
+        at_infinity=_stirling("exp(-({}))*(1 + O(z**-{}))"),
     ),
     Function(
         "loggamma(z)",
@@ -200,6 +209,7 @@ RECORDS = (
         real="z > 0",
         values=(Fact("loggamma(1) = 0", "5.4"), Fact("loggamma(2) = 0", "5.4")),
         slope=Fact("digamma(z)", "5.2", "z > 0"),
+        at_infinity=_stirling("{} + O(z**-{})"),
         facts=(Fact("exp(loggamma(z)) = gamma(z)", "5.2", "im(z) != 0"),),
     ),
     Function("factorial(n)", "", "5.4", meaning="gamma(n + 1)"),
@@ -261,6 +271,14 @@ RECORDS = (
         poles=_POLES,
         real="z > 0",
         slope=Fact("polygamma(1, z)", "5.15"),
+        at_infinity=Asymptotics(
+            (
+                "log(z) - 1/(2*z) - z**-2/12 + O(z**-3)",
+                "log(z) - 1/(2*z) - z**-2/12 + z**-4/120 - z**-6/252 + O(z**-8)",
+            ),
+            "5.11",
+            "stirling",
+        ),
     ),
     Function(
         "polygamma(n, z)",

@@ -1,0 +1,381 @@
+"""Exact asymptotic expansions, as a real variable x tends to oo.
+
+A size (d, l) stands for x**d * log(x)**l, and sizes compare as tuples do. To have an expansion,
+a term must be defined for all large x, at each point of the domain of its other variables.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import reduce
+from math import factorial
+
+from flint import fmpq
+
+from derivify.functions.record import Function
+from derivify.functions.vocabulary import instance, record_of
+from derivify.kernel.derivatives import derivative, is_whole, partial, written_out
+from derivify.kernel.forms import Forms, Given
+from derivify.kernel.obstacles import Obstacle
+from derivify.kernel.ratios import ONE, ZERO, Ratio, constant, total
+from derivify.kernel.signs import NEGATIVE, NONZERO, POSITIVE, REAL
+from derivify.language.terms import (
+    Apply,
+    Arbitrary,
+    Binder,
+    Call,
+    Number,
+    Term,
+    Variable,
+    as_term,
+    call,
+    substitute,
+)
+
+Size = tuple[fmpq, int]
+Series = Mapping[Size, Ratio]
+UNIT, LOG = (fmpq(0), 0), (fmpq(0), 1)
+_BEYOND = 20  # an exponentially small factor is taken to be x**-20
+_MAX_EXPANDED_POWER = 8
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """exp(growth) * (series + O(error)). `growth` is real, and each of its sizes is unbounded."""
+
+    series: Series
+    error: Size | None = None
+    growth: Series = field(default_factory=dict)
+
+    @property
+    def top(self) -> Size | None:
+        """The largest size, or None for an exact 0."""
+        return max([*self.series, *filter(None, [self.error])], default=None)
+
+
+def _times(a: Size, b: Size) -> Size:
+    return a[0] + b[0], a[1] + b[1]
+
+
+class Expander:
+    """Expands terms in `variable`, with `order` terms of each Taylor series."""
+
+    def __init__(self, normaliser: Forms, variable: str, order: int, integer: bool = False) -> None:
+        self._normaliser, self._algebra = normaliser, normaliser.algebra
+        self._variable, self._order = variable, order
+        self._integers = self._algebra.context.integers - {variable} | (
+            {variable} if integer else set()
+        )
+        self._known: dict[Term, Expansion] = {}
+
+    def of(self, term: Term) -> Expansion:
+        if term not in self._known:
+            self._known[term] = self._of(term)
+        return self._known[term]
+
+    def _of(self, term: Term) -> Expansion:
+        if self._variable not in term.free:
+            return self._constant(self._normaliser.form(term))
+        match term:
+            case Variable():
+                return Expansion({(fmpq(1), 0): ONE})
+            case Call("add"):
+                return self._total(self._summands(term))
+            case Call("mul", args):
+                return reduce(self._mul, map(self.of, args))
+            case Call("O", (bound,)):
+                return Expansion({}, self.of(bound).top, self.of(bound).growth)
+            case Call("Abs", (x,)):
+                lead = self._factored(self.of(x))[0]
+                self._require_real(Expansion(self.of(x).series))  # within its error
+                sign = self._normaliser.form(call("Abs", Given(lead))) / lead
+                return self._mul(self.of(x), self._constant(sign))
+            case Binder("Derivative", x, body, (_, point)):
+                self.of(point), self.of(substitute(body, {x: point}))
+                if not any(isinstance(p, Binder) and p.head != "Derivative" for p in body.walk()):
+                    return self.of(
+                        written_out(term, self._algebra.context.integers - {self._variable})
+                    )
+            case Apply(Arbitrary(sort="function") as function, args):
+                return self._arbitrary(function, args)
+            case Call("pow", (base, exponent)):
+                return self._pow(base, exponent)
+            case Call("exp", (x,)):
+                return self._exp(self.of(x))
+            case Call("log", (x,)):
+                return self._log(self.of(x))
+            case Call("rf", (x, count)):
+                n = None if self._variable in count.free else self._normaliser.form(count).integer
+                if n is not None and 0 <= n <= _MAX_EXPANDED_POWER:
+                    return self.of(call("mul", x**0, *(x + j for j in range(n))))
+                return self.of(call("gamma", x + count) * call("rgamma", x))
+            case Call("binomial", (x, k)) if self._variable not in x.free and is_whole(
+                k, self._integers
+            ):
+                return self.of(
+                    call("mul", as_term(-1) ** k, call("rf", -x, k), call("rgamma", k + 1))
+                )
+            case Call("binomial", (x, k)):
+                return self.of(
+                    call(
+                        "mul",
+                        call("gamma", x + 1),
+                        call("rgamma", k + 1),
+                        call("rgamma", x - k + 1),
+                    )
+                )
+            case Call("harmonic", (n, order)) if order == as_term(1):
+                return self.of(call("digamma", n + 1) - call("digamma", 1))
+            case Call("provided", (value, Call("<", (low, high)) as condition)) if (
+                self._variable in condition.free and self._is_above(high, low)
+            ):
+                return self.of(value)
+            case Call("provided", (value, condition)) if self._variable not in condition.free:
+                self._normaliser.form(call("provided", 0, condition))
+                return self.of(value)
+            case Call(_, (*fixed, x)) if (record := record_of(term)) and record.slope:
+                if not any(self._variable in arg.free for arg in fixed):
+                    return self._function(record, fixed, x)
+        raise Obstacle("the growth of a term is not known")
+
+    def _is_above(self, high: Term, low: Term) -> bool:
+        """Whether both are real, and the one is the larger in the end."""
+        if not self._is_real(high) or not self._is_real(low):
+            return False
+        return self._algebra.has(self._factored(self.of(high - low))[0], POSITIVE)
+
+    def _is_real(self, term: Term) -> bool:
+        """Whether its form shows it to be real for each large x, if it has an expansion."""
+        match term:
+            case _ if self._variable not in term.free:
+                return self._algebra.has(self._normaliser.form(term), REAL)
+            case Call("pow", (base, Number(power))) if power.q == 1:
+                return self._is_real(base)
+            case Call("pow" | "log", (base, *exponent)):
+                return self._is_above(base, as_term(0)) and all(map(self._is_real, exponent))
+            case Call("add" | "mul" | "exp" | "sin" | "cos" | "atan" | "Abs") | Apply(Arbitrary()):
+                return all(map(self._is_real, term.children))
+        return isinstance(term, Variable)
+
+    def _summands(self, term: Term) -> list[Expansion]:
+        """Terms that add up to it. In 1 - erf(x), what is left is beyond every power of x."""
+        moving = [child for child in term.children if self._variable in child.free]
+        match term, moving:
+            case Call("add", args), [_, *_]:
+                return [part for arg in args for part in self._summands(arg)]
+            case Call("mul", args), [one]:
+                factor = self.of(call("mul", 1, *(arg for arg in args if arg is not one)))
+                return [self._mul(factor, part) for part in self._summands(one)]
+            case Call(_, (x,)), [_] if (record := record_of(term)) and record.at_infinity:
+                if (self.rescaled(self.of(x), {}).top or UNIT) > UNIT:
+                    return self._at_infinity(record, x)
+        return [self.of(term)]
+
+    def _total(self, parts: list[Expansion]) -> Expansion:
+        groups: dict[Hashable, list[Expansion]] = {}
+        for part in parts:
+            key = frozenset((size, c.key) for size, c in part.growth.items())
+            groups.setdefault(key, []).append(part)
+        return reduce(self._add, (reduce(self._add, group) for group in groups.values()))
+
+    def _made(
+        self, terms: Iterable[tuple[Size, Ratio]], errors: Iterable[Size | None], growth: Series
+    ) -> Expansion:
+        error = max(filter(None, errors), default=None)
+        series = self._collected(term for term in terms if error is None or term[0] > error)
+        sizes = sorted(series, reverse=True)
+        if len(sizes) > (kept := 4 * self._order + 4):
+            series, error = {size: series[size] for size in sizes[:kept]}, sizes[kept]
+        return Expansion(series, error, growth)
+
+    def _collected(self, terms: Iterable[tuple[Size, Ratio]]) -> dict[Size, Ratio]:
+        groups: dict[Size, list[Ratio]] = {}
+        for size, c in terms:
+            groups.setdefault(size, []).append(c)
+        sums = {size: self._algebra.reduced(total(group)) for size, group in groups.items()}
+        return {size: c for size, c in sums.items() if not c.is_zero}
+
+    def _constant(self, value: Ratio) -> Expansion:
+        return Expansion({} if value.is_zero else {UNIT: value})
+
+    def _falls(self, rate: Ratio) -> bool:
+        """Whether a real rate is negative. For log(a) - log(b), that is a/b < 1."""
+        if self._algebra.signs(rate) <= NEGATIVE:
+            return True
+        return self._algebra.has(self._normaliser.exponentials.exp(rate) - 1, NEGATIVE)
+
+    def decays(self, f: Expansion, degree: int) -> bool:
+        """Whether f is O(exp(-c * x**degree)) for some c > 0."""
+        size = max(f.growth, default=UNIT)
+        return size >= (fmpq(degree), 0) and self._falls(f.growth[size])
+
+    def rescaled(self, f: Expansion, growth: Series) -> Expansion:
+        """f over another growth, which it must not outgrow by more than a power of x."""
+        excess = self._collected([*f.growth.items(), *((size, -c) for size, c in growth.items())])
+        if not excess or f.top is None:
+            return Expansion(f.series, f.error, growth)
+        size, top = max(excess), f.top
+        rate = excess[size]
+        if size > LOG and self._falls(rate):
+            return Expansion({}, _times(top, (fmpq(-_BEYOND) - abs(top[0]), 0)), growth)
+        if size == LOG and rate.number is not None:
+            return self._mul(
+                Expansion(f.series, f.error, growth), Expansion({(rate.number, 0): ONE})
+            )
+        if (
+            size == LOG
+            and rate.is_polynomial
+            and all(self._algebra.atoms[a].signs <= REAL for a in rate.atoms)
+            and (bound := self._algebra.orders.least(rate.terms(), -1)) is not None
+        ):
+            return Expansion({}, _times(top, (-bound.value, -_BEYOND * bound.strict)), growth)
+        raise Obstacle("two rates of growth cannot be compared")
+
+    def converging(self, f: Expansion) -> tuple[Ratio, Expansion]:
+        """The limit, and the rest, which tends to 0."""
+        f = self.rescaled(f, {})
+        rest = Expansion({size: c for size, c in f.series.items() if size != UNIT}, f.error)
+        if rest.top is not None and rest.top >= UNIT:
+            raise Obstacle("a limit is not shown to be finite")
+        return f.series.get(UNIT, ZERO), rest
+
+    def _add(self, a: Expansion, b: Expansion) -> Expansion:
+        if a.top is None or b.top is None:
+            return b if a.top is None else a
+        try:
+            b = self.rescaled(b, a.growth)
+        except Obstacle:
+            a = self.rescaled(a, b.growth)
+        return self._made([*a.series.items(), *b.series.items()], [a.error, b.error], a.growth)
+
+    def _mul(self, a: Expansion, b: Expansion) -> Expansion:
+        terms = [(_times(s, t), c * d) for s, c in a.series.items() for t, d in b.series.items()]
+        errors = [_times(f.error, g.top) for f, g in ((a, b), (b, a)) if f.error and g.top]
+        return self._made(terms, errors, self._collected([*a.growth.items(), *b.growth.items()]))
+
+    def _taylor(self, coefficient: Callable[[int], Ratio], small: Expansion) -> Expansion:
+        """An analytic function of something that tends to 0."""
+        return self._horner([self._constant(coefficient(j)) for j in range(self._order + 1)], small)
+
+    def _horner(self, coefficients: Sequence[Expansion], small: Expansion) -> Expansion:
+        result = Expansion({}, UNIT)
+        for coefficient in reversed(coefficients):
+            result = self._add(self._mul(result, small), coefficient)
+        return result
+
+    def _factored(self, f: Expansion) -> tuple[Ratio, Size, Expansion]:
+        """(c, size, small) with f = exp(growth) * c * size * (1 + small), and c nonzero."""
+        size = max(f.series, default=None)
+        if size is None:
+            raise Obstacle("the leading term of an expansion is not known")
+        inverse = Expansion({(-size[0], -size[1]): self._algebra.power(f.series[size], -1)})
+        return (
+            f.series[size],
+            size,
+            self.converging(self._mul(Expansion(f.series, f.error), inverse))[1],
+        )
+
+    def _exp(self, f: Expansion) -> Expansion:
+        f = self.rescaled(f, {})
+        growth = {size: c for size, c in f.series.items() if size > UNIT}
+        for size, c in growth.items():
+            if size < LOG or not self._algebra.has(c, REAL):
+                raise Obstacle("an exponent grows at a rate that may not be real")
+        centre, small = self.converging(
+            Expansion({s: c for s, c in f.series.items() if s <= UNIT}, f.error)
+        )
+        value = self._normaliser.exponentials.exp(centre)
+        series = self._taylor(lambda j: value * fmpq(1, factorial(j)), small)
+        return Expansion(series.series, series.error, growth)
+
+    def _log(self, f: Expansion) -> Expansion:
+        c, (degree, logs), small = self._factored(f)
+        if logs or not self._algebra.has(c, POSITIVE):
+            raise Obstacle("the argument of a logarithm or a root is not shown to be positive")
+        rest = self._taylor(lambda j: constant(fmpq(-((-1) ** j), j) if j else 0), small)
+        terms = [(UNIT, self._normaliser.exponentials.log(c)), (LOG, constant(degree))]
+        return self._made([*terms, *f.growth.items(), *rest.series.items()], [rest.error], {})
+
+    def _pow(self, base: Term, exponent: Term) -> Expansion:
+        algebra, f, power = self._algebra, self.of(base), self.of(exponent)
+        n = None if self._variable in exponent.free else self._normaliser.form(exponent).integer
+        if n is not None and 0 <= n <= _MAX_EXPANDED_POWER:
+            return reduce(self._mul, [f] * n, self._constant(ONE))
+        if n is not None:
+            c, (degree, logs), small = self._factored(f)
+            series = self._taylor(
+                lambda j: self._normaliser.gammas.binomial(constant(n), constant(j)), small
+            )
+            growth = {size: rate * n for size, rate in f.growth.items()}
+            return self._mul(
+                Expansion({(degree * n, logs * n): algebra.power(c, n)}, None, growth), series
+            )
+        if f.top is None:
+            algebra.require(
+                self._factored(power)[0],
+                POSITIVE,
+                "0 is raised to a power that may not be positive",
+            )
+            return f
+        if algebra.has(self._factored(f)[0], NEGATIVE) and self._variable not in base.free:
+            size = self._exp(self._mul(power, self._log(self.of(-base))))
+            self._require_real(power)
+            return Expansion({}, size.top, size.growth)  # the sign, or the phase, is bounded
+        return self._exp(self._mul(power, self._log(f)))
+
+    def _require_real(self, f: Expansion) -> None:
+        """The imaginary part must at least stay bounded."""
+        f = self.rescaled(f, {})
+        if (f.error or UNIT) > UNIT or not all(
+            self._algebra.has(c, REAL) for c in f.series.values()
+        ):
+            raise Obstacle("a term is not shown to be real")
+
+    def _function(self, record: Function, fixed: Sequence[Term], argument: Term) -> Expansion:
+        f, head = self.rescaled(self.of(argument), {}), record.name
+        if f.top is None or f.top <= UNIT:
+            centre, small = self.converging(f)
+            slopes: list[Term] = [
+                call(head, *map(Given, map(self._normaliser.form, fixed)), Variable("x"))
+            ]
+            while len(slopes) <= self._order:  # the first derivative shows it to be analytic
+                slopes.append(derivative(slopes[-1], "x", frozenset()))
+            values = [self._normaliser.form(substitute(s, {"x": Given(centre)})) for s in slopes]
+            return self._taylor(lambda j: values[j] * fmpq(1, factorial(j)), small)
+        if head in ("sin", "cos"):
+            self._require_real(f)
+            return Expansion({}, UNIT)
+        return self._total(self._at_infinity(record, argument))
+
+    def _at_infinity(self, record: Function, argument: Term) -> list[Expansion]:
+        """The terms of its record's form, where the argument grows."""
+        algebra, known = self._algebra, record.at_infinity
+        c = self._factored(self.rescaled(self.of(argument), {}))[0]
+        algebra.require(c, NONZERO & REAL, "an argument may not tend to oo or -oo")
+        direction = 1 if algebra.has(c, POSITIVE) else -1 if algebra.has(c, NEGATIVE) else 0
+        if known is None or not direction or (direction < 0 and not record.parity):
+            raise Obstacle(f"the growth of {record.name} is not known here")
+        algebra.lemmas.update([known.lemma] if known.lemma else [])
+
+        def terms(form: str) -> list[Expansion]:
+            value = instance(record, form, [argument if direction > 0 else -argument])
+            return self._summands(value if direction > 0 else value * record.parity)
+
+        if self._order > 1:
+            with suppress(Obstacle):
+                return terms(known.forms[-1])
+        return terms(known.forms[0])
+
+    def _arbitrary(self, function: Arbitrary, args: tuple[Term, ...]) -> Expansion:
+        """Taylor's theorem, in one argument after another. Each must be real on the way."""
+        if not all(map(self._is_real, args)):
+            raise Obstacle("the argument of a function is not shown to be real")
+        place = next(j for j, arg in enumerate(args) if self._variable in arg.free)
+        centre, small = self.converging(self.of(args[place]))
+        there = (*args[:place], Given(centre), *args[place + 1 :])
+        slopes = [Apply(function, there)]
+        for _ in range(self._order):
+            slopes.append(partial(slopes[-1], place))
+        return self._horner([self.of(s / factorial(j)) for j, s in enumerate(slopes)], small)

@@ -1,0 +1,118 @@
+"""What the moves of `Tidier` share: a move's data, a look inside an operator, an order of terms."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple, Protocol
+
+from derivify.kernel.algebra import Context
+from derivify.kernel.goals import Proof
+from derivify.kernel.normal_form import Normaliser
+from derivify.kernel.ratios import Ratio
+from derivify.kernel.things import at, inside
+from derivify.language.linear import linear_form
+from derivify.language.terms import (
+    ONE,
+    ZERO,
+    Apply,
+    Binder,
+    Call,
+    Term,
+    Variable,
+    call,
+    spliced,
+    substitute,
+)
+from derivify.provers.writing import written
+
+
+class Move(NamedTuple):
+    """A rule that rewrites a term. The goals that it rests on begin with the rule `opening`."""
+
+    node: Proof
+    opening: Proof | None = None
+
+
+def having(old: Term, new: Term, opening: Proof | None = None) -> Move:
+    return Move({"rule": "have", "left": old, "right": new}, opening)
+
+
+class Tidy(Protocol):
+    """`Tidier` says what each of these is."""
+
+    ends: dict[object, Term]
+
+    def normaliser(self, context: Context) -> Normaliser: ...
+    def normal(self, term: Term, context: Context) -> Term: ...
+
+
+@dataclass
+class Operator:
+    """A sum, a product, an integral or an expectation, seen from outside and from inside."""
+
+    term: Binder
+    outer: Normaliser
+    k: Variable
+    inner: Normaliser
+
+    @classmethod
+    def of(cls, tidy: Tidy, term: Binder, context: Context) -> Operator:
+        outer = tidy.normaliser(context)
+        k, within = inside(outer, term)
+        return cls(term, outer, k, tidy.normaliser(within))
+
+    @property
+    def body(self) -> Term:
+        return at(self.term, self.k)
+
+    def over(self, body: Term) -> Binder:
+        """The same operator on another body, which is written in `k`."""
+        return replace(self.term, variable=self.k.name, body=body)
+
+    def bound(self, term: Term) -> Term:
+        """A term in `k`, as one in the operator's own variable."""
+        return substitute(term, {self.k.name: Variable(self.term.variable)})
+
+    def moving(self, ratio: Ratio) -> frozenset[int]:
+        return frozenset(a for a in ratio.atoms if self.k.name in self.inner.algebra.mentions(a))
+
+    def write(self, ratio: Ratio) -> Term:
+        return written(self.inner.algebra, ratio)
+
+
+def factors(term: Term) -> list[Term]:
+    """Of a product. A small power counts as so many factors."""
+    match term:
+        case Call("mul", args):
+            return [factor for arg in args for factor in factors(arg)]
+        case Call("pow", (base, power)) if (n := getattr(power, "value", 0)) in range(1, 13):
+            return factors(base) * int(n)
+    return [] if term == ONE else [term]
+
+
+def product_of(parts: list[Term]) -> Term:
+    return parts[0] if len(parts) == 1 else call("mul", *parts) if parts else ONE
+
+
+def rank(term: Term) -> tuple[int, str]:
+    """An order that does not depend on bound names, nor on the order of terms and factors."""
+    text = _spelling(term, 0)
+    return text.count("("), text
+
+
+@lru_cache(maxsize=1 << 14)
+def _spelling(term: Term, depth: int) -> str:
+    if (form := linear_form(term)) is not None:
+        return f"({sorted((name, str(c)) for name, c in form.slopes.items())} {form.constant})"
+    if isinstance(term, Binder):
+        body = _spelling(at(term, Variable(f"\0{depth}")), depth + 1)
+        return f"{term.head}({body} {[_spelling(end, depth) for end in term.args]})"
+    if isinstance(term, Call) and term.head in ("add", "mul"):
+        neutral = ZERO if term.head == "add" else ONE
+        parts = sorted(_spelling(p, depth) for p in spliced(term, term.head) if p != neutral)
+        parts = [part for part in parts if part != _spelling(neutral, depth)]
+        return parts[0] if len(parts) == 1 else f"{term.head}({' '.join(parts)})"
+    head = term.unknown if isinstance(term, Apply) else getattr(term, "head", "")
+    name = f"{head.name}{getattr(head, 'orders', '')}" if not isinstance(head, str) else head
+    return f"{name.replace('(', '')}({' '.join(_spelling(own, depth) for own in term.children)})"

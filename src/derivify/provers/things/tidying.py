@@ -1,0 +1,201 @@
+"""A normal form for the operators in a goal, reached by one rule of the kernel at a time.
+
+A tidy operator has a monomial for its body, and the usual range. Sums stand outside integrals and
+expectations. No derivative is left, and no value that a general equation makes simpler.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+
+from derivify.kernel.algebra import Context
+from derivify.kernel.goals import Goal, Proof
+from derivify.kernel.normal_form import Normaliser
+from derivify.kernel.obstacles import Obstacle
+from derivify.kernel.rules import Usage, apply
+from derivify.kernel.signs import NONNEGATIVE, POSITIVE
+from derivify.kernel.structure import Unsettled, settle
+from derivify.language.linear import linear_form
+from derivify.language.terms import Apply, Binder, Call, Term, Variable, call, quantified
+from derivify.provers.attempt import NORMALISE, Attempt, GaveUp, Solver, Stuck, committed
+from derivify.provers.terms import exposed
+from derivify.provers.things import calculus, instances, linearity, moments, ranges, traces
+from derivify.provers.things.moves import Move, Operator, having
+
+_MAX_MOVES, _MAX_RUN, _ROOMY = 20_000, 600, 40
+Step = tuple[Move, list[Goal]]  # with the goals that it rests on
+
+
+class Tidier:
+    """`ends` remembers where ranges were first seen to start and to end."""
+
+    def __init__(self, plain: Tidier | None = None) -> None:
+        self.ends: dict[object, Term] = plain.ends if plain else {}
+        self._plain, self._moves = plain, 0
+        self._normalisers: dict[Context, Normaliser] = {}
+        self._normal: dict[tuple[Term, Context], Term] = {}
+        self._chosen: dict[tuple[Term, Context], Move | None] = {}
+        self._made: set[object] = set()
+
+    def normaliser(self, context: Context) -> Normaliser:
+        known = self._normalisers.get(context)
+        if known is None or len(known.algebra.atoms) > _ROOMY:
+            known = self._normalisers[context] = Normaliser(context)
+        return known
+
+    def normal(self, term: Term, context: Context) -> Term:
+        """Its tidy form."""
+        if (term, context) not in self._normal:
+            _, goal = self._steps(Goal(call("=", term, 0), context, {}), everywhere=False)
+            self._normal[term, context] = goal.sides[0]
+        return self._normal[term, context]
+
+    def prover(self, attempt: Attempt, stuck: Stuck) -> Proof | None:
+        if stuck.goal.growing or stuck.goal.formal:
+            return None
+        steps, goal = self._steps(stuck.goal, everywhere=True)
+        return committed(lambda: self._proof(steps, attempt.prove(goal))) if steps else None
+
+    def pointwise(self, goal: Goal) -> Proof:
+        """For an identity that needs no more than tidying, and the cases of its indicators."""
+        with suppress(Unsettled):
+            settle(goal.context, goal.statement)
+            return NORMALISE
+        steps, last = self._steps(goal, everywhere=False)
+        if steps:
+            return self._proof(steps, self.pointwise(last))
+        for condition in open_conditions(self.normaliser(goal.context), goal.statement):
+            return by_cases(goal, condition, self.pointwise)
+        raise Obstacle("a sum, an integral or an expectation could not be rearranged")
+
+    def _proof(self, steps: list[Step], proof: Proof) -> Proof:
+        for move, goals in reversed(steps):
+            proof = {**move.node, "cases": [*map(partial(self._justified, move), goals), proof]}
+        return proof
+
+    def _justified(self, move: Move, goal: Goal) -> Proof:
+        if move.opening is None:
+            return self.pointwise(goal)
+        if move.opening["rule"] == "cases":
+            return by_cases(goal, move.opening["condition"], self.pointwise)
+        own = self._plain if self._plain and move.opening["rule"] == "hypothesis" else self
+        return {
+            **move.opening,
+            "cases": list(map(own.pointwise, apply(goal, move.opening, Usage()))),
+        }
+
+    def _steps(self, goal: Goal, everywhere: bool) -> tuple[list[Step], Goal]:
+        steps = list[Step]()
+        while found := self._next(goal, everywhere):
+            for move in found:
+                *others, goal = apply(goal, move.node, Usage())
+                steps.append((move, others))
+            self._moves += 1
+            if len(steps) > _MAX_RUN or self._moves > _MAX_MOVES:
+                raise GaveUp("the sums and expectations do not come to a normal form")
+        return steps, goal
+
+    def _next(self, goal: Goal, everywhere: bool) -> list[Move]:
+        """A move for the innermost term that has one. Hypotheses go first: they are context."""
+        context = goal.context
+        for whole in (*(context.hypotheses if everywhere else ()), goal.statement):
+            parts = (own for own in exposed(whole) if isinstance(own, Apply | Binder))
+            for part in sorted(parts, key=lambda own: own.depth):
+                if (part, context) not in self._chosen:
+                    self._chosen[part, context] = None
+                    self._chosen[part, context] = self._first(part, goal)
+                if (move := self._chosen[part, context]) is not None:
+                    return [*self._keeping_sign(goal, part), move]
+        return []
+
+    def _first(self, part: Term, goal: Goal) -> Move | None:
+        alone = Goal(call("=", part, 0), goal.context, {})
+        for source in self._sources(part, goal.context):
+            with suppress(Obstacle):
+                for move in source():
+                    with suppress(Obstacle):
+                        if apply(alone, move.node, Usage())[-1].statement != alone.statement:
+                            return move
+        return None
+
+    def _sources(self, part: Term, context: Context) -> Iterator[Callable[[], Iterator[Move]]]:
+        head = getattr(part, "head", "")
+        if isinstance(part, Binder) and head == "Derivative":
+            yield partial(self._differentiated, part, context)
+        if isinstance(part, Binder) and head in ("Sum", "Product", "Integral", "Expectation"):
+            try:
+                op = Operator.of(self, part, context)
+            except Obstacle:
+                return
+            yield from [partial(ranges.unrolled, op)] * (head in ("Sum", "Product"))
+            yield partial(linearity.spread, self, op, self._made)
+            if head == "Sum":
+                yield from (partial(own, op) for own in (ranges.single, traces.summed))
+                yield from (
+                    partial(own, self, op) for own in (ranges.reranged, ranges.from_the_start)
+                )
+            yield from [partial(ranges.swapped, self, op)] * (head != "Product")
+            yield from [partial(moments.factored, self, op)] * (head == "Expectation")
+            if head == "Integral" and part.things:
+                yield from (partial(own, op) for own in (calculus.by_parts, calculus.substituted))
+                yield partial(calculus.from_the_origin, self, op)
+        if self._plain and part.things and head != "ForAll":
+            yield partial(instances.rewriting, self._plain, part, context)
+
+    def _differentiated(self, term: Binder, context: Context) -> Iterator[Move]:
+        normaliser = self.normaliser(context)
+        normaliser.form(term)
+        yield having(term, normaliser.differentiated(term))
+
+    def _keeping_sign(self, goal: Goal, part: Term) -> list[Move]:
+        """A sum of squares under a root or a line may not look positive once it is spread out."""
+        is_known = any(part in exposed(h) for h in goal.context.hypotheses if not quantified(h)[0])
+        if is_known or not isinstance(part, Binder) or not _is_delicate(goal.statement, part):
+            return []
+        with suppress(Obstacle):
+            normaliser = self.normaliser(goal.context)
+            signs = normaliser.algebra.signs(normaliser.form(part))
+            if signs <= NONNEGATIVE:
+                condition = call("<" if signs <= POSITIVE else "<=", 0, part)
+                return [Move({"rule": "suppose", "condition": condition})]
+        return []
+
+
+def _is_delicate(statement: Term, part: Term) -> bool:
+    for term in exposed(statement):
+        match term:
+            case Call("pow", (_, power)) if getattr(power, "value", -1) in range(1, 100):
+                continue
+            case Call("pow" | "log" | "Abs" | "<" | "<=") if part in exposed(term):
+                return True
+    return False
+
+
+def open_conditions(normaliser: Normaliser, statement: Term) -> Iterator[Term]:
+    """The comparisons in its cases that the domain does not decide, innermost first."""
+    pieces = [own for own in exposed(statement) if getattr(own, "head", "") == "Piecewise"]
+    for piece in sorted(pieces, key=lambda own: own.depth):
+        for part in (own for condition in piece.children[1::2] for own in exposed(condition)):
+            with suppress(Obstacle):
+                is_comparison = isinstance(part, Call) and part.head in ("=", "!=", "<", "<=")
+                if is_comparison and normaliser.holds(part) is None:
+                    yield call("=", *part.children) if part.head == "!=" else part
+
+
+def by_cases(goal: Goal, condition: Term, solve: Solver) -> Proof:
+    """Where an equation of indices holds, one of them is put in for the other."""
+    node = {"rule": "cases", "condition": condition}
+    holds, fails = apply(goal, node, Usage())
+    left, right = condition.children
+    form = linear_form(left - right) if condition.head == "=" else None
+    for name in sorted(form.slopes, reverse=True) if form is not None else ():
+        assert form is not None
+        if abs(form[name]) == 1:
+            value = linear_form(Variable(name) - (left - right) * form[name])
+            assert value is not None
+            put = {"rule": "have", "left": Variable(name), "right": value.term()}
+            equal = apply(holds, put, Usage())[-1]
+            return {**node, "cases": [{**put, "cases": [NORMALISE, solve(equal)]}, solve(fails)]}
+    return {**node, "cases": [solve(holds), solve(fails)]}
