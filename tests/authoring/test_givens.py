@@ -1,7 +1,7 @@
 """Hypotheses, and equations that follow from equations."""
 
 import pytest
-from sympy import Eq, Function, IndexedBase, O, Sum, Symbol, symbols
+from sympy import Eq, Function, IndexedBase, MatrixSymbol, O, Sum, Symbol, sin, symbols
 
 from derivify import Derivation, InputError, oracle
 from derivify.running.runner import run
@@ -60,6 +60,22 @@ def test_givens_that_nothing_can_meet_are_no_pass():
         d.step(3, x, "=", 3, uses=[d.given(1, x, "=", 1), d.given(2, x, "=", 2)])
     with pytest.raises(InputError, match="the domain is empty"):
         d.check()
+
+
+def test_a_proof_is_carried_from_line_to_line():
+    with Derivation("", "real x, y") as d:
+        square = d.given(1, x**2 + y**2, "=", 2 * x * y).hence(2, (x - y) ** 2, "=", 0)
+        square.hence(3, x, "=", y).hence(4, sin(x), "=", sin(y))
+    assert verdicts(d) == [("definition", None), *[("proved", True)] * 3]
+
+
+def test_an_error_among_matrices_is_inherited():
+    A, B = MatrixSymbol("A", n, n), MatrixSymbol("B", n, n)
+    with Derivation("") as d:
+        slip = d.step(1, A * B, "=", B * A)
+        slip.then(2, "=", (B.T * A.T).T)
+        d.step(3, A * B - B * A, "=", 0, uses=slip)
+    assert verdicts(d) == [("refuted", None), ("proved", False), ("refuted", True)]
 
 
 def test_a_line_that_is_only_checked_lends_no_proof():

@@ -139,7 +139,8 @@ class Derivation:
         with self._page.writing(label, note) as step:
             term = self._scope.read(meaning)
             require_number(term)
-            self._scope.narrowed("", {}, meaning).domain.require_declared(term.free)
+            step._line.scope = self._scope.narrowed("", {}, meaning).domain
+            step._line.scope.require_declared(term.free)
             step._line.statement, step._line.defines = f"{name} = {show(term)}", Named(name, term)
             self._page.defined[name] = self._scope.read(symbol)
         return symbol

@@ -30,7 +30,8 @@ def of_line(line: Line) -> str:
         stated = rf"Given $\displaystyle {typeset_claim(line.supposes)}$"
         stated += "".join(f", ${typeset(own)}$" for own in line.ranges)
     elif line.defines is not None:
-        stated = rf"$\displaystyle {typeset(line.defines)} = {typeset(line.defines.body)}$"
+        meaning = typeset(line.defines.body, line.scope)
+        stated = rf"$\displaystyle {typeset(line.defines)} = {meaning}$"
     else:
         stated = markdown_text(line.error or line.statement)
     return f"**({markdown_text(line.label)})** {stated} {markdown_text(line.note)}".strip()

@@ -4,11 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from derivify.authoring.notebooks import of_claim
-from derivify.functions.text import read_domain, read_relation
 from derivify.language.claims import Claim, Domain
 from derivify.language.defaults import DEFAULT_TIMEOUT
 from derivify.language.results import Result
 from derivify.readers.latex import is_latex
+from derivify.readers.typed import read_typed
 from derivify.running.scheduling import carry_out_one, require_limits
 from derivify.running.verify import Clock, Job, verify_and_repair
 
@@ -27,21 +27,17 @@ def prove(claim: Any, where: Any = "", timeout: float = DEFAULT_TIMEOUT) -> Resu
 
 
 def read_claim(claim: Any, where: Any) -> Claim:
-    if isinstance(claim, str) and isinstance(where, str):  # SymPy need not be imported
-        return _read_text(claim, read_domain(where, Domain(), {}))
+    clauses = where if isinstance(where, list | tuple) else [where]
+    texts = [clause for clause in clauses if isinstance(clause, str)]
+    if isinstance(claim, str) and len(texts) == len(clauses):  # SymPy need not be imported
+        return read_typed(claim, ";".join(texts), Domain())
 
     from derivify.readers.expressions import Scope, read_sides
 
     if isinstance(claim, str):
-        return _read_text(claim, Scope().narrowed(where, {}).domain)
+        latex = list(filter(is_latex, texts))
+        others = [own for own in clauses if not (isinstance(own, str) and own in latex)]
+        return read_typed(claim, ";".join(latex), Scope().narrowed(others, {}).domain)
     left, relation, right = read_sides(claim)
     scope = Scope().narrowed(where, {}, left, right)
     return scope.claim(scope.read(left), relation, scope.read(right))
-
-
-def _read_text(text: str, domain: Domain) -> Claim:
-    if is_latex(text):
-        from derivify.readers.latex.formulas import read_latex_claim
-
-        return read_latex_claim(text, domain)
-    return Claim.make(*read_relation(text, domain), domain)

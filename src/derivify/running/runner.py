@@ -144,13 +144,15 @@ class _Inquiry:
         return self._results.get((line, corrected)) or self._outcomes[forms[-corrected]].result
 
     def _link(self, line: Line) -> None:
-        """A line that is only checked is proved, if it is proved from lines that are."""
+        """A line is proved if it is proved from lines that are, and its domain has a point."""
         own, question = _Question(line, False), _Question(line, False, inferred=True)
         if (found := self._inferences.get(question)) is None or line.previous is not None:
             return
-        result, sources = self._outcomes[question].result, found.supposes
+        verdict, result = self._outcomes[own].result.verdict, self._outcomes[question].result
+        domain, sources = self._claims[own].domain, found.supposes
+        shared = (self._claims[_Question(source, False)].domain for source in sources)
         if (
-            self._outcomes[own].result.verdict is Verdict.CHECKED
+            (verdict is Verdict.CHECKED or (verdict is Verdict.UNDECIDED and domain in shared))
             and sources
             and result.certificate
             and all(self._truth(source, False).certificate for source in sources)
