@@ -88,7 +88,7 @@ class Watch:
 
     def _at(self, size: fmpq, less: int) -> complex:
         value = ball(self._evaluator.value(self._ratio, self._with(size))) - less
-        if value.rad() > _KNOWN_TO * max(1, abs(value.mid())):
+        if value.rad() > _KNOWN_TO * abs(value).upper().max(1):
             raise Imprecise("the ratio of the sides is not known well enough")
         return 0 if value.contains(0) else complex(value)
 

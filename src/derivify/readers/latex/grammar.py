@@ -32,6 +32,7 @@ atom: LEAF                              -> leaf
 argument: _BEGIN list _END
 %declare SEPARATOR SIGN SCRIPT MARK LEAF OPEN CLOSE PAIR _BEGIN _END
 """
+AND, OR = "and", "or"  # between events; TeX's own tokens are never words
 FUNCTIONS = {command: record.name for record in RECORDS.values() for command in record.commands}
 FUNCTIONS |= {"ln": "ln", "lg": "lg"}  # whose bases are known, or nearly
 _LEAVES = {
@@ -118,6 +119,15 @@ class List:
 
     def walk(self) -> Iterator[Factor]:
         return (factor for product in self.products() for factor in product)
+
+
+def words_of(script: List) -> list[str]:
+    """The letters and digits of a script, if it has nothing else."""
+    is_plain = all(
+        f.kind in ("letter", "number", "tag") and all(mark == "'" for mark, _ in f.postfix)
+        for f in script.product
+    )
+    return [f.text + "'" * len(f.postfix) for f in script.product] if is_plain else []
 
 
 @lark.v_args(inline=True)
@@ -216,7 +226,8 @@ def _with_bars_paired(tokens: Tokens) -> list[Token]:
             before = found[position - 1] if position else token
             waiting = opened.setdefault(level, [])
             after_operand = position and not (
-                is_relation(before) or before.text in (*OPENING, *"+-/,|", r"\cdot", r"\lvert")
+                is_relation(before)
+                or before.text in (*OPENING, *"+-/,|", r"\cdot", r"\lvert", AND, OR)
             )
             if waiting and (token.text == r"\rvert" or (token.text == "|" and after_operand)):
                 start = waiting.pop()
@@ -243,6 +254,8 @@ def _terminals(tokens: Tokens) -> Iterator[tuple[str, object]]:
             while cursor.peek().isdecimal() or (cursor.peek() == "." and "." not in text):
                 text += cursor.take().text
             yield "LEAF", Factor("number", text)
+        elif text in (AND, OR):
+            yield "SEPARATOR", text
         elif text.isalpha() or (name in _LETTERS and text[0] == "\\"):
             joined = (
                 cursor.take().text

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from dataclasses import dataclass, field, replace
 from operator import itemgetter
+from typing import Self
 
 from derivify.functions.calls import build_call, flattened
 from derivify.functions.registry import RECORDS, arities
@@ -25,7 +26,7 @@ from derivify.language.terms import (
 )
 from derivify.readers.latex import Grouping, Unread, conditions, operators
 from derivify.readers.latex.ellipses import filled_in
-from derivify.readers.latex.grammar import Factor, List, Product, Sum, parsed
+from derivify.readers.latex.grammar import Factor, List, Product, Sum, parsed, words_of
 from derivify.readers.latex.notations import Shape, notations
 from derivify.readers.latex.pitfalls import doubts_about
 from derivify.readers.latex.reading import Later
@@ -69,13 +70,16 @@ class Interpreter:
 
     def side(self, tokens: Tokens) -> Term:
         tree = parsed(tokens)
-        self.doubts += doubts_about(tree, self.nearby, self.symbols.variables)
+        self.doubts += self._pitfalls(tree)
         try:
             return self.one(tree)
         except InputError as error:
             raise Unread(error.cause) from None
 
-    def binding(self, *names: str) -> Interpreter:
+    def _pitfalls(self, side: List) -> list[str]:
+        return list(doubts_about(side, self.nearby, self.symbols.variables))
+
+    def binding(self, *names: str) -> Self:
         return replace(self, bound=self.bound.union(names))
 
     def chooses(self, *others: str) -> str:
@@ -295,7 +299,7 @@ class Interpreter:
         else:
             scripts = [sub]
         for script in filter(None, scripts):
-            words = _words(script)
+            words = words_of(script)
             spelt = f"{name}_{''.join(words)}"
             if words and (
                 len(words) > 2
@@ -377,7 +381,7 @@ class Interpreter:
         if notation is None or not (notation.spelt or self.symbols.customary):
             return None
         taken = self.symbols.variables | self.symbols.functions | self.bound
-        if taken & {symbol, f"{symbol}_{''.join(_words(below)) if below else ''}"}:
+        if taken & {symbol, f"{symbol}_{''.join(words_of(below)) if below else ''}"}:
             return None
         rest = letter.without("_", "'", *"^" * bool(above))
         if (power := rest.script("^")) is not None and self.one(power) == -ONE:
@@ -424,12 +428,3 @@ class Interpreter:
         )
         top, bottom = (high, low) if rank(high) > rank(low) else (low, high)
         return self._finished(call("binomial", top, bottom), factor.without("_", "^"))
-
-
-def _words(script: List) -> list[str]:
-    """The letters and digits of a script, if it has nothing else."""
-    plain = all(
-        f.kind in ("letter", "number", "tag") and all(mark == "'" for mark, _ in f.postfix)
-        for f in script.product
-    )
-    return [f.text + "'" * len(f.postfix) for f in script.product] if plain else []

@@ -6,6 +6,7 @@ from derivify.readers.latex import Grouping, Unread
 from derivify.readers.latex.grammar import Factor, List
 from derivify.readers.latex.symbols import Usage
 
+BAR = Grouping("how far back a bar reaches is a guess")
 _TRIGONOMETRIC = ("sin", "cos", "tan", "cot", "sec", "csc")
 _DIFFERENTIATED = frozenset({*"xyztuv", "theta"})
 
@@ -14,7 +15,7 @@ def doubts_about(side: List, nearby: Usage, declared: set[str]) -> Iterator[str]
     """Raises Unread where the usual meaning is not the likelier one."""
     binds_d = "d" in declared or any(f.text == r"\int" or _is_derivative(f) for f in side.walk())
     if len(side.items[0]) > 1 and any(factor.kind == "at" for factor in side.walk()):
-        yield Grouping("how far back a bar reaches is a guess")
+        yield BAR
     numbers = [float(f.text) for f in side.product if f.kind == "number" and not f.postfix]
     reduces = len(side.product) == 3 and len(numbers) == 2 and numbers[0] >= numbers[1]
     if not reduces and any(factor.kind == "mod" for factor in side.walk()):
