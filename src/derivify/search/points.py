@@ -36,7 +36,12 @@ _TURNS = 36  # general points
 _CONDITION_WORK = 20_000
 
 Choice = Callable[[str, Range, Point], Value | None]  # given the earlier variables
-_shared_range = lru_cache(maxsize=1 << 10)(Range)  # so that its ladder is built once
+
+
+@lru_cache(maxsize=1 << 10)
+def _shared(bounds: Range) -> Range:
+    """The first that was equal to it, so that its ladder is built once."""
+    return bounds
 
 
 @dataclass(frozen=True)
@@ -329,11 +334,7 @@ class Sampler:
             (lower if is_lower else upper).append(
                 Bound(approximate(value, 1 if is_lower else -1), strict)
             )
-        return _shared_range(
-            self._kinds[name],
-            max(lower, key=lambda b: (b.value, b.strict), default=None),
-            min(upper, key=lambda b: (b.value, not b.strict), default=None),
-        )
+        return _shared(Range.within(self._kinds[name], lower, upper))
 
     def _solved_bounds(self, name: str, point: Point) -> Iterator[tuple[bool, bool, Value]]:
         """Bounds such as k <= floor(n/2) or x < pi, as (is lower, is strict, value)."""

@@ -37,6 +37,15 @@ class Range:
     lower: Bound | None
     upper: Bound | None
 
+    @classmethod
+    def within(cls, kind: Kind, lower: Iterable[Bound], upper: Iterable[Bound]) -> Range:
+        """Between the tightest of these bounds."""
+        return cls(
+            kind,
+            max(lower, key=lambda own: (own.value, own.strict), default=None),
+            min(upper, key=lambda own: (own.value, not own.strict), default=None),
+        )
+
     def __contains__(self, x: fmpq) -> bool:
         lower, upper = self.lower, self.upper
         if self.kind.is_integer and (x.q != 1 or (x.p - self._residue) % self._step):

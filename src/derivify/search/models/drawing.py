@@ -15,7 +15,7 @@ from derivify.evaluation.evaluator import Evaluator
 from derivify.functions import values
 from derivify.functions.failures import INCONCLUSIVE, Undefined
 from derivify.functions.values import Value
-from derivify.kernel.inequalities import Bound, eliminate
+from derivify.kernel.inequalities import Bound, Inequality, eliminate
 from derivify.language.claims import Kind
 from derivify.language.terms import ZERO, Binder, Call, Term, Variable
 from derivify.search.models import roots
@@ -27,7 +27,7 @@ from derivify.search.points import approximate, linear_conditions
 from derivify.search.ranges import Range
 
 BITS = 320
-_REDRAWS = 8
+_REDRAWS, _MOST_MOVED = 8, 4
 _FAILURES = (Undefined, *INCONCLUSIVE)
 
 Chooser = Callable[[str, Range], Value | None]
@@ -54,6 +54,7 @@ class Drawing:
         places = {name: j for j, name in enumerate(self._order)}
         self._bounds: dict[str, list[tuple[Term, Term, bool]]] = defaultdict(list)
         self._checks: dict[str, list[Term]] = defaultdict(list)
+        self._linear = linear_conditions(plan.tests)
         hints = [own for own in self._hints() if own.free and own.free <= places.keys()]
         for hint in (*hints, *self._projections(hints)):
             last, head = max(hint.free, key=places.__getitem__), getattr(hint, "head", "")
@@ -98,7 +99,7 @@ class Drawing:
             free, random, solved, used = dict(point), Random(seed), set[int](), []
             for step in reversed(self._plan.steps):
                 if isinstance(step, Block):
-                    solved.update(self._solve(step, point))
+                    solved.update(self._solve(step, point, choose))
                 elif (value := self._solution(step, point, random)) is not None:
                     point[step.name] = value
                     solved.add(step.equation)
@@ -127,20 +128,23 @@ class Drawing:
                 if side := values.sign(a):
                     end = approximate(values.neg(values.div(b, a)), side)
                     (lower if side > 0 else upper).append(Bound(end, strict))
-        return Range(
-            self._kinds[name],
-            max(lower, key=lambda own: (own.value, own.strict), default=None),
-            min(upper, key=lambda own: (own.value, not own.strict), default=None),
-        )
+        return Range.within(self._kinds[name], lower, upper)
 
-    def _solve(self, block: Block, point: dict[str, Value]) -> list[int]:
+    def _solve(self, block: Block, point: dict[str, Value], choose: Chooser) -> list[int]:
         seen = Seen()
         rows = [[self._evaluator.value(own, point, seen) for own in row] for row in block.rows]
-        self._evaluator.spend(len(rows) ** 2 * len(block.names) // 8)
-        found = roots.eliminated(rows)
-        for column, change in found.values():
-            point[block.names[column]] = values.add(point[block.names[column]], change)
-        return [block.equations[row] for row in found]
+        self._evaluator.spend(len(rows) ** 2 * len(block.names) // 4)
+        pivots = roots.eliminated(rows)
+        for row, column in pivots.items():
+            point[block.names[column]] = values.sub(point[block.names[column]], rows[row][-1])
+        names = frozenset(block.names)
+        bounds = [
+            own for own in self._linear if own.slopes and all(n in names for n, _ in own.slopes)
+        ]
+        solved = {block.names[column]: rows[row] for row, column in pivots.items()}
+        if bounds and 0 < len(names) - len(solved) <= _MOST_MOVED:
+            _move_within(bounds, block.names, solved, point, choose)
+        return [block.equations[row] for row in pivots]
 
     def _solution(
         self, step: Formula | Root, point: dict[str, Value], random: Random
@@ -178,3 +182,41 @@ class Drawing:
             if values.differ(value, values.ZERO) or not (is_solved or values.is_zero(value)):
                 return False
         return True
+
+
+def _move_within(
+    bounds: Sequence[Inequality],
+    names: Sequence[str],
+    solved: Mapping[str, Sequence[Value]],
+    point: dict[str, Value],
+    choose: Chooser,
+) -> None:
+    """Move along the solutions of a block until linear bounds hold, as probabilities must."""
+    free = {name: j for j, name in enumerate(names) if name not in solved}
+    at = {name: x for name in names if isinstance(x := point[name], fmpq)}
+    rates = {
+        n: {f: -c for f, j in free.items() if isinstance(c := row[j], fmpq)}
+        for n, row in solved.items()
+    }
+    if len(at) < len(names) or any(len(own) < len(free) for own in rates.values()):
+        return
+    rates |= {name: {name: fmpq(1)} for name in free}
+    starts = {n: at[n] - sum(c * at[f] for f, c in rates[n].items()) for n in names}
+    levels: list[list[Inequality]] = [[]]
+    for slopes, constant, strict in bounds:
+        total = {f: sum((c * rates[n].get(f, 0) for n, c in slopes), fmpq(0)) for f in free}
+        start = sum((c * starts[n] for n, c in slopes), fmpq(constant))
+        levels[0].append(Inequality.of({f: c for f, c in total.items() if c}, start, strict))
+    for name in free:
+        levels.append(eliminate(levels[-1], name, frozenset()))
+        METER.spend(4 * len(levels[-1]))
+    if any(own.is_false for own in levels.pop()):
+        return
+    for name in reversed(free):
+        ends: tuple[list[Bound], list[Bound]] = [], []
+        for own in (own for own in levels.pop() if own.slope(name)):
+            rest = sum((c * at[n] for n, c in own.slopes if n != name), fmpq(own.constant))
+            ends[own.slope(name) < 0].append(Bound(-rest / own.slope(name), own.strict))
+        if at[name] not in (room := Range.within(Kind.REAL, *ends)):
+            at[name] = x if isinstance(x := choose(name, room), fmpq) else at[name]
+    point.update({n: starts[n] + sum(c * at[f] for f, c in rates[n].items()) for n in names})

@@ -11,7 +11,7 @@ from functools import cache, reduce
 
 from flint import fmpq
 
-from derivify.language.terms import Call, Number, Term, call
+from derivify.language.terms import ZERO, Call, Number, Term, call
 from derivify.search.models.arithmetic import add, mul, number, power, scaled, whole
 from derivify.search.models.effort import METER
 
@@ -21,14 +21,18 @@ _MOST_TURNS = 12
 _UNIT: Polynomial = {frozenset(): fmpq(1)}
 
 
-def coefficients(term: Term, names: frozenset[str]) -> list[Term]:
-    """Where all are 0, so is the term, wherever it has a value."""
+def collected(term: Term, names: frozenset[str]) -> dict[Term, Term]:
+    """Products that hang on the names, with their coefficients. It is their sum, if defined."""
     expansion = _Expansion(names)
     groups: dict[Monomial, list[Term]] = defaultdict(list)
     for monomial, c in expansion.of(term).items():
         moving = frozenset(pair for pair in monomial if pair[0].free & names)
         groups[moving].append(scaled(c, expansion.written(monomial - moving)))
-    return list(dict.fromkeys(add(*parts) for parts in groups.values()))
+    found: dict[Term, Term] = {}
+    for moving, parts in groups.items():
+        product = expansion.written(moving)
+        found[product] = add(*parts, found.get(product, ZERO))
+    return found
 
 
 class _Expansion:

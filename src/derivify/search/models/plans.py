@@ -9,11 +9,11 @@ from random import Random
 from typing import TypeVar
 
 from derivify.language.terms import TRUE, ZERO, Call, Term
-from derivify.search.models.arithmetic import degree, neg, powers, put, sub
+from derivify.search.models.arithmetic import applied, degree, neg, powers, put, sub
 from derivify.search.models.roots import formulas, polynomial_of
 
 T = TypeVar("T")
-_MOST_CANDIDATES = 16
+_MOST_CANDIDATES, _MOST_SHORTENED = 16, 24
 _OPPOSITE = {"=": "!=", "!=": "=", "<": "<=", "<=": "<", "And": "Or", "Or": "And"}
 
 
@@ -61,20 +61,31 @@ class Plan:
         seed: int,
     ) -> None:
         self._random, self._owners, self._is_identity = Random(seed), owners, is_identity
-        self._seed = seed
+        self._seed, self._shuns_zero = seed, False
         chosen = dict.fromkeys(part for own in conditions for part in self._branch(own))
         self.tests = [own for own in chosen if not _is_equation(own)]
         self.gaps = [sub(*own.children) for own in chosen if _is_equation(own)]
         self.rests: dict[int, set[int]] = defaultdict(set)
         self.steps: list[Step] = []
         self._open = {j: gap for j, gap in enumerate(self.gaps) if self._is_open(gap)}
-        methods = [self._peeled_straight, self._block, self._peeled, self._substituted, self._root]
-        if seed % 3 == 2:
-            methods = [self._peeled, self._substituted, self._block, self._root]
-        while self._open and (step := next(filter(None, (own() for own in methods)), None)):
+        while self._open and (step := self._next()):
             self.steps.append(step)
             for j in step.equations if isinstance(step, Block) else [step.equation]:
                 del self._open[j]
+
+    def _next(self) -> Step | None:
+        """A factor that is a lone slot is seldom the one that is meant to vanish."""
+        methods = [self._peeled_straight, self._block, self._peeled, self._substituted, self._root]
+        if self._seed % 3 == 2:
+            methods = [self._peeled, self._substituted, self._block, self._root]
+        for shuns_zero in (True, False)[self._seed % 4 == 3 :]:
+            self._shuns_zero = shuns_zero
+            if step := next(filter(None, (method() for method in methods)), None):
+                return step
+        if len(self._open) > 1:  # one may follow from the others
+            del self._open[self._random.choice(list(self._open))]
+            return self._next()
+        return None
 
     def _is_open(self, gap: Term) -> bool:
         return bool(gap.free) and not self._is_identity(gap)
@@ -120,6 +131,7 @@ class Plan:
 
     def _formula(self, j: int, name: str) -> Formula | None:
         found = formulas(self._open[j], name)
+        found = [own for own in found if not (self._shuns_zero and self._is_identity(own))]
         return Formula(j, name, self._random.choice(found)) if found else None
 
     def _is_straight(self, j: int, name: str) -> bool:
@@ -127,7 +139,7 @@ class Plan:
 
     def _peeled_straight(self) -> Step | None:
         straight = (pair for pair in self._candidates(private=True) if self._is_straight(*pair))
-        return next((self._formula(*pair) for pair in straight), None)
+        return next(filter(None, (self._formula(*pair) for pair in straight)), None)
 
     def _peeled(self) -> Step | None:
         return next(filter(None, (self._formula(*p) for p in self._candidates(private=True))), None)
@@ -145,10 +157,8 @@ class Plan:
 
     def _root(self) -> Step | None:
         for j, name in self._candidates(private=True):
-            return Root(j, name, self._open[j], polynomial_of(self._open[j], name))
-        if len(self._open) > 1:  # one may follow from the others
-            del self._open[self._random.choice(list(self._open))]
-            return self._peeled() or self._root()
+            if not formulas(self._open[j], name):
+                return Root(j, name, self._open[j], polynomial_of(self._open[j], name))
         return None
 
     def _block(self) -> Step | None:
@@ -169,7 +179,7 @@ class Plan:
         equations = [j for j, gap in self._open.items() if not gap.free.isdisjoint(names)]
         # Those of a thing may well repeat each other.
         may_repeat = self._seed % 2 == 0 and any(self._owners[name] != name for name in names)
-        if not names or (len(names) < len(equations) and not may_repeat):
+        if len(equations) < 2 or (len(names) < len(equations) and not may_repeat):
             return None
         columns = []
         for name in self._shuffled(names):
@@ -181,3 +191,26 @@ class Plan:
 
 def _is_equation(condition: Term) -> bool:
     return isinstance(condition, Call) and condition.head == "="
+
+
+def shortened(conditions: list[Term]) -> list[Term]:
+    """Once an equation gives a long term a short value, the other conditions use that.
+
+    So a variance becomes linear in the probabilities, when the mean is given.
+    """
+    for j in (j for j, own in enumerate(conditions[:_MOST_SHORTENED]) if _is_equation(own)):
+        if _is_equation(conditions[j]):
+            short, long = sorted(conditions[j].children, key=lambda side: side.depth)
+            if long.depth > 2 and not short.children:
+                done = {long: short}
+                conditions = [
+                    c if k == j else _with(c, long.free, done) for k, c in enumerate(conditions)
+                ]
+    return [own for own in dict.fromkeys(conditions) if own is not TRUE]
+
+
+def _with(term: Term, names: frozenset[str], done: dict[Term, Term]) -> Term:
+    if term not in done and isinstance(term, Call) and names <= term.free:
+        args = tuple(_with(arg, names, done) for arg in term.args)
+        done[term] = term if args == term.args else applied(term.head, *args)
+    return done.get(term, term)

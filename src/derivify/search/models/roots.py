@@ -156,10 +156,10 @@ def crossing(at: Callable[[Value], Value], low: fmpq, high: fmpq) -> Value:
     return enclosure
 
 
-def eliminated(rows: list[list[Value]]) -> dict[int, tuple[int, Value]]:
-    """Each row (a, ..., b) says a*x + ... + b = 0. By Gauss and Jordan, with the free x's at 0.
+def eliminated(rows: list[list[Value]]) -> dict[int, int]:
+    """Each row (a, ..., b) says a*x + ... + b = 0. They are reduced in place, by Gauss and Jordan.
 
-    For each row that is solved, it gives the column of its pivot and that unknown.
+    For each row that has a pivot, it gives the column of that.
     """
     pivots: dict[int, int] = {}
     for column in range(len(rows[0]) - 1):
@@ -174,4 +174,4 @@ def eliminated(rows: list[list[Value]]) -> dict[int, tuple[int, Value]]:
                     values.sub(a, values.mul(factor, b)) for a, b in zip(row, pivot, strict=True)
                 ]
                 rows[i][column] = values.ZERO
-    return {i: (column, values.neg(rows[i][-1])) for i, column in pivots.items()}
+    return pivots

@@ -31,8 +31,8 @@ from derivify.search.models.drawing import Chooser, Drawing, Model
 from derivify.search.models.effort import METER
 from derivify.search.models.grids import Grid
 from derivify.search.models.grounding import PRIME, WHOLE, Grounding
-from derivify.search.models.plans import Plan
-from derivify.search.models.setting import Design, Setting, is_universal
+from derivify.search.models.plans import Plan, shortened
+from derivify.search.models.setting import MATRICES, Design, Setting, is_universal
 from derivify.search.models.things import Things
 from derivify.search.models.universals import instances
 from derivify.search.ranges import Range
@@ -72,10 +72,16 @@ class Scene:
         fixed = (*design.point, setting.moving)
         self.numbers = {n: k for n, k in setting.kinds.items() if not k.is_thing and n not in fixed}
         self._owners = {**{name: name for name in self.numbers}, **self.things.slots}
-        for own in (own for own in self.conditions if getattr(own, "head", "") == "!="):
-            is_smooth = not any(getattr(part, "head", "") == "Piecewise" for part in own.walk())
-            if is_smooth and self._is_identity(sub(*own.children)):  # as a determinant may be
-                raise Undefined("a hypothesis is false")
+        if any(map(self._is_hopeless, self.conditions)):
+            raise Undefined("a hypothesis is false")
+
+    def _is_hopeless(self, condition: Term) -> bool:
+        """A determinant that is always 0; or an equation that a matrix's form was chosen for."""
+        head, owners = getattr(condition, "head", ""), {*map(self._owners.get, condition.free)}
+        if head == "=" and len(owners) == 1 and self.things.form(owners.pop() or "") in MATRICES:
+            return not self._is_identity(sub(*condition.children))
+        is_smooth = not any(getattr(part, "head", "") == "Piecewise" for part in condition.walk())
+        return head == "!=" and is_smooth and self._is_identity(sub(*condition.children))
 
     def grounded(self, sides: Sides, taking: bool = True) -> tuple[Grid, Grid]:
         found = []
@@ -97,9 +103,13 @@ class Scene:
         given = [own for own in self.setting.conditions if own not in used]
         given += [unfold(need) for own in definitions for need in own.needs]
         grounding = Grounding(self.things)
-        found = [own for c in sorted(given, key=is_universal) for own in instances(grounding, c)]
-        closed = (arg for arg in grounding.arguments if not any(PRIME in n for n in arg.free))
-        found += [call("=", call("im", arg), ZERO) for arg in closed if not arg.things]
+        found = [own for c in given if not is_universal(c) for own in instances(grounding, c)]
+        self.things.shown = {name: dict(own) for name, own in self.things.seen.items()}
+        found += [own for c in given if is_universal(c) for own in instances(grounding, c)]
+        for argument in dict.fromkeys(grounding.arguments):
+            if not any(PRIME in name or WHOLE in name for name in argument.free):
+                found += instances(grounding, call("=", call("im", argument), ZERO))
+        found = shortened(list(dict.fromkeys(found)))
         if FALSE in found:
             raise Undefined("a hypothesis is false")
         return list(dict.fromkeys([*self.things.space.conditions, *found]))
@@ -113,7 +123,7 @@ class Scene:
     def model(self, choose: Chooser, seed: int, extra: tuple[Term, ...] = ()) -> Model | None:
         """One that meets some `extra` conditions too. The seed picks a plan."""
         self.evaluator.allowance = self.evaluator.work + MODEL_WORK
-        key = (seed % 2 if self._is_plain and not extra else seed, extra)
+        key = (seed % 4 if self._is_plain and not extra else seed, extra)
         if key not in self._drawings:
             owners = list(dict.fromkeys(self._owners.values()))
             Random(key[0]).shuffle(owners if key[0] else [])

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from derivify.functions.failures import INCONCLUSIVE, Unsupported
 from derivify.functions.values import is_point
-from derivify.language.claims import Claim, Kind
+from derivify.language.claims import Claim
 from derivify.language.errors import OutOfReach
 from derivify.language.results import Counterexample, Evidence, Result, Verdict, point_text
 from derivify.language.terms import ZERO, Term, Variable, call
@@ -132,11 +132,10 @@ class ModelSearch:
 
     def _styles(self, first: Scene) -> Iterator[_Case]:
         frame = dict(first.design.point)
-        for seed in range(3 if self._stock.setting.named(Kind.MATRIX) else 1):
-            for style in self._stock.setting.styles:
-                if scene := self._stock.scene(frame, style, seed):
-                    yield from self._drawn(scene, GENERAL, 2)
-                    yield from self._drawn(scene, COARSE, 3 if style.atoms else 1)
+        for style in self._stock.setting.styles:
+            if scene := self._stock.scene(frame, style):
+                yield from self._drawn(scene, GENERAL, 2)
+                yield from self._drawn(scene, COARSE, 3 if style.atoms else 1)
 
     def _more(self, first: Scene) -> Iterator[_Case]:
         """An inequality may fail in a small patch, and a hypothesis may have a rare branch."""
@@ -241,6 +240,9 @@ def _places(scene: Scene) -> Iterator[tuple[Term, bool]]:
     sides = [entry for side in scene.sides for entry in grids.entries(side)]
     found = boundaries(sides, names)
     Random(0).shuffle(found)
+    strict = (own for own in scene.conditions if getattr(own, "head", "") in ("<", "!="))
+    barred = {side for own in strict if ZERO in own.children for side in own.children}
+    found = [own for own in found if own.term not in barred]
     yield from ((call("=", own.term, ZERO), True) for own in found if own.singular)
     closed = [own for own in scene.conditions if getattr(own, "head", "") == "<="]
     edges = [call("=", *own.children) for own in closed]

@@ -26,9 +26,9 @@ from derivify.language.terms import (
 from derivify.search.models.definitions import definitions, members, places
 
 _MOST_STYLES = 24
-_FUNCTIONS = ("polynomial", "exponential", "wave", "exponentials", "damped", "bell")
-_SEQUENCES = ("table", "geometric", "polynomial", "geometrics")
-_MATRICES = ("orthogonal", "projection", "oblique", "reflection", "involution", "nilpotent")
+_FUNCTIONS = ("polynomial", "exponential", "wave", "exponentials", "damped", "line", "bell")
+_SEQUENCES = ("table", "geometric", "line", "polynomial", "geometrics")
+MATRICES = ("orthogonal", "projection", "oblique", "reflection", "involution", "nilpotent")
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,8 @@ class Style:
     atoms: int = 3
     twist: str = ""
     defining: bool = True
+    variant: int = 0  # of a matrix's form: its rank, or the sign of its determinant
+    degree: int | None = None  # of a polynomial, if it is to be lower than is general
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,6 @@ class Design:
 
     point: Mapping[str, fmpq]
     style: Style
-    seed: int = 0
 
 
 class Setting:
@@ -138,18 +139,25 @@ class Setting:
         ]
         mixed = list(islice(product(*options), 8 * _MOST_STYLES))
         Random(0).shuffle(mixed)
+        if self.symmetric and any(getattr(c, "head", "") == "alike" for c in self.conditions):
+            pairs = zip(names, alike[0], strict=True)
+            alike.insert(
+                1, tuple("spectral" if self.kinds[n] is Kind.MATRIX else f for n, f in pairs)
+            )
         choices = list(dict.fromkeys([*alike, *single, *mixed]))[: _MOST_STYLES // (2 - defining)]
         chances = self._chances()
         for atoms, twist in chances:
             for choice in choices if (atoms, twist) in chances[:2] else choices[:1]:
-                yield Style(dict(zip(names, choice, strict=True)), atoms, twist, defining)
+                forms = dict(zip(names, choice, strict=True))
+                for variant in range(2 if {*choice} & {*MATRICES, "singular"} else 1):
+                    yield Style(forms, atoms, twist, defining, variant)
 
     def _chances(self) -> list[tuple[int, str]]:
         if not (randoms := self.named(Kind.RANDOM, Kind.RANDOM_SEQUENCE)):
             return [(0, "")]
         if not (self.apart or self.iid or self.pairwise or self.universal):
-            return [(6 if self.has_events else 4, ""), (3, ""), (2, ""), (9, "")]
-        found = [(3, ""), (2, ""), (5, "")]
+            return [(6 if self.has_events else 4, ""), (3, ""), (2, ""), (7, "")]
+        found = [(3, ""), (2, ""), (6, "")]
         found += [(2, "xor")] * bool(self.pairwise - self.iid or len(self.apart) > 2)
         return found + [(2, "shift")] * (len((self.iid | self.pairwise) & {*randoms}) > 1)
 
@@ -176,8 +184,10 @@ class Setting:
                 return ("exchangeable", "joint", "entangled", "varied", "alike")
             case Kind.MATRIX:
                 equations = [c for c in laws if getattr(c, "head", "") == "alike"]
-                curved = any(_is_curved(name, own) for own in equations)
-                return ("any", *_MATRICES * curved, "singular")
+                curved = [own for own in equations if _is_curved(name, own)]
+                if any(own.things == {name} for own in curved):
+                    return (*MATRICES, "any", "singular")
+                return ("any", "singular", *MATRICES * any(len(c.things) < 3 for c in curved))
         return ("joint",)
 
     @cached_property

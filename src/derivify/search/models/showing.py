@@ -28,6 +28,7 @@ from derivify.search.models.grounding import Grounding
 from derivify.search.models.scenes import Scene
 
 _LONGEST = 30  # of a number's formula, in terms
+_LONGEST_LIST = 16
 Entries = Iterator[tuple[str, Fraction | str]]
 
 
@@ -127,6 +128,12 @@ class _Page:
             self.notes += [note for note in ["each list repeats"] if note not in self.notes]
         known = {index: own for index, own in seen.items() if own.free <= self._point.keys()}
         ranges = [range(min(own), max(own) + 1) for own in zip(*known, strict=True)]
+        if len(known) > _LONGEST_LIST and not things.window:
+            texts = {index: self._text(own) for index, own in known.items()}
+            if 0 < len(few := [i for i in texts if texts[i] != "0"]) < len(known) / 4:
+                yield from ((_member(name, index), texts[index]) for index in sorted(few))
+                self.notes.append(f"the other members of {name} are 0")
+                return
         if len(known) < 2 or len(known) < prod(map(len, ranges)) or len(ranges) > 2:
             for index in sorted(known):
                 yield _member(name, index), self._text(known[index])
@@ -143,11 +150,12 @@ class _Page:
         named = {
             _member(name, index): (name, put(own, self._terms))
             for name in setting.named(Kind.RANDOM, Kind.RANDOM_SEQUENCE)
-            for index, own in sorted(self._things.seen[name].items())
+            for index, own in sorted(self._things.shown.get(name, {}).items())
         }
         named = {key: (name, _settled(own)) for key, (name, own) in named.items()}
         sources = {key: frozenset(space.sources_of(own)) for key, (_, own) in named.items()}
-        yield from ((key, show(own)) for key, (_, own) in named.items() if not sources[key])
+        for key, (name, own) in named.items():
+            yield from [] if sources[key] else [(self._typical(name) or key, show(own))]
         groups = [
             [key for key in named if sources[key] & own] for own in connected(sources.values())
         ]
@@ -157,14 +165,20 @@ class _Page:
             is_typical = name in setting.iid and all(
                 len(own) == 1 for own in groups if any(named[key][0] == name for key in own)
             )
-            labels = (
-                [f"{name}[{', '.join('ijklmn'[: setting.arities[name]])}]"] if is_typical else keys
-            )
+            labels = [self._typical(name)] if is_typical else keys
             if labels[0] not in tables:
                 tables[labels[0]] = self._law(labels, [named[key][1] for key in keys])
         for table in tables.values():
             yield from table.items()
         self.notes += ["the tables are independent"] * (len(tables) > 1)
+        lawful = {name for name, _ in named.values()} & setting.universal - setting.iid
+        if lawful & {*setting.named(Kind.RANDOM_SEQUENCE)} & self._things.design.style.forms.keys():
+            self.notes.append("the other members go on in the same way")
+
+    def _typical(self, name: str) -> str:
+        """Any member of it, if it is iid."""
+        setting = self._things.setting
+        return f"{name}[{', '.join('ijklmn'[: setting.arities[name]])}]" * (name in setting.iid)
 
     def _law(self, labels: Sequence[str], terms: Sequence[Term]) -> dict[str, str]:
         rows: dict[tuple[str, ...], list[Term]] = defaultdict(list)

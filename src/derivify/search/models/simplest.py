@@ -9,7 +9,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from derivify.functions.failures import INCONCLUSIVE
-from derivify.functions.values import Value
+from derivify.functions.values import Value, differ
 from derivify.language.results import Counterexample
 from derivify.search.models.choosers import keeping
 from derivify.search.models.drawing import Model
@@ -36,12 +36,13 @@ class Failure(NamedTuple):
 
 def simplest(stock: Stock, failure: Failure) -> Failure:
     """Sides that have values and differ are not given up for a side that has none."""
-    stock.allow(_WORK)
+    work = _WORK + 4 * min(failure.scene.evaluator.work, _WORK)
+    stock.allow(work)
     for scene in _smaller(stock, failure.scene):
         if smaller := _failing(stock, scene, failure, (GENERAL, 1), (SIMPLE, 2), (COARSE, 1)):
             failure = smaller[0]
             break
-    stock.allow(_WORK // 2)
+    stock.allow(work // 2)
     others = _failing(stock, failure.scene, failure, (SIMPLE, _SIMPLE_MODELS), most=3)
     return _shrunk(stock, min([failure, *others], key=lambda own: own.size))
 
@@ -51,7 +52,7 @@ def _smaller(stock: Stock, scene: Scene) -> Iterator[Scene]:
     frames = [own for own in stock.frames.small if frame_size(own) < frame_size(dict(design.point))]
     for frame in (*frames, dict(design.point)):
         for style in stock.coarser(design.style):
-            if (own := stock.scene(frame, style, design.seed)) and own is not scene:
+            if (own := stock.scene(frame, style)) and own is not scene:
                 yield own
 
 
@@ -69,7 +70,7 @@ def _failing(
 
 def _failure(scene: Scene, model: Model | None, like: Failure) -> Failure | None:
     with suppress(*INCONCLUSIVE):
-        found = scene.judged(model.point, work=_WORK) if model else None
+        found = scene.judged(model.point) if model else None
         if model and isinstance(found, Counterexample):
             is_worse = is_undefined(found) and not is_undefined(like.found)
             return None if is_worse else Failure(scene, model, found)
@@ -105,4 +106,8 @@ def _shrunk(stock: Stock, failure: Failure) -> Failure:
         run //= 2
     for name in names * 2:
         any(attempt({name: x}) for x in _PLAIN)
+        free = failure.model.free
+        twins = [other for other in free if not differ(free[other], free.get(name, _PLAIN[0]))]
+        if len(twins) > 1 and name in free and free[name] not in _PLAIN:
+            any(attempt(dict.fromkeys(twins, x)) for x in _PLAIN)
     return failure

@@ -43,7 +43,7 @@ _ANY = _Span(-inf, inf)
 def holds_everywhere(condition: Term, evaluator: Evaluator, point: Point) -> bool:
     """False where that was not shown."""
     names, body = quantified(condition)
-    with suppress(Undefined, *INCONCLUSIVE):
+    with suppress(Undefined, OverflowError, *INCONCLUSIVE):
         return _Spans(names, evaluator, point).holds(body)
     return False
 

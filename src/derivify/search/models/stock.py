@@ -51,8 +51,8 @@ class Stock:
         evaluated = sum(scene.evaluator.work for scene in self._scenes.values() if scene)
         return METER.spent - self._start + evaluated
 
-    def scene(self, frame: Frame, style: Style, seed: int = 0) -> Scene | None:
-        design = Design(frame, style, seed)
+    def scene(self, frame: Frame, style: Style) -> Scene | None:
+        design = Design(frame, style)
         if (key := repr(design)) not in self._scenes:
             if self.is_spent:
                 return None
@@ -110,10 +110,11 @@ class Stock:
         rounds = [(GENERAL, _FIRST_TRIES), (COARSE, _LAST_TRIES), (GENERAL, _LAST_TRIES)]
         for manner, tries in (*rounds, (SIMPLE, _LAST_TRIES)):
             frames = self.frames.usual if tries == _FIRST_TRIES else self.frames.every
-            for frame in frames:
-                scenes = (self.scene(frame, style) for style in self.setting.styles)
-                yield from ((scene, manner, tries) for scene in scenes if scene)
+            scenes = (self.scene(frame, style) for style in self.setting.styles for frame in frames)
+            yield from ((scene, manner, tries) for scene in scenes if scene)
 
     def coarser(self, style: Style) -> list[Style]:
-        """With fewer outcomes first."""
-        return [replace(style, atoms=k) for k in (2, 3, 4) if k < style.atoms] + [style]
+        """With fewer outcomes, or lower degrees, first."""
+        degrees = (1, 2, 3) if "polynomial" in style.forms.values() else ()
+        found = [replace(style, atoms=k) for k in (2, 3, 4) if k < style.atoms]
+        return (found or [replace(style, degree=k) for k in degrees]) + [style]

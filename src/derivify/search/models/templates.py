@@ -13,6 +13,7 @@ from derivify.search.models.arithmetic import MINUS_ONE, add, div, mul, neg, num
 from derivify.search.models.grids import Grid
 
 Slot = Callable[[str], Term]  # makes an unknown of the thing at hand
+AMPLITUDE = "amplitude "  # in the name of a slot
 _MOST_MONOMIALS = 60
 
 
@@ -22,6 +23,9 @@ def formula(form: str, places: Sequence[Term], degree: int, slot: Slot, random: 
 
     def fresh() -> Term:
         return slot(str(next(serial)))
+
+    def amplitude() -> Term:
+        return slot(f"{AMPLITUDE}{next(serial)}")
 
     def polynomial(most: int) -> Term:
         while comb(most + len(places), most) > _MOST_MONOMIALS and most > 2:
@@ -33,7 +37,7 @@ def formula(form: str, places: Sequence[Term], degree: int, slot: Slot, random: 
         return add(*(mul(rate(), place) for place in places))
 
     def wave(angle: Term) -> Term:
-        return add(mul(fresh(), call("cos", angle)), mul(fresh(), call("sin", angle)))
+        return add(mul(amplitude(), call("cos", angle)), mul(amplitude(), call("sin", angle)))
 
     def geometric(ratio: Callable[[], Term] = fresh) -> Term:
         return mul(*(power(ratio(), place) for place in places))
@@ -48,34 +52,36 @@ def formula(form: str, places: Sequence[Term], degree: int, slot: Slot, random: 
             )
         case "exponential" | "exponentials":
             parts = 1 + (form == "exponentials")
-            return add(fresh(), *(mul(fresh(), call("exp", linear())) for _ in range(parts)))
+            return add(fresh(), *(mul(amplitude(), call("exp", linear())) for _ in range(parts)))
         case "wave":
             return add(fresh(), wave(linear()))
         case "damped":
             return add(fresh(), mul(wave(linear()), call("exp", linear())))
+        case "line":
+            return polynomial(1)
         case "bell":
             return mul(polynomial(2), call("exp", neg(add(*(mul(t, t) for t in places)))))
         case "geometric" | "geometrics":
             parts = 1 + (form == "geometrics")
-            return add(fresh(), *(mul(fresh(), geometric()) for _ in range(parts)))
+            return add(fresh(), *(mul(amplitude(), geometric()) for _ in range(parts)))
         case "fading":
             return add(*(mul(fresh(), geometric(lambda q=q: number(1, q))) for q in (2, 3, 5)))  # type: ignore[misc]
     return polynomial(degree)
 
 
-def matrix(form: str, rows: int, columns: int, symmetric: bool, slot: Slot, random: Random) -> Grid:
+def matrix(form: str, rows: int, columns: int, symmetric: bool, slot: Slot, variant: int) -> Grid:
     """Each form is rational in its slots. A form for square ones leaves any other as it is."""
 
     def free(label: str, m: int, n: int) -> Grid:
         return grids.grid(m, n, lambda i, j: slot(f"{label}{i},{j}"))
 
     if form == "orthogonal":
-        whole = _orthogonal(max(rows, columns), slot, random)
+        whole = orthogonal(max(rows, columns), slot, variant)
         return tuple(row[:columns] for row in whole[:rows])
     if form == "singular":
         if not (rank := min(rows, columns) - 1):
             return grids.grid(rows, columns, lambda *_: ZERO)
-        rank = random.choice((rank, (rank + 1) // 2))
+        rank = (rank, (rank + 1) // 2)[variant]
         tall = free("left ", rows, rank)
         if symmetric:
             signs = grids.diagonal([slot(f"scale {j}") for j in range(rank)])
@@ -86,14 +92,14 @@ def matrix(form: str, rows: int, columns: int, symmetric: bool, slot: Slot, rand
             return free("", rows, columns)
         lower = [[slot(f"{i},{j}") for j in range(i + 1)] for i in range(rows)]
         return grids.grid(rows, rows, lambda i, j: lower[max(i, j)][min(i, j)])
-    rank = random.randint(1, max(rows - 1, 1)) if rows > 1 else random.randint(0, 1)
+    rank = (1, rows - 1)[variant]
     if form in ("projection", "reflection"):
-        basis = _orthogonal(rows, slot, random)
+        basis = orthogonal(rows, slot, 0)
         back = grids.transposed(basis)
     else:
         back = grids.inverse(basis := free("basis ", rows, rows))
     if form == "nilpotent":
-        reach = random.choice((1, rows - 1))
+        reach = (1, rows - 1)[variant]
         core = grids.grid(rows, rows, lambda i, j: ONE if j == i + 1 <= reach else ZERO)
     else:
         other = MINUS_ONE if form in ("reflection", "involution") else ZERO
@@ -101,12 +107,21 @@ def matrix(form: str, rows: int, columns: int, symmetric: bool, slot: Slot, rand
     return grids.times(basis, core, back)
 
 
-def _orthogonal(n: int, slot: Slot, random: Random) -> Grid:
+def orthogonal(n: int, slot: Slot, variant: int) -> Grid:
     """A product of Householder's reflections I - 2 v v'/(v' v), of either determinant."""
     found = grids.identity(n)
-    for k in range(n - random.randrange(2)):
+    for k in range(n - 1 + variant):
         v = grids.grid(n, 1, lambda i, _, k=k: slot(f"mirror {k},{i}"))  # type: ignore[misc]
         factor = div(number(-2), grids.times(grids.transposed(v), v)[0][0])
         turned = grids.times(grids.times(found, v), grids.transposed(v))
         found = grids.plus(found, grids.scaled(factor, turned))
     return found
+
+
+def spectral(basis: Grid, columns: int, place: int, slot: Slot) -> Grid:
+    """A square matrix with these eigenvectors; or a column along the one in that place."""
+    n = len(basis)
+    if columns == 1:
+        return grids.scaled(slot("length"), tuple((row[place % n],) for row in basis))
+    core = grids.diagonal([slot(f"eigenvalue {j}") for j in range(n)])
+    return grids.times(basis, core, grids.transposed(basis))

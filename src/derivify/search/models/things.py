@@ -32,6 +32,7 @@ class Things:
         self.formulas: dict[str, Term] = {}
         self.matrices: dict[str, Grid] = {}
         self.seen: dict[str, dict[Index, Term]] = defaultdict(dict)
+        self.shown: dict[str, dict[Index, Term]] = {}  # those that were seen by the claim itself
         self.window: range | None = None
 
     def slot(self, owner: str, name: str) -> Term:
@@ -87,9 +88,9 @@ class Things:
             self.formulas[name] = templates.formula(
                 self.form(name),
                 [*map(Variable, parameters)],
-                self._degree(name),
+                self.design.style.degree or self._degree(name),
                 partial(self._part, name),
-                Random(f"{name} {self.design.seed}"),
+                Random(name),
             )
         return put(self.formulas[name], dict(zip(parameters, args, strict=True)))
 
@@ -114,12 +115,14 @@ class Things:
 
     def matrix(self, name: str, rows: int, columns: int) -> Grid:
         if name not in self.matrices:
-            self.matrices[name] = templates.matrix(
-                self.form(name),
-                rows,
-                columns,
-                name in self.setting.symmetric,
-                partial(self._part, name),
-                Random(f"{name} {self.design.seed}"),
-            )
+            form, slot = self.form(name), partial(self._part, name)
+            if form == "spectral" and columns in (1, rows):
+                basis = templates.orthogonal(rows, partial(self._part, f"(basis {rows})"), 0)
+                place = sum(len(own[0]) == 1 for own in self.matrices.values())
+                self.matrices[name] = templates.spectral(basis, columns, place, slot)
+            else:
+                symmetric, variant = name in self.setting.symmetric, self.design.style.variant
+                self.matrices[name] = templates.matrix(
+                    form, rows, columns, symmetric, slot, variant
+                )
         return self.matrices[name]

@@ -20,11 +20,12 @@ from derivify.language.terms import (
     quantified,
     spliced,
 )
-from derivify.search.models.arithmetic import is_entire, number, put, sub
+from derivify.search.models.arithmetic import FALSE, add, applied, is_entire, mul, number, put, sub
 from derivify.search.models.definitions import places
 from derivify.search.models.effort import METER
 from derivify.search.models.grounding import PRIME, WHOLE, Grounding, Scope
-from derivify.search.models.identities import coefficients
+from derivify.search.models.identities import collected
+from derivify.search.models.templates import AMPLITUDE
 from derivify.search.models.things import Things
 
 
@@ -57,18 +58,34 @@ def _for_all(grounding: Grounding, condition: Term, given: Sequence[str]) -> Ite
 
 
 def _everywhere(condition: Term, names: Sequence[str]) -> Iterator[Term]:
+    def closed(body: Term) -> Term:
+        for name in names:
+            body = for_all(name, body, WHOLE in name)
+        return body
+
     match condition:
-        case Call("=", (Call("im"), zero)) if zero is ZERO:
-            pass
-        case Call("=", (left, right)):
-            gap = sub(left, right)
-            yield from (call("=", own, ZERO) for own in coefficients(gap, frozenset(names)))
-            if is_entire(gap):
+        case Call("=" | "<" | "<=" | "!=" as head, (left, right)) if not _asks_for_real(condition):
+            gap, moving = sub(left, right), frozenset(names)
+            yield from [] if is_entire(gap) else [closed(call("=", call("im", gap), ZERO))]
+            if head != "=":
+                tidy = add(*(mul(*pair) for pair in collected(gap, moving).items()))
+                yield closed(applied("Or", condition, applied(head, tidy, ZERO)))
                 return
-            condition = call("=", call("im", gap), ZERO)
-    for name in names:
-        condition = for_all(name, condition, WHOLE in name)
-    yield condition
+            # Best of all is that it holds whatever the amplitudes, which leaves them free.
+            amplitudes = {name for name in gap.free if AMPLITUDE in name}
+            ways = (
+                collected(gap, own).values() for own in dict.fromkeys([moving | amplitudes, moving])
+            )
+            cases = [applied("And", *(applied("=", c, ZERO) for c in own)) for own in ways]
+            yield from spliced(
+                applied("Or", *(c for c in cases if FALSE not in spliced(c, "And"))), "And"
+            )
+        case _:
+            yield closed(condition)
+
+
+def _asks_for_real(condition: Term) -> bool:
+    return getattr(condition.children[0], "head", "") == "im"
 
 
 class _Pattern:
