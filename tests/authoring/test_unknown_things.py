@@ -182,7 +182,7 @@ def test_twenty_matrices_are_read_as_they_are_written():
     assert len(stated(product).left.children) == 20
 
 
-k, w = Idx("k", (1, n)), Symbol("w", positive=True)
+k, p, w = Idx("k", (1, n)), Symbol("p"), Symbol("w", positive=True)
 
 
 @pytest.mark.parametrize(
@@ -195,9 +195,9 @@ k, w = Idx("k", (1, n)), Symbol("w", positive=True)
         (s[Idx(i)] * s[j], s[Idx(i)] > 0, "sequence s; integer i, j; s[i_] > 0"),
         (s[1], s[k] > 0, "sequence s; integer n; Or(Not(k >= 1), Not(k <= n), s[k] > 0)"),
         (s[k], "", "sequence s; integer k, n; k >= 1; k <= n"),
-        (f(x), Eq(f(-u), f(u)), "function f; real x; f(-u) = f(u)"),
+        (f(x), Eq(f(-p), f(p)), "function f; real x; f(-p) = f(p)"),
         (Derivative(f(x), x), Eq(f(x), 0), "function f; real x; f(x) = 0"),
-        (f(x), f(w) > 1, "function f; real x; Or(Not(w > 0), f(w) > 1)"),
+        (f(x), [f(w) > 1, "real w"], "function f; real x, w; f(w) > 1; w > 0"),
         (Function("f", positive=True)(x), "", "function f; real x; f(u) > 0"),
         (IndexedBase("s", nonnegative=True)[i], "", "sequence s; integer i; s[i_] >= 0"),
         (Expectation(RandomSymbol(w)), "", "random w; w > 0"),
@@ -231,7 +231,8 @@ def test_what_objects_and_conditions_declare(side, where, domain):
         (f(x) + f(x, t), "", "f is given both"),
         (f, "", "f is a function and not a number"),
         (s, "", "undeclared symbol s"),
-        (s[i] * s[j], s[i] > 0, "for every i, or for the one i"),
+        (s[i] * s[j], s[i] > 0, "for every i, or for one"),
+        (f(x), Eq(f(a), 0), "for every a, or for one"),
         (C * C.T * v, "", "m by m and n by 1"),
         (Subs(f(x, t), (x, t), (t, x)), "", "several in turn"),
         (x + O(1 / x), "x -> oo", "is SymPy's for x -> 0"),

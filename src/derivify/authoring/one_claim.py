@@ -37,7 +37,8 @@ def read_claim(claim: Any, where: Any) -> Claim:
     if isinstance(claim, str):
         latex = list(filter(is_latex, texts))
         others = [own for own in clauses if not (isinstance(own, str) and own in latex)]
-        return read_typed(claim, ";".join(latex), Scope().narrowed(others, {}).domain)
+        scope = Scope().narrowed(others, {})
+        return scope.unambiguous(read_typed(claim, ";".join(latex), scope.domain))
     left, relation, right = read_sides(claim)
     scope = Scope().narrowed(where, {}, left, right)
     return scope.claim(scope.read(left), relation, scope.read(right))

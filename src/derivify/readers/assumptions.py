@@ -125,7 +125,7 @@ def _of_values(name: str, kind: Kind, node: Expression) -> tuple[Term, ...]:
         raise InputError(f"{name} is not assumed real, and every {kind} in a claim is real")
     places = [f"{letter}{place + 1}" if count > 1 else letter for place in range(count)]
     value = Apply(Arbitrary(name, sort), tuple(map(Variable, places))) if sort else Variable(name)
-    conditions = (*_sign(value, facts), *wholeness(value, facts))
+    conditions = (*_sign(value, facts), *_wholeness(value, facts))
     for place in places:
         conditions = tuple(for_all(place, own, sort == "sequence") for own in conditions)
     return conditions
@@ -135,7 +135,7 @@ def _sign(value: Term, facts: Mapping[str, Any]) -> tuple[Term, ...]:
     return tuple(call(r, value, 0) for fact, r in _SIGNS.items() if facts.get(fact))[:1]
 
 
-def wholeness(value: Term, facts: Mapping[str, Any]) -> tuple[Term, ...]:
+def _wholeness(value: Term, facts: Mapping[str, Any]) -> tuple[Term, ...]:
     tests = [pair for fact, pair in _WHOLE.items() if facts.get(fact)]
     return tuple(call("=", call("Mod", value, modulus), residue) for modulus, residue in tests[:1])
 

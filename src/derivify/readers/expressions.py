@@ -29,7 +29,6 @@ from derivify.readers.assumptions import (
     declarations,
     parts_of,
     require_classes,
-    wholeness,
     with_remainders,
 )
 
@@ -129,8 +128,7 @@ class Scope:
         return scope, Claim.make(a, relation, b, shown)
 
     def claim(self, left: Term, relation: str, right: Term) -> Claim:
-        self._require_unambiguous(left - right)
-        return Claim.make(left, relation, right, self.domain)
+        return self.unambiguous(Claim.make(left, relation, right, self.domain))
 
     @property
     def domain(self) -> Domain:
@@ -145,15 +143,12 @@ class Scope:
         return domain
 
     def _for_every(self, name: str, condition: Term) -> Term:
-        """Every index, within the range of an Idx; or every argument that its assumptions allow."""
-        is_index = _places([condition], self.stated.named(Kind.MATRIX)).get(name)
-        if is_index is None:
+        """An Idx runs over its own range, and any other index over all the integers."""
+        is_whole = _places([condition], self.stated.named(Kind.MATRIX)).get(name)
+        if is_whole is None:
             return condition
-        own, variable = self.waiting[name], Variable(name)
-        guards = list(own.conditions if name in self.indices or not is_index else ())
-        if not is_index and name in own.kinds:
-            guards += wholeness(variable, {own.kinds[name]: True})
-        return for_all(name, _guarded(condition, guards), is_index)
+        guards = self.waiting[name].conditions if name in self.indices else ()
+        return for_all(name, _guarded(condition, guards), is_whole or name in self.indices)
 
     def _with(self, *domains: Domain) -> Scope:
         return replace(self, stated=reduce(and_, domains, self.stated))
@@ -175,21 +170,32 @@ class Scope:
         waiting = {name: own[name] for name in own if name in places}
         return scope & Scope(waiting=waiting, indices=frozenset(indices & places))
 
-    def _require_unambiguous(self, sides: Term) -> None:
-        """Of x[i] > 0, where only its assumptions declare i, and the claim has x[j] too."""
-        unsaid = self.stated.kinds.keys() - self.worded - self.indices
-        matrices = self.stated.named(Kind.MATRIX)
-        for condition in (c for c in self.stated.conditions if c.things & sides.things):
-            indices = {n for n, is_index in _places([condition], matrices).items() if is_index}
-            for name in sorted(indices & unsaid):
-                own = {part for part in _values([condition]) if name in part.free}
-                unknowns = {part.unknown for part in own}
-                if any(part.unknown in unknowns and part not in own for part in _values([sides])):
-                    raise InputError(
-                        f"does {brief(condition)} hold for every {name}, or for the one {name} of"
-                        f" this claim? For every, give it another name there, or make it an Idx;"
-                        f" for one, declare 'integer {name}'"
-                    )
+    def unambiguous(self, claim: Claim) -> Claim:
+        """Raises InputError where a symbol's assumptions leave open if all its values are meant."""
+        matrices, declared = self.stated.named(Kind.MATRIX), self.stated.kinds
+        for condition in (c for c in self.stated.conditions if c.things & claim.domain.things):
+            for name, is_index in sorted(_places([condition], matrices).items()):
+                if name in self.worded | self.indices:
+                    continue
+                assumed = self.waiting.get(name, Domain()).kinds.get(name)
+                if is_index and name in declared and _has_others(claim, condition, name):
+                    every, kind = "give it another name there, or make it an Idx", declared[name]
+                elif not is_index and name not in declared and assumed:
+                    every, kind = "make it a Symbol without assumptions", assumed
+                else:
+                    continue
+                raise InputError(
+                    f"does {brief(condition)} hold for every {name}, or for one? For every,"
+                    f" {every}; for one, declare '{kind} {name}'"
+                )
+        return claim
+
+
+def _has_others(claim: Claim, condition: Term, index: str) -> bool:
+    """Whether the condition is about x[i], say, and the claim has x[j]."""
+    own = {part for part in _values([condition]) if index in part.free}
+    unknowns = {part.unknown for part in own}
+    return any(p.unknown in unknowns and p not in own for p in _values([claim.left, claim.right]))
 
 
 def _values(terms: Iterable[Term]) -> list[Apply]:
