@@ -126,11 +126,12 @@ def _may_be_matrix(lowering: Lowering, term: Term) -> bool:
 
 def typeset_definitions(*claims: Claim) -> list[str]:
     """One formula for each defined symbol or sequence in them. A function has its first use."""
-    sides = [side for claim in claims for side in (claim.left, claim.right)]
+    sides = [side for own in claims for side in (own.left, own.right, *own.domain.conditions)]
+    domain = claims[0].domain
     meanings: dict[str, tuple[Term, Term]] = {}
     for part in (part for side in sides for part in side.walk()):
         if isinstance(part, Named):
             meanings.setdefault(part.name, (part, part.body))
         elif isinstance(part, Apply) and isinstance(own := part.unknown, Recurrence):
             meanings[own.name] = Apply(own, tuple(map(Variable, own.parameters))), own.rule
-    return [f"{typeset(name)} = {typeset(meaning)}" for name, meaning in meanings.values()]
+    return [f"{typeset(name)} = {typeset(body, domain)}" for name, body in meanings.values()]
