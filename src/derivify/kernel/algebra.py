@@ -44,14 +44,16 @@ class Context:
     """The points at which all `hypotheses` hold. A variable that is not listed is complex.
 
     The values of the `generic` variables are algebraically independent over the rationals.
-    A limit is taken with `order` terms of each Taylor series.
+    A limit is taken with `order` terms of each Taylor series. Unless a proof has said that it
+    brings all its witnesses, the kernel `searches` for that order, and for products of bounds.
     """
 
     hypotheses: tuple[Term, ...] = ()
     integers: frozenset[str] = frozenset()
     reals: frozenset[str] = frozenset()
     generic: frozenset[str] = frozenset()
-    order: int = 0
+    order: int = 1
+    searches: bool = True
 
     @property
     def names(self) -> frozenset[str]:
@@ -96,7 +98,7 @@ class Algebra:
         self.atoms: list[Atom] = []
         self.lemmas: set[str] = set()
         self.doubts: list[Doubt] = []
-        self.orders = Orders()
+        self.orders = Orders(context.searches)
         self._known: dict[Hashable, Ratio] = {}
         self._relations: dict[int, Root] = {}
         self._assumed: dict[Factor, Signs] = {}

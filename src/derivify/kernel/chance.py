@@ -59,6 +59,21 @@ def independent(goal: Goal, normaliser: Normaliser, term: Term, u: Term, v: Term
     return whole, first * second, [goal.stating(call("And", split, *distinct), context)]
 
 
+def all_independent(goal: Goal, normaliser: Normaliser, term: Term, factors: Term) -> Equation:
+    """The mean of a product, each of whose factors has its own member of an iid sequence."""
+    whole = operator(term, "Expectation")
+    outcome, context = inside(normaliser, whole, replace(whole, body=factors))
+    moved = operator(at(replace(whole, body=factors), outcome), "Product")
+    k, _ = inside(normaliser, moved, outcome)
+    match members(factor := at(moved, k), outcome):
+        case [member] if k in member.args and is_said(goal.context.hypotheses, "iid", member):
+            if not any(outcome.name in end.free for end in moved.args):
+                mean = replace(whole, variable=outcome.name, body=factor)
+                equal = goal.stating(call("=", at(whole, outcome), moved), context)
+                return whole, replace(moved, variable=k.name, body=mean), [equal]
+    raise Obstacle("the factors of a product are not known to be independent")
+
+
 def same_law(goal: Goal, normaliser: Normaliser, term: Term) -> Equation:
     """A function of one member of an iid sequence has the mean that it has of the first."""
     whole = operator(term, "Expectation")

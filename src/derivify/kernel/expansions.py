@@ -18,9 +18,10 @@ from derivify.functions.record import Function
 from derivify.functions.vocabulary import instance, record_of
 from derivify.kernel.derivatives import derivative, is_whole, partial, written_out
 from derivify.kernel.forms import Forms, Given
-from derivify.kernel.obstacles import Obstacle
+from derivify.kernel.obstacles import Obstacle, TooShort
 from derivify.kernel.ratios import ONE, ZERO, Ratio, constant, total
 from derivify.kernel.signs import NEGATIVE, NONZERO, POSITIVE, REAL
+from derivify.kernel.things import has_series
 from derivify.language.terms import (
     Apply,
     Arbitrary,
@@ -94,10 +95,12 @@ class Expander:
                 return self._mul(self.of(x), self._constant(sign))
             case Binder("Derivative", x, body, (_, point)):
                 self.of(point), self.of(substitute(body, {x: point}))
-                if not any(isinstance(p, Binder) and p.head != "Derivative" for p in body.walk()):
+                if not has_series(body):
                     return self.of(
                         written_out(term, self._algebra.context.integers - {self._variable})
                     )
+            case Binder("Integral", _, body) if self._variable not in body.free - {term.variable}:
+                return self._integral(term)
             case Apply(Arbitrary(sort="function") as function, args):
                 return self._arbitrary(function, args)
             case Call("pow", (base, exponent)):
@@ -238,7 +241,7 @@ class Expander:
         f = self.rescaled(f, {})
         rest = Expansion({size: c for size, c in f.series.items() if size != UNIT}, f.error)
         if rest.top is not None and rest.top >= UNIT:
-            raise Obstacle("a limit is not shown to be finite")
+            raise TooShort("a limit is not shown to be finite")
         return f.series.get(UNIT, ZERO), rest
 
     def _add(self, a: Expansion, b: Expansion) -> Expansion:
@@ -269,7 +272,7 @@ class Expander:
         """(c, size, small) with f = exp(growth) * c * size * (1 + small), and c nonzero."""
         size = max(f.series, default=None)
         if size is None:
-            raise Obstacle("the leading term of an expansion is not known")
+            raise TooShort("the leading term of an expansion is not known")
         inverse = Expansion({(-size[0], -size[1]): self._algebra.power(f.series[size], -1)})
         return (
             f.series[size],
@@ -337,6 +340,8 @@ class Expander:
         f, head = self.rescaled(self.of(argument), {}), record.name
         if f.top is None or f.top <= UNIT:
             centre, small = self.converging(f)
+            if head == "gamma" and centre.integer is not None and centre.integer <= 0:
+                return self.of(call("gamma", argument + 1) / argument)
             slopes: list[Term] = [
                 call(head, *map(Given, map(self._normaliser.form, fixed)), Variable("x"))
             ]
@@ -379,3 +384,20 @@ class Expander:
         for _ in range(self._order):
             slopes.append(partial(slopes[-1], place))
         return self._horner([self.of(s / factorial(j)) for j, s in enumerate(slopes)], small)
+
+    def _integral(self, term: Binder) -> Expansion:
+        """Over a range that shrinks to a point, by the Taylor series of a primitive there."""
+        (a, lower), (b, upper) = (self.converging(self.of(end)) for end in term.args)
+        if not all(map(self._is_real, term.args)) or not self._algebra.reduced(a - b).is_zero:
+            raise Obstacle("the growth of an integral is not known")
+        x, integers = term.variable, self._algebra.context.integers - {term.variable}
+        slopes = [written_out(term.body, integers, frozenset([x]))]
+        while len(slopes) <= self._order:
+            slopes.append(derivative(slopes[-1], x, integers))
+        if any(isinstance(part, Binder) for part in slopes[0].walk()):
+            raise Obstacle("the growth of an integral is not known")
+        values = [ZERO, *(self._normaliser.form(substitute(s, {x: Given(a)})) for s in slopes)]
+        above, below = (
+            self._taylor(lambda j: values[j] * fmpq(1, factorial(j)), end) for end in (upper, lower)
+        )
+        return self._add(above, self._mul(self._constant(-ONE), below))

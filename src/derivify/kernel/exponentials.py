@@ -179,11 +179,21 @@ class Exponentials:
         if algebra.has(base, NONZERO):
             return self.exp(exponent * self.log(base))
         algebra.require(exponent, NONNEGATIVE, "0 may be raised to a power that is not positive")
+        below = base.denominator
+        if below.powers and all(algebra.factor_signs(f) <= POSITIVE for f in below.powers):
+            return algebra.product(
+                [self.power(base * below, exponent), self.power(below, -exponent)]
+            )
         algebra.has(exponent, NOUGHT)
         signs = NONNEGATIVE if algebra.signs(base) <= NONNEGATIVE else ANY
         signs &= REAL if algebra.signs(base) <= REAL and algebra.is_integer(exponent) else ANY
         if (c := exponent.number) is not None and c.q <= _MAX_ROOT:
             degree = int(c.q)
+            for factor, n in base.powers.items():  # a whole power of what is not negative
+                for own in (Ratio(fmpq(side), {factor: 1}) for side in (1, -1) if n % degree == 0):
+                    if n > 0 and algebra.is_regular(base) and algebra.has(own, NONNEGATIVE):
+                        rest = self.power(base / own**n, exponent)
+                        return algebra.product([algebra.power(own, int(n * c)), rest])
             root = algebra.atom(
                 "pow", base, ONE * fmpq(1, degree), signs=signs, root=(degree, base)
             )

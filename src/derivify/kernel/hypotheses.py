@@ -63,7 +63,8 @@ def rewritten(goal: Goal, normaliser: Normaliser, old: Term, new: Term) -> Goal:
     """With `new` for `old`, in the hypotheses too. Where `new` has a value, `old` has the same."""
 
     def put_in(term: Term) -> Term:  # by way of a name, so that no binder is in the way
-        return substitute(replaced(term, old, _HOLE), {_HOLE.name: new})
+        is_apart = not (old.free <= term.free and old.things <= term.things)
+        return term if is_apart else substitute(replaced(term, old, _HOLE), {_HOLE.name: new})
 
     before = goal.context.hypotheses
     after = list(map(put_in, before))

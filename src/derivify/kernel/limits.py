@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from flint import fmpq
 
 from derivify.kernel.expansions import UNIT, Expander, Size
 from derivify.kernel.forms import Forms
-from derivify.kernel.obstacles import Obstacle
+from derivify.kernel.obstacles import Obstacle, TooShort
 from derivify.kernel.ratios import ONE, Ratio
 from derivify.language.linear import linear_form
 from derivify.language.terms import (
@@ -21,7 +23,6 @@ from derivify.language.terms import (
 )
 
 SUMMABLE, VANISHING = (fmpq(-1), -2), (fmpq(0), -1)
-_ORDERS = (1, 3, 6)
 MAX_ORDER = 24
 
 
@@ -40,9 +41,9 @@ def _paths(normaliser: Forms, term: Binder) -> tuple[Variable, list[Term]]:
 def bounded(normaliser: Forms, term: Binder) -> Ratio:
     """1, if the body stays bounded towards the limit."""
     y, bodies = _paths(normaliser, term)
-    expander = Expander(normaliser, y.name, normaliser.algebra.context.order or 1)
+    expander = Expander(normaliser, y.name, normaliser.algebra.context.order)
     if any((expander.rescaled(expander.of(body), {}).top or UNIT) > UNIT for body in bodies):
-        raise Obstacle("the remainder is not shown to be as small as it is said to be")
+        raise TooShort("the remainder is not shown to be as small as it is said to be")
     return ONE
 
 
@@ -55,18 +56,21 @@ def limit(normaliser: Forms, term: Binder) -> Ratio:
     return first
 
 
+def _orders(normaliser: Forms) -> tuple[int, ...]:
+    context = normaliser.algebra.context
+    return (1, 3, 6) if context.searches else (context.order,)
+
+
 def _limit(normaliser: Forms, body: Term, x: Variable) -> Ratio:
-    if order := normaliser.algebra.context.order:
+    def value(order: int) -> Ratio:
         expander = Expander(normaliser, x.name, order)
         return expander.converging(expander.of(body))[0]
-    for order in _ORDERS:
-        try:
-            expander = Expander(normaliser, x.name, order)
-            return expander.converging(expander.of(body))[0]
-        except Obstacle:
-            if order == _ORDERS[-1]:
-                raise
-    raise AssertionError
+
+    *shorter, longest = _orders(normaliser)
+    for order in shorter:
+        with suppress(Obstacle):
+            return value(order)
+    return value(longest)
 
 
 def require_summable(normaliser: Forms, body: Term, index: str) -> None:
@@ -96,7 +100,7 @@ def _factors(term: Term) -> list[Term]:
 
 
 def _is_small(normaliser: Forms, term: Term, index: str, size: Size) -> bool:
-    for order in _ORDERS:
+    for order in _orders(normaliser):
         try:
             expander = Expander(normaliser, index, order, integer=True)
             top = expander.rescaled(expander.of(term), {}).top

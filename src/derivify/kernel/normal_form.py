@@ -387,6 +387,8 @@ def negated(condition: Term) -> Term:
 
 @lru_cache(maxsize=1 << 10)
 def _signs_in(context: Context, term: Term) -> tuple[Signs | str, set[str], list[Doubt]]:
+    if not all(map(things.is_written, (term, *context.hypotheses))):
+        return "a normal form cannot be taken to another domain", set(), []
     normaliser = Normaliser(context)
     algebra = normaliser.algebra
     outcome: Signs | str

@@ -8,12 +8,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from derivify.kernel.derivatives import written_out
 from derivify.kernel.equations import Equation
 from derivify.kernel.goals import Goal
 from derivify.kernel.normal_form import Normaliser
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.signs import NONNEGATIVE, POSITIVE
-from derivify.kernel.things import at, inside, require_smooth
+from derivify.kernel.things import at, has_series, inside, require_smooth
 from derivify.language.terms import ONE, TRUE, ZERO, Binder, Call, Term, Variable, call
 
 
@@ -106,6 +107,15 @@ def by_parts(normaliser: Normaliser, term: Term, primitive: Term) -> Equation:
     normaliser.algebra.lemmas.add("fundamental-theorem")
     rest = replace(whole, body=whole.body - Binder("Derivative", x.name, primitive, (ONE, x)))
     return whole, call("add", at(known, whole.args[1]), -at(known, whole.args[0]), rest), []
+
+
+def differentiate(goal: Goal, term: Term) -> Equation:
+    """A derivative with no series or limit in it is what the rules of calculus give."""
+    whole = operator(term, "Derivative")
+    if has_series(whole):
+        raise Obstacle("this rule does not differentiate a series")
+    there = call("mul", 0, whole.args[1], at(whole, whole.args[1]))
+    return whole, written_out(whole, goal.context.integers) + there, []
 
 
 def termwise(goal: Goal, normaliser: Normaliser) -> list[Goal]:

@@ -48,7 +48,8 @@ def _product(a: Inequality, b: Inequality) -> Inequality:
 
 
 class Orders:
-    def __init__(self) -> None:
+    def __init__(self, multiplies: bool) -> None:
+        self._multiplies = multiplies
         self.known: list[Inequality] = []
         self._atoms: dict[int, Signs] = {}
         self._whole: set[int] = set()
@@ -106,9 +107,10 @@ class Orders:
             content = reduce(fmpq.gcd, (c for powers, c in terms.items() if powers), fmpq(0))
             if (terms.get((), fmpq(0)) / content).q != 1 or (degree > 1 and len(factor.atoms) == 1):
                 signs -= {0}
-        if degree > 1 and len(signs) > 1:
+        if degree > 1 and signs - {1} and signs - {-1}:
             signs &= self._termwise(factor)
-        if len(signs) > 1 and (degree == 2 or self._curved) and len(terms) <= _MAX_LINEARISED_TERMS:
+        is_curved = self._multiplies and (degree == 2 or self._curved)
+        if len(signs) > 1 and is_curved and len(terms) <= _MAX_LINEARISED_TERMS:
             known = self._bearing_on(self.known, set(factor.atoms))
             cases = {s: _inequalities("<" if s else "=", terms, s or 1) for s in signs}
             signs = Signs(s for s, case in cases.items() if not self._impossible(known + case))
@@ -151,7 +153,7 @@ class Orders:
                         )
             return bounds[atom]
 
-        for _ in range(2 * (len(linear) < len(known))):
+        for _ in range(2 * (self._multiplies and len(linear) < len(known))):
             pairs = {(p[0][0], p[-1][0]) for i in known for p, _ in i.slopes if _degree(p) == 2}
             known = known + [
                 _product(bound, other.tightened(integers))

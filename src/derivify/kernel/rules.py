@@ -16,7 +16,7 @@ from derivify.kernel.normal_form import Normaliser
 from derivify.kernel.obstacles import Obstacle
 from derivify.language.claims import Claim
 from derivify.language.matrices import is_matrix, minus, times
-from derivify.language.terms import Call, Term, call
+from derivify.language.terms import Binder, Call, Term, call
 
 
 @dataclass
@@ -112,8 +112,10 @@ def apply(goal: Goal, node: Proof, usage: Usage) -> list[Goal]:
         case {"rule": "coefficients", "variable": str(index)}:
             usage.lemmas.add("formal-series")
             return formal.coefficients(goal, index)
-        case {"rule": "approach", "position": int(position)}:
-            return structure.approach(goal, position)
+        case {"rule": "approach", "position": int(position), "length": Term() as length}:
+            return structure.approach(goal, position, length)
+        case {"rule": "witnessed", "order": int(order)} if 0 < order <= MAX_ORDER:
+            return [replace(goal, context=replace(goal.context, order=order, searches=False))]
         case _ if goal.growing or goal.formal:
             raise Obstacle("no other rule applies to an asymptotic or a formal identity")
         case {"rule": "normalise"}:
@@ -126,8 +128,6 @@ def apply(goal: Goal, node: Proof, usage: Usage) -> list[Goal]:
         case {"rule": "generic", "variables": list(variables)}:
             usage.lemmas.add("continuity")
             return structure.generic(goal, variables)
-        case {"rule": "expand", "order": int(order)} if 0 < order <= MAX_ORDER:
-            return [replace(goal, context=replace(goal.context, order=order))]
         case {"rule": "suppose", "condition": Term() as condition}:
             return [goal.stating(condition), goal.assuming(condition)]
         case {"rule": "defined", "term": Term() as divisor}:
@@ -163,13 +163,14 @@ def apply(goal: Goal, node: Proof, usage: Usage) -> list[Goal]:
             )
             goals.append(goal.stating(call("=", left - gap, right)))
         case _:
-            old, new, goals = _equation(goal, normaliser, node, usage)
+            old, new, goals = rewriting(goal, normaliser, node)
             goals.append(hypotheses.rewritten(goal, normaliser, old, new))
     usage.lemmas |= normaliser.algebra.lemmas
     return goals
 
 
-def _equation(goal: Goal, normaliser: Normaliser, node: Proof, usage: Usage) -> equations.Equation:
+def rewriting(goal: Goal, normaliser: Normaliser, node: Proof) -> equations.Equation:
+    """An equation whose left side has a value wherever its right side has."""
     match node:
         case {"rule": "have", "left": Term() as left, "right": Term() as right}:
             return left, right, [goal.stating(equation(left, right))]
@@ -182,31 +183,44 @@ def _equation(goal: Goal, normaliser: Normaliser, node: Proof, usage: Usage) -> 
             match hypotheses.consequence(goal, normaliser, of, at, v):
                 case Call("=" | "alike", (left, right)):
                     return left, right, []
-        case {"rule": "linear", "term": Term() as term, "parts": list(parts)}:
+        case {"rule": "sylvester", "left": Term() as u, "right": Term() as v}:
+            return entries.sylvester(normaliser, u, v)
+        case {"term": Binder() as term}:
+            return _of_operator(goal, normaliser, node, term)
+    raise Obstacle("the proof names no rule of the kernel, or cites a fact that it does not have")
+
+
+def _of_operator(
+    goal: Goal, normaliser: Normaliser, node: Proof, term: Binder
+) -> equations.Equation:
+    match node:
+        case {"rule": "differentiate"}:
+            return operators.differentiate(goal, term)
+        case {"rule": "linear", "parts": list(parts)}:
             return operators.linear(
                 goal, normaliser, term, [(p["times"], p["term"]) for p in parts]
             )
-        case {"rule": "swap", "term": Term() as term, "other": Term() as inner}:
+        case {"rule": "swap", "other": Term() as inner}:
             return operators.swap(goal, normaliser, term, inner)
-        case {"rule": "single", "term": Term() as term, "index": Term() as index}:
+        case {"rule": "single", "index": Term() as index}:
             return operators.single(goal, normaliser, term, index)
-        case {"rule": "exponential", "term": Term() as term}:
+        case {"rule": "exponential"}:
             return operators.exponential(normaliser, term)
-        case {"rule": "parts", "term": Term() as term, "primitive": Term() as primitive}:
+        case {"rule": "parts", "primitive": Term() as primitive}:
             return operators.by_parts(normaliser, term, primitive)
-        case {
-            "rule": "independent",
-            "term": Term() as term,
-            "left": Term() as u,
-            "right": Term() as v,
-        }:
+        case {"rule": "independent", "left": Term() as u, "right": Term() as v}:
             return chance.independent(goal, normaliser, term, u, v)
-        case {"rule": "sylvester", "left": Term() as u, "right": Term() as v}:
-            return entries.sylvester(normaliser, u, v)
-        case {"rule": "same law", "term": Term() as term}:
+        case {"rule": "all independent", "other": Term() as factors}:
+            return chance.all_independent(goal, normaliser, term, factors)
+        case {"rule": "same law"}:
             return chance.same_law(goal, normaliser, term)
-        case {"rule": "traced", "term": Term() as term, "other": Term() as matrix}:
+        case {"rule": "traced", "other": Term() as matrix}:
             return entries.traced(goal, normaliser, term, matrix)
+    raise Obstacle("the proof names no rule of the kernel")
+
+
+def _equation(goal: Goal, normaliser: Normaliser, node: Proof, usage: Usage) -> equations.Equation:
+    match node:
         case {"rule": "premise", "name": str(name), "at": dict(at)} if name in goal.facts:
             usage.premises.update([name] if goal.facts[name].below is None else [])
             return equations.instance(goal, normaliser, goal.facts[name], at, ())
@@ -228,4 +242,4 @@ def _equation(goal: Goal, normaliser: Normaliser, node: Proof, usage: Usage) -> 
             return equations.telescope(
                 goal, normaliser, index, (first, last), parts, antidifference
             )
-    raise Obstacle("the proof names no rule of the kernel, or cites a fact that it does not have")
+    return rewriting(goal, normaliser, node)

@@ -28,6 +28,7 @@ from derivify.language.terms import (
     as_term,
     call,
     infinite_sign,
+    substitute,
 )
 
 MAX_MODULUS = 24
@@ -53,7 +54,7 @@ def settle(context: Context, statement: Term) -> frozenset[str]:
         ):
             return frozenset(normaliser.algebra.lemmas)
     except Obstacle as obstacle:
-        raise Unsettled(str(obstacle), normaliser) from None
+        raise Unsettled(str(obstacle), normaliser) from obstacle
     raise Unsettled("no rule brings the two sides to one form", normaliser)
 
 
@@ -132,7 +133,8 @@ def generic(goal: Goal, variables: list[str]) -> list[Goal]:
     if not is_continuous(left - right, names, integers):
         raise Obstacle("a side is not shown to be continuous in its parameters")
     kept = tuple(h for h in context.hypotheses if not h.free & names or is_open(h))
-    wider = Context(kept, integers, (context.reals | context.integers) & names, names)
+    reals = (context.reals | context.integers) & names
+    wider = replace(context, hypotheses=kept, integers=integers, reals=reals, generic=names)
     defined = goal.stating(call("=", left * ZERO, right * ZERO))
     return [defined, replace(goal.without_induction(), context=wider)]
 
@@ -178,10 +180,11 @@ def is_continuous(term: Term, names: frozenset[str], integers: frozenset[str]) -
     return False
 
 
-def approach(goal: Goal, position: int) -> list[Goal]:
+def approach(goal: Goal, position: int, length: Term) -> list[Goal]:
     """On each side of the limit, the ratio tends to 1; or the gap over one bound is bounded.
 
     The moving variable stays in the context, as any one point of the domain on that side.
+    At oo, a `length` that is not 0 puts length*log(x) for x, which turns exponentials into powers.
     """
     if goal.growing is None or not isinstance(goal.statement, Call):
         raise Obstacle("this rule needs '~' or O(...)")
@@ -190,9 +193,15 @@ def approach(goal: Goal, position: int) -> list[Goal]:
         raise Obstacle("the claim has no such bound")
     head = "Limit" if goal.statement.head == "~" else "Bounded"
 
-    def towards(side: int) -> Term:
-        return call("=", Binder(head, x.name, top / others[position], (target, as_term(side))), 1)
+    ratio = top / others[position]
 
+    def towards(side: int) -> Term:
+        return call("=", Binder(head, x.name, ratio, (target, as_term(side))), 1)
+
+    if infinite_sign(target) and length != ZERO and x.name not in length.free:
+        stretched = substitute(ratio, {x.name: length * call("log", x) * infinite_sign(target)})
+        limit = call("=", Binder(head, x.name, stretched, (INFINITY, ONE)), 1)
+        return [goal.stating(call("<", 0, length)), goal.stating(limit)]
     if infinite_sign(target):
         return [goal.stating(towards(1))]
     real = goal.stating(call("<", target, target + 1))

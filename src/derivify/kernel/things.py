@@ -41,11 +41,12 @@ def value(normaliser: Forms, term: Apply, thing: Arbitrary) -> Ratio:
         for place, arg in enumerate(term.args)
     ]
     return normaliser.algebra.atom(
-        thing, *args, signs=REAL, term=term if _is_written(term) else None
+        thing, *args, signs=REAL, term=term if is_written(term) else None
     )
 
 
-def _is_written(term: Term) -> bool:
+@lru_cache(maxsize=1 << 12)
+def is_written(term: Term) -> bool:
     """A normal form in it would mean nothing to another normaliser."""
     return not any(isinstance(part, Given) for part in term.walk())
 
@@ -69,7 +70,7 @@ def instance(normaliser: Forms, hypothesis: Term, at: Mapping[str, Term]) -> Ter
 def matches(hypothesis: Term, term: Apply) -> Iterator[dict[str, Term]]:
     """The values at which a general condition, other than an equation, mentions the term."""
     names = quantified(hypothesis)[0]
-    for pattern in _patterns(hypothesis) if _is_written(term) else ():
+    for pattern in _patterns(hypothesis) if is_written(term) else ():
         if pattern.unknown == term.unknown:
             pairs = zip(pattern.args, term.args, strict=False)
             yield {p.name: arg for p, arg in pairs if isinstance(p, Variable) and p.name in names}
@@ -123,10 +124,15 @@ def expectation(normaliser: Forms, term: Binder) -> Ratio:
     return normaliser.algebra.atom(shape(term), signs=sign.of_sum(signs, signs), term=term)
 
 
+def has_series(term: Term) -> bool:
+    """Whether `written_out` would leave a series, whose derivative needs uniform convergence."""
+    return any(isinstance(p, Call) and p.head in ("oo", "jtheta") for p in term.walk())
+
+
 def require_smooth(normaliser: Forms, term: Binder) -> sign.Signs:
     """The signs of an integrand, once it is shown to have a derivative on its closed range."""
     x, context = inside(normaliser, term)
-    if any(isinstance(p, Binder) and any(map(infinite_sign, p.args)) for p in term.body.walk()):
+    if has_series(term):
         raise Obstacle("an integrand is not shown to be continuous")
     body = at(term, x)
     slope = derivative(written_out(body, context.integers, x.free), x.name, context.integers)

@@ -1,13 +1,24 @@
 """`~` and O(...): put in closed forms, take each residue class apart, and expand far enough."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from derivify.kernel.goals import Proof
+from derivify.kernel.goals import Goal, Proof
 from derivify.kernel.normal_form import Normaliser
-from derivify.kernel.obstacles import Obstacle
-from derivify.kernel.structure import settle
-from derivify.language.terms import INFINITY, Variable, call
+from derivify.kernel.obstacles import Obstacle, TooShort
+from derivify.kernel.structure import Unsettled, settle
+from derivify.language.terms import (
+    INFINITY,
+    ONE,
+    ZERO,
+    Binder,
+    Call,
+    Term,
+    Variable,
+    call,
+    infinite_sign,
+)
 from derivify.provers.attempt import NORMALISE, Attempt, Stuck, committed
 from derivify.provers.cases import moduli
 from derivify.provers.sequences import closed_form
@@ -21,9 +32,12 @@ def asymptotic(attempt: Attempt, stuck: Stuck) -> Proof | None:
     if not goal.growing:
         return None
     if goal.towards == INFINITY and getattr(goal.statement, "head", "") == "~":
-        return committed(lambda: _by_limit(attempt, stuck))
+        with suppress(Obstacle):
+            return _by_limit(attempt, stuck)
     *others, last = (
-        {"rule": "approach", "position": j} for j in range(len(goal.statement.children) - 1)
+        {"rule": "approach", "position": position, "length": length}
+        for length in (*_lengths(goal, goal.growing), ZERO)
+        for position in range(len(goal.statement.children) - 1)
     )
     for node in others:
         with suppress(Obstacle):
@@ -31,16 +45,25 @@ def asymptotic(attempt: Attempt, stuck: Stuck) -> Proof | None:
     return committed(lambda: attempt.by(goal, last, attempt.prove))
 
 
+def _lengths(goal: Goal, x: str) -> Iterator[Term]:
+    """The distance over which the first exponential in x changes by a factor of e."""
+    for part in goal.statement.walk() if infinite_sign(goal.towards) else ():
+        if isinstance(part, Call) and part.head == "exp" and x in part.free:
+            rate = Binder("Derivative", x, part.args[0], (ONE, ONE))
+            yield call("Abs", rate) ** -1
+            return
+
+
 def further(attempt: Attempt, stuck: Stuck) -> Proof | None:
     """Take more terms of each series, until enough are left after those that cancel."""
     goal = stuck.goal
-    is_limit = any(
-        getattr(part, "head", "") in ("Limit", "Bounded") for part in goal.statement.walk()
-    )
-    for order in _ORDERS if is_limit and not goal.growing and not goal.formal else ():
-        with suppress(Obstacle):
-            settle(replace(goal.context, order=order), goal.statement)
-            return {"rule": "expand", "order": order, "cases": [NORMALISE]}
+    for order in _ORDERS if isinstance(stuck.cause, TooShort) else ():
+        try:
+            settle(replace(goal.context, order=order, searches=False), goal.statement)
+            return {"rule": "witnessed", "order": order, "cases": [NORMALISE]}
+        except Unsettled as unsettled:
+            if not isinstance(unsettled.__cause__, TooShort):
+                break
     return None
 
 

@@ -17,6 +17,7 @@ from derivify.language.terms import Call, Term
 from derivify.provers.writing import written
 
 MAX_GOALS, MAX_DEPTH, MAX_HYPOTHESES = 1500, 40, 32
+_BRIEF = 40
 NORMALISE: Proof = {"rule": "normalise"}
 
 Solver = Callable[[Goal], Proof]
@@ -36,6 +37,7 @@ class Stuck:
 
     goal: Goal
     normaliser: Normaliser
+    cause: BaseException | None = None
 
     @cached_property
     def gap(self) -> Ratio | None:
@@ -58,6 +60,7 @@ class Attempt:
     def __init__(self, provers: Sequence[Prover], splitters: Sequence[Prover]) -> None:
         self._provers, self._splitters = provers, splitters
         self._goals = self._depth = 0
+        self._limit = MAX_GOALS
         self.spent: frozenset[Hashable] = frozenset()
 
     def prove(self, goal: Goal) -> Proof:
@@ -85,8 +88,22 @@ class Attempt:
 
     def spend(self) -> None:
         self._goals += 1
-        if self._goals > MAX_GOALS:
+        if self._goals > self._limit:
             raise GaveUp("the search for a proof was given up")
+
+    def briefly(self, solve: Solver) -> Solver:
+        """For a guess, which must not take the time of the provers after it."""
+
+        def limited(goal: Goal) -> Proof:
+            outer, self._limit = self._limit, min(self._limit, self._goals + _BRIEF)
+            try:
+                return solve(goal)
+            except GaveUp as failure:
+                raise Obstacle(str(failure)) from None
+            finally:
+                self._limit = outer
+
+        return limited
 
     def _search(self, goal: Goal, provers: Sequence[Prover]) -> Proof:
         self.spend()
@@ -96,7 +113,7 @@ class Attempt:
                 return NORMALISE
             reason, stuck = "no prover applies", Stuck(goal, Normaliser(goal.context))
         except Unsettled as unsettled:
-            reason, stuck = str(unsettled), Stuck(goal, unsettled.normaliser)
+            reason, stuck = str(unsettled), Stuck(goal, unsettled.normaliser, unsettled.__cause__)
         self._depth += 1
         try:
             for prover in provers if self._depth < MAX_DEPTH else ():

@@ -1,7 +1,6 @@
 """The order in which the provers are tried."""
 
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
 from functools import partial
 
 from derivify.kernel.goals import Goal, Proof
@@ -22,7 +21,7 @@ from derivify.provers import (
     zeilberger,
 )
 from derivify.provers.attempt import Attempt, GaveUp, Prover
-from derivify.provers.things import elimination, ideals, matrices, positivity, relations
+from derivify.provers.things import elimination, ideals, matrices, merging, positivity, relations
 from derivify.provers.things.tidying import Tidier
 
 _SPLITTERS = (
@@ -61,18 +60,20 @@ _PROVERS = (
 )
 
 
-def _for_things() -> tuple[Prover, ...]:
+def _for_things(claim: Claim, eliminating: bool) -> tuple[Prover, ...]:
     tidier = Tidier(plain=Tidier())
     return (
         asymptotics.asymptotic,
         elimination.divisors,
         citations.same_term,
-        partial(positivity.termwise, tidier),
+        partial(merging.squares, tidier),
+        partial(merging.termwise, tidier, ("<", "<=")),
+        *[tidier.prover] * claim.has_things,
         integrals.antiderivative,
-        tidier.prover,
         matrices.definition,
-        elimination.variable,
+        *[elimination.variable] * eliminating,
         ideals.combination,
+        asymptotics.further,
         matrices.one_sided,
         matrices.by_product,
         matrices.inverses,
@@ -83,31 +84,44 @@ def _for_things() -> tuple[Prover, ...]:
         relations.indicators,
         partial(relations.dependent, tidier),
         elimination.value,
+        relations.instances,
         positivity.products,
+        positivity.exponents,
         elimination.both_sides,
         ideals.by_contradiction,
-        positivity.through_a_function,
-        partial(positivity.squares, tidier),
         positivity.moduli,
+        positivity.through_a_function,
+        relations.constant,
         relations.induction,
+        partial(merging.termwise, tidier, ("=",)),
         *_PROVERS,
+        positivity.any_sign,
     )
+
+
+def _strategies(claim: Claim) -> Iterator[tuple[Prover, ...]]:
+    """To eliminate a variable may hide what is known of it. Closed identities need none of this."""
+    parts = (part for own in claim.domain.conditions for part in own.walk())
+    has_equations = any(isinstance(part, Call) and part.head == "=" for part in parts)
+    is_open = claim.has_things or has_equations or claim.relation not in ("=", "~")
+    if is_open and not claim.domain.formal:
+        yield _for_things(claim, eliminating=True)
+        yield from [_for_things(claim, eliminating=False)] * has_equations
+    if not claim.has_things:
+        yield _PROVERS
 
 
 def _tree(claim: Claim, goal: Goal) -> Proof:
-    """A closed identity has its own provers, which know more of sums than their algebra."""
-    if claim.has_things:
-        return Attempt(_for_things(), _SPLITTERS).prove(goal)
-    has_equations = any(
-        part.head == "="
-        for own in claim.domain.conditions
-        for part in own.walk()
-        if isinstance(part, Call)
-    )
-    if has_equations or claim.relation not in ("=", "~"):
-        with suppress(Obstacle, GaveUp):
-            return Attempt(_for_things(), _SPLITTERS).prove(goal)
-    return Attempt(_PROVERS, _SPLITTERS).prove(goal)
+    failures = list[Exception]()
+    for provers in _strategies(claim):
+        try:
+            attempt = Attempt(provers, _SPLITTERS)
+            if provers is _PROVERS:
+                return attempt.prove(goal)
+            return attempt.by(goal, {"rule": "witnessed", "order": 1}, attempt.prove)
+        except (Obstacle, GaveUp) as failure:
+            failures.append(failure)
+    raise failures[-1] if failures else Obstacle("no prover applies")
 
 
 def find_proof(claim: Claim, premises: Mapping[str, Theorem]) -> list[Proof]:

@@ -66,7 +66,7 @@ def divisors(attempt: Attempt, stuck: Stuck) -> Proof | None:
     """What a hypothesis divides by is not 0."""
     goal = stuck.goal
     found = (own for h in hypotheses.stated(goal) for own in hypotheses.divisors(h))
-    for divisor in () if goal.growing or goal.formal else found:
+    for divisor in found:
         with suppress(Obstacle):
             if divisor not in attempt.spent and not stuck.normaliser.holds(call("!=", divisor, 0)):
                 node = {"rule": "defined", "term": divisor}
@@ -86,14 +86,14 @@ class _Solution(NamedTuple):
 def variable(attempt: Attempt, stuck: Stuck) -> Proof | None:
     """A definition is preferred, and then a variable on which there are the fewest conditions."""
     goal = stuck.goal
-    found = [] if goal.growing or goal.formal else list(_solutions(stuck, of_variables=True))
+    found = list(_solutions(stuck, of_variables=True))
     return committed(partial(_put_in, attempt, goal, min(found, key=_cost))) if found else None
 
 
 def value(attempt: Attempt, stuck: Stuck) -> Proof | None:
     """The same for a value of an unknown thing, which may stand inside a function."""
     goal = stuck.goal
-    found = [] if goal.growing or goal.formal else list(_solutions(stuck, of_variables=False))
+    found = list(_solutions(stuck, of_variables=False))
     found = [own for own in found if own.old not in attempt.spent]
     return _put_in(attempt, goal, min(found, key=_cost)) if found else None
 
@@ -126,9 +126,21 @@ def _solutions(stuck: Stuck, of_variables: bool) -> Iterator[_Solution]:
                 continue
             is_idle = old not in exposed(goal.statement)
             bounds = sum(old in exposed(limit) for limit in limits)
-            cost = is_idle, not is_alone, old != sides[0], bounds, new.length - old.length
+            cost = (
+                _is_complex(new),
+                is_idle,
+                not is_alone,
+                old != sides[0],
+                bounds,
+                new.length - old.length,
+            )
             times = written(algebra, (monomial([(atom, 1)]) - root) / equation.gap)
             yield _Solution(cost, old, new, equation.use(times))
+
+
+def _is_complex(term: Term) -> bool:
+    """A sine that is written through exp no longer shows that it is real."""
+    return call("I") in term.walk()
 
 
 def _may_go(stuck: Stuck, atom: int, root: Ratio) -> bool:
@@ -139,7 +151,7 @@ def _may_go(stuck: Stuck, atom: int, root: Ratio) -> bool:
 def both_sides(attempt: Attempt, stuck: Stuck) -> Proof | None:
     """Take logarithms of a hypothesis between two products, or exp of one between logarithms."""
     goal, algebra = stuck.goal, stuck.normaliser.algebra
-    for equation in [] if goal.growing or goal.formal else equations(goal, stuck.normaliser):
+    for equation in equations(goal, stuck.normaliser):
         if equation.hypothesis in attempt.spent:
             continue
         core = vanishing(algebra, equation.gap)

@@ -124,7 +124,7 @@ def by_contradiction(attempt: Attempt, stuck: Stuck) -> Proof | None:
     """For a goal that only a power of is a combination; or that two sides differ."""
     goal, statement = stuck.goal, stuck.goal.statement
     head, known = getattr(statement, "head", ""), equations(goal, stuck.normaliser)
-    if goal.growing or goal.formal or head not in ("=", "!=") or not known:
+    if head not in ("=", "!=") or not known:
         return None
     equal = call("=", *statement.children)
     absurd = call("=", 1, 0)

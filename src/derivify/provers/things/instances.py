@@ -25,13 +25,18 @@ from derivify.provers.writing import atom_term, written
 _MAX_INSTANCES = 40
 
 
+def general_equations(goal: Goal) -> list[Term]:
+    found = ((own, *quantified(own)) for own in stated(goal))
+    return [own for own, names, body in found if names and getattr(body, "head", "") == "="]
+
+
 def rewriting(plain: Tidy, term: Term, context: Context) -> Iterator[Move]:
     """`plain` tidies without such equations."""
     goal = Goal(ZERO, context, {})
-    laws = [h for h in stated(goal) if quantified(h)[0] and quantified(h)[1].head == "="]
+    laws = general_equations(goal)
     defined = [side.things for law in laws if (side := _defined(law)) is not None]
     for law in (own for own in laws if own.things & term.things):
-        for at, slopes in islice(_instances(law, term), _MAX_INSTANCES):
+        for at, slopes in islice(places(law, term), _MAX_INSTANCES):
             with suppress(Obstacle):
                 normaliser = plain.normaliser(context)
                 algebra = normaliser.algebra
@@ -76,7 +81,7 @@ def _weight(term: Term, defined: list[frozenset[str]]) -> tuple[object, ...]:
     )
 
 
-def _instances(law: Term, term: Term) -> Iterator[tuple[dict[str, Term], list[str]]]:
+def places(law: Term, term: Term) -> Iterator[tuple[dict[str, Term], list[str]]]:
     """Values at which the law may mention the term, with the derivatives to take of it."""
     names, body = quantified(law)
     choices: dict[str, dict[Term, None]] = {name: {} for name in names}

@@ -7,15 +7,17 @@ from contextlib import suppress
 
 from flint import fmpq
 
-from derivify.kernel.normal_form import Normaliser
+from derivify.kernel.normal_form import Normaliser, negated
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.operators import extent
 from derivify.kernel.ratios import Monomial, Ratio, monomial, total
 from derivify.kernel.signs import NONNEGATIVE, POSITIVE
+from derivify.kernel.structure import replaced
 from derivify.language import terms
 from derivify.language.linear import shape
 from derivify.language.lowering import indicator
 from derivify.language.terms import ZERO, Binder, Call, Number, Term, as_term, call
+from derivify.provers.terms import exposed
 from derivify.provers.things.moves import Move, Operator, Tidy, rank
 from derivify.provers.writing import written
 
@@ -24,6 +26,8 @@ Parts = list[tuple[Term, Term]]  # coefficients, or the exponents in a product; 
 
 def spread(tidy: Tidy, op: Operator, made: set[object]) -> Iterator[Move]:
     """`made` has the shapes of the parts so far, which need no further move."""
+    if op.term.head == "Integral" and op.k.name in op.body.free and not op.body.things:
+        return  # which is worked out as a whole
     body = tidy.normal(op.body, op.inner.algebra.context)
     ratio = op.inner.form(_in_indicators(op.inner, body))
     if op.term.head == "Product" and op.moving(ratio) and op.inner.algebra.signs(ratio) <= POSITIVE:
@@ -134,6 +138,12 @@ def _event(normaliser: Normaliser, condition: Term) -> Term:
             return call("mul", *events)
         none = call("mul", *(-event + 1 for event in events))
         return none if condition.head == "Not" else -none + 1
+    for piece in exposed(condition):
+        match piece:
+            case Call("Piecewise", (a, test, b, Call("True"))):
+                return _branching(
+                    normaliser, test, *(replaced(condition, piece, v) for v in (a, b))
+                )
     algebra, relation = normaliser.algebra, condition.head
     gap = normaliser.form(condition.args[1] - condition.args[0])
     if not gap.is_polynomial:
@@ -152,6 +162,20 @@ def _event(normaliser: Normaliser, condition: Term) -> Term:
     if lead > 0:
         return above if relation == "<" else reached
     return -(reached if relation == "<" else above) + 1
+
+
+def _branching(normaliser: Normaliser, test: Term, first: Term, second: Term) -> Term:
+    """The event `first` where the test holds, and else `second`. Max(X, Y) <= t is both at once."""
+    context = normaliser.algebra.context
+
+    def implies(case: Term, a: Term, b: Term) -> bool:
+        return bool(Normaliser(context.assuming(case, a)).holds(b))
+
+    for head, (a, b) in (("And", (first, second)), ("Or", (second, first))):
+        if implies(test, a, b) and implies(negated(test), b, a):
+            return _event(normaliser, call(head, first, second))
+    chosen, one, other = (_event(normaliser, own) for own in (test, first, second))
+    return chosen * one + (-chosen + 1) * other
 
 
 def _moves_most(term: Term) -> tuple[bool, bool]:

@@ -85,6 +85,7 @@ def inverses(attempt: Attempt, stuck: Stuck) -> Proof | None:
             known is not None
             and known not in goal.context.hypotheses
             and symbol.term.free <= goal.context.names
+            and normaliser.holds(call("invertible", symbol.term))
         ):
             node = {"rule": "inverse", "term": symbol.term}
             return committed(partial(attempt.by, goal, node, attempt.prove))
@@ -131,6 +132,10 @@ def reduction(attempt: Attempt, stuck: Stuck) -> Proof | None:
                 old, value = new
                 node = {"rule": "have", "left": old, "right": value}
                 return attempt.by(goal, node, partial(_by_rules, attempt), attempt.without([part]))
+    for value, multiples in system.numbers():
+        if (condition := call("=", stuck.write(value), 0)) not in attempt.spent:
+            node = {"rule": "suppose", "condition": condition}
+            return attempt.by(goal, node, attempt.after(*multiples), attempt.without([condition]))
     return None
 
 

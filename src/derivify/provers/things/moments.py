@@ -7,9 +7,11 @@ from itertools import combinations
 
 from derivify.kernel.chance import is_said, members
 from derivify.kernel.structure import replaced
+from derivify.kernel.things import at
 from derivify.language.linear import shape
 from derivify.language.lowering import indicator
-from derivify.language.terms import ONE, Apply, Term, call
+from derivify.language.terms import ONE, Apply, Binder, Term, call
+from derivify.provers.terms import exposed
 from derivify.provers.things.moves import Move, Operator, Tidy, factors, having, product_of
 
 
@@ -35,6 +37,19 @@ def factored(tidy: Tidy, op: Operator) -> Iterator[Move]:
     if rest:
         left, right = (op.over(product_of(group)) for group in (first, rest))
         yield Move({"rule": "independent", "term": op.term, "left": left, "right": right})
+
+
+def of_a_product(op: Operator) -> Iterator[Move]:
+    """A product of any length, or exp of a multiple of a sum."""
+    if getattr(op.body, "head", "") == "Product":
+        yield Move({"rule": "all independent", "term": op.term, "other": op.term.body})
+    for part in exposed(op.body) if getattr(op.body, "head", "") == "exp" else ():
+        if isinstance(part, Binder) and part.head == "Sum" and op.k.name in part.free:
+            j = op.inner.algebra.context.fresh(part.variable, op.body)
+            each = replaced(op.body, part, at(part, j))
+            if not op.moving(op.inner.form(op.body.children[0]) / op.inner.form(part)):
+                other = op.bound(Binder("Product", j.name, each, part.args))
+                yield Move({"rule": "all independent", "term": op.term, "other": other})
 
 
 def _by_cases(tidy: Tidy, op: Operator, equal: Term, a: Apply, b: Apply) -> Iterator[Move]:

@@ -4,21 +4,26 @@ from __future__ import annotations
 
 from contextlib import suppress
 from functools import partial
+from itertools import islice, product
 
 from derivify.kernel import equations
 from derivify.kernel.goals import HYPOTHESIS, Goal, Proof
+from derivify.kernel.hypotheses import consequence
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.ratios import ONE, common_factor
 from derivify.kernel.things import at
 from derivify.language import terms
 from derivify.language.linear import shape
-from derivify.language.terms import Apply, Binder, Variable, substitute
+from derivify.language.terms import Apply, Binder, Term, Variable, call, substitute
 from derivify.provers.attempt import Attempt, Stuck, committed
 from derivify.provers.polynomials import dependence
 from derivify.provers.terms import exposed
+from derivify.provers.things.instances import general_equations, places
 from derivify.provers.things.linearity import by_monomial, linear
 from derivify.provers.things.moves import Operator, rank
 from derivify.provers.things.tidying import Tidier, by_cases, open_conditions
+
+_MAX_INSTANCES = 3
 
 
 def operators(goal: Goal) -> list[list[Binder]]:
@@ -34,7 +39,7 @@ def operators(goal: Goal) -> list[list[Binder]]:
 def dependent(tidier: Tidier, attempt: Attempt, stuck: Stuck) -> Proof | None:
     """Quotients such as 1/(1 + u) and u/(1 + u) are different monomials, and yet add up to 1."""
     goal = stuck.goal
-    for group in [] if goal.growing or goal.formal else operators(goal):
+    for group in operators(goal):
         for count, term in enumerate(group):
             op = Operator.of(tidier, term, goal.context)
             bodies = [
@@ -56,9 +61,43 @@ def dependent(tidier: Tidier, attempt: Attempt, stuck: Stuck) -> Proof | None:
 
 def indicators(attempt: Attempt, stuck: Stuck) -> Proof | None:
     goal = stuck.goal
-    found = () if goal.growing or goal.formal else open_conditions(stuck.normaliser, goal.statement)
+    found = open_conditions(stuck.normaliser, goal.statement)
     for condition in found:
         return committed(partial(by_cases, goal, condition, attempt.prove))
+    return None
+
+
+def instances(attempt: Attempt, stuck: Stuck) -> Proof | None:
+    """Say what the general equations that are no rules for rewriting say of the values at hand."""
+    goal, steps = stuck.goal, dict[Term, Proof]()
+    values = [own for own in exposed(goal.statement) if isinstance(own, Apply)]
+    for law, value in product(general_equations(goal), values):
+        for point, slopes in islice(places(law, value), _MAX_INSTANCES):
+            with suppress(Obstacle):
+                found = consequence(goal, stuck.normaliser, law, point, ())
+                if not slopes and found not in goal.context.hypotheses:
+                    steps[found] = {"rule": "instance", "condition": law, "at": point}
+    if not steps or "instances" in attempt.spent:
+        return None
+    rules = [(node, attempt.close) for node in steps.values()]
+    return attempt.by_each(goal, rules, attempt.without(["instances"]))
+
+
+def constant(attempt: Attempt, stuck: Stuck) -> Proof | None:
+    """The gap has the slope 0 in a limit of an integral, and is 0 where that limit is."""
+    goal = stuck.goal
+    found = (own for own in exposed(goal.statement) if getattr(own, "head", "") == "Integral")
+    names = (name for own in found for end in own.children[1:] for name in sorted(end.free))
+    for name in (
+        dict.fromkeys(names) if stuck.gap is not None and "slope" not in attempt.spent else ()
+    ):
+        x, gap = Variable(name), goal.sides[0] - goal.sides[1]
+        slope = call("=", Binder("Derivative", name, gap, (terms.ONE, x)), 0)
+        nothing = Binder("Integral", name, terms.ZERO, (terms.ZERO, x))
+        node = {"rule": "parts", "term": nothing, "primitive": gap, "times": -terms.ONE}
+        with suppress(Obstacle):
+            attempt.without(["slope"])(goal.stating(slope))
+            return attempt.by(goal, node, attempt.without(["slope"]))
     return None
 
 

@@ -5,7 +5,7 @@ Each rule remembers how it comes from the hypotheses, as a sum of c * L * hypoth
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import suppress
 from heapq import heappop, heappush
 from itertools import count
@@ -16,7 +16,7 @@ from derivify.kernel.hypotheses import consequence, stated
 from derivify.kernel.matrices import size_of
 from derivify.kernel.normal_form import Normaliser
 from derivify.kernel.obstacles import Obstacle
-from derivify.kernel.ratios import ONE, Ratio, monomial, total
+from derivify.kernel.ratios import ONE, ZERO, Ratio, monomial, total
 from derivify.kernel.words import Letter, Polynomial, Word
 from derivify.language.matrices import minus
 from derivify.language.terms import Term, call
@@ -40,6 +40,7 @@ class System:
         self.rules: dict[Word, Relation] = {}  # each by its leading word, whose coefficient is 1
         self._pending: list[tuple[int, int, Relation]] = []
         self._tickets = count()
+        self._numbers: dict[Hashable, Relation] = {}
         for hypothesis in dict.fromkeys(stated(goal)):
             if getattr(hypothesis, "head", "") in ("alike", "symmetric", "positive_definite"):
                 with suppress(Obstacle):
@@ -96,6 +97,8 @@ class System:
     def _add(self, relation: Relation) -> None:
         relation = self.reduced(relation)
         lead = max(relation.polynomial, key=self._order, default=())
+        if relation.polynomial.keys() == {()}:
+            self._numbers.setdefault(frozenset(relation.polynomial[()].powers), relation)
         if not lead or 0 in self._algebra.signs(relation.polynomial[lead]):
             return
         rule = self._between(relation.polynomial[lead] ** -1, (), relation, ())
@@ -120,35 +123,51 @@ class System:
                 return (letter._replace(inverted=not letter.inverted),)
         return None
 
+    def numbers(self) -> Iterator[tuple[Ratio, list[Proof]]]:
+        """The numbers that were found to be 0, with the multiples that show it."""
+        for relation in self._numbers.values():
+            size = self._size(relation)
+            yield (
+                relation.polynomial[()] * self._normaliser.form(size),
+                self._multiples(relation.origins),
+            )
+
+    def _size(self, relation: Relation) -> Term:
+        """The number of its rows."""
+        hypothesis, transposed, left, _ = next(iter(relation.origins))
+        return self._words.size(left[0])[0] if left else size_of(hypothesis.children[0])[transposed]
+
     def number(self, ratio: Ratio) -> tuple[Ratio, list[Proof]]:
         """Its value once no trace in it can be reduced; and the multiples that take it there."""
-        algebra, words, origins = self._algebra, self._words, dict[Origin, Ratio]()
+        algebra, origins = self._algebra, dict[Origin, Ratio]()
         for _ in range(_MAX_STEPS):
             atoms = sorted(ratio.atoms - ratio.denominator.atoms, reverse=True)
-            found = next(((a, own) for a in atoms for own in self._in_trace(a)), None)
+            found = next(((a, *own) for a in atoms for own in self._in_trace(a)), None)
             if found is None:
                 break
-            atom, relation = found
-            size = words.size(words.traces[atom][0])[0]
-            size = next((words.size(w[0])[0] for w in relation.polynomial if w), size)
-            gap = total(c * words.trace(word, size) for word, c in relation.polynomial.items())
-            parts, own = coefficients(ratio.numerator(), atom), monomial([(atom, 1)])
-            if len(slope := coefficients(gap.numerator(), atom)) != 2 or not slope[1].is_constant():
-                break
-            times = Ratio.of(parts[-1]) * own ** (len(parts) - 2) / ratio.denominator
-            times *= gap.denominator / Ratio.of(slope[1])
+            atom, relation, gap, slope = found
+            *lower, top = coefficients(ratio.numerator(), atom)
+            times = Ratio.of(top) * monomial([(atom, len(lower) - 1)]) / ratio.denominator / slope
             ratio = algebra.reduced(ratio - times * gap)
             for origin, c in relation.origins.items():
-                origins[origin] = origins.get(origin, ONE * 0) + c * times
+                origins[origin] = origins.get(origin, ZERO) + c * times
         return ratio, self._multiples(origins)
 
-    def _in_trace(self, atom: int) -> Iterator[Relation]:
-        word = self._words.traces.get(atom, ())
-        for own in (word, self._words.reverse(word)):
-            for turn in range(1 if self._words.ones(own) else len(own)):
+    def _in_trace(self, atom: int) -> Iterator[tuple[Relation, Ratio, Ratio]]:
+        """Relations whose traces have this atom for their highest, each with its slope in that."""
+        words = self._words
+        word = words.traces.get(atom, ())
+        for own in (word, words.reverse(word)):
+            for turn in range(1 if words.ones(own) else len(own)):
                 for left, rule, right in self._found_in(own[turn:] + own[:turn]):
-                    # In a trace, the rest of the word can all stand on one side.
-                    yield self._between(ONE, left, rule, right)
+                    relation = self._between(ONE, left, rule, right)
+                    size = self._size(relation)
+                    gap = total(c * words.trace(w, size) for w, c in relation.polynomial.items())
+                    others = (words.traces.get(a, ()) for a in gap.atoms - {atom})
+                    parts = coefficients(gap.numerator(), atom)
+                    if len(parts) == 2 and all(self._order(w) < self._order(word) for w in others):
+                        slope = Ratio.of(parts[1]) / gap.denominator
+                        yield from [(relation, gap, slope)] * (0 not in self._algebra.signs(slope))
 
     def _multiples(self, origins: Mapping[Origin, Ratio]) -> list[Proof]:
         """The trace of L*H*R is that of R*L*H; and the trace of M*H' is that of M'*H."""

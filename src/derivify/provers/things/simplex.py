@@ -13,7 +13,7 @@ def nonnegative_solution(columns: Sequence[Column], target: Column) -> list[fmpq
     last, rows = len(columns), dict[Hashable, dict[int, fmpq]]()
     for place, column in enumerate((*columns, target)):
         for key, entry in column.items():
-            rows.setdefault(key, {})[place] = entry
+            rows.setdefault(key, {}).update({place: entry} if entry else {})
     tableau = list(rows.values())
     basis = [last + 1 + place for place in range(len(tableau))]  # artificial, to be driven out
     cost: dict[int, fmpq] = {}

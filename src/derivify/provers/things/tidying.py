@@ -8,21 +8,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 
 from derivify.kernel.algebra import Context
+from derivify.kernel.equations import Equation
 from derivify.kernel.goals import Goal, Proof
+from derivify.kernel.hypotheses import rewritten
 from derivify.kernel.normal_form import Normaliser
 from derivify.kernel.obstacles import Obstacle
-from derivify.kernel.rules import Usage, apply
+from derivify.kernel.rules import Usage, apply, rewriting
 from derivify.kernel.signs import NONNEGATIVE, POSITIVE
 from derivify.kernel.structure import Unsettled, settle
 from derivify.language.linear import linear_form
-from derivify.language.terms import Apply, Binder, Call, Term, Variable, call, quantified
+from derivify.language.terms import Apply, Binder, Call, Term, Variable, call
 from derivify.provers.attempt import NORMALISE, Attempt, GaveUp, Solver, Stuck, committed
 from derivify.provers.terms import exposed
 from derivify.provers.things import calculus, instances, linearity, moments, ranges, traces
-from derivify.provers.things.moves import Move, Operator, having
+from derivify.provers.things.moves import Move, Operator
 
 _MAX_MOVES, _MAX_RUN, _ROOMY = 20_000, 600, 40
 Step = tuple[Move, list[Goal]]  # with the goals that it rests on
@@ -36,7 +38,7 @@ class Tidier:
         self._plain, self._moves = plain, 0
         self._normalisers: dict[Context, Normaliser] = {}
         self._normal: dict[tuple[Term, Context], Term] = {}
-        self._chosen: dict[tuple[Term, Context], Move | None] = {}
+        self._chosen: dict[tuple[Term, Context], tuple[Move, Equation] | None] = {}
         self._made: set[object] = set()
 
     def normaliser(self, context: Context) -> Normaliser:
@@ -53,8 +55,6 @@ class Tidier:
         return self._normal[term, context]
 
     def prover(self, attempt: Attempt, stuck: Stuck) -> Proof | None:
-        if stuck.goal.growing or stuck.goal.formal:
-            return None
         steps, goal = self._steps(stuck.goal, everywhere=True)
         return committed(lambda: self._proof(steps, attempt.prove(goal))) if steps else None
 
@@ -89,41 +89,46 @@ class Tidier:
     def _steps(self, goal: Goal, everywhere: bool) -> tuple[list[Step], Goal]:
         steps = list[Step]()
         while found := self._next(goal, everywhere):
-            for move in found:
-                *others, goal = apply(goal, move.node, Usage())
-                steps.append((move, others))
+            move, (old, new, others) = found
+            for node in self._keeping_sign(goal, old):
+                sign, goal = apply(goal, node, Usage())
+                steps.append((Move(node), [sign]))
+                others = rewriting(goal, self.normaliser(goal.context), move.node)[2]
+            goal = rewritten(goal, self.normaliser(goal.context), old, new)
+            steps.append((move, others))
             self._moves += 1
             if len(steps) > _MAX_RUN or self._moves > _MAX_MOVES:
                 raise GaveUp("the sums and expectations do not come to a normal form")
         return steps, goal
 
-    def _next(self, goal: Goal, everywhere: bool) -> list[Move]:
+    def _next(self, goal: Goal, everywhere: bool) -> tuple[Move, Equation] | None:
         """A move for the innermost term that has one. Hypotheses go first: they are context."""
         context = goal.context
         for whole in (*(context.hypotheses if everywhere else ()), goal.statement):
-            parts = (own for own in exposed(whole) if isinstance(own, Apply | Binder))
-            for part in sorted(parts, key=lambda own: own.depth):
+            for part in _candidates(whole):
                 if (part, context) not in self._chosen:
                     self._chosen[part, context] = None
-                    self._chosen[part, context] = self._first(part, goal)
-                if (move := self._chosen[part, context]) is not None:
-                    return [*self._keeping_sign(goal, part), move]
-        return []
+                    self._chosen[part, context] = self._first(part, context)
+                if (found := self._chosen[part, context]) is not None:
+                    return found
+        return None
 
-    def _first(self, part: Term, goal: Goal) -> Move | None:
-        alone = Goal(call("=", part, 0), goal.context, {})
-        for source in self._sources(part, goal.context):
+    def _first(self, part: Term, context: Context) -> tuple[Move, Equation] | None:
+        alone = Goal(part, context, {})
+        for source in self._sources(part, context):
             with suppress(Obstacle):
                 for move in source():
                     with suppress(Obstacle):
-                        if apply(alone, move.node, Usage())[-1].statement != alone.statement:
-                            return move
+                        normaliser = self.normaliser(context)
+                        old, new, others = rewriting(alone, normaliser, move.node)
+                        if rewritten(alone, normaliser, old, new).statement != part:
+                            return move, (old, new, others)
         return None
 
     def _sources(self, part: Term, context: Context) -> Iterator[Callable[[], Iterator[Move]]]:
         head = getattr(part, "head", "")
         if isinstance(part, Binder) and head == "Derivative":
-            yield partial(self._differentiated, part, context)
+            yield lambda: iter([Move({"rule": "differentiate", "term": part})])
         if isinstance(part, Binder) and head in ("Sum", "Product", "Integral", "Expectation"):
             try:
                 op = Operator.of(self, part, context)
@@ -137,30 +142,36 @@ class Tidier:
                     partial(own, self, op) for own in (ranges.reranged, ranges.from_the_start)
                 )
             yield from [partial(ranges.swapped, self, op)] * (head != "Product")
-            yield from [partial(moments.factored, self, op)] * (head == "Expectation")
+            if head == "Expectation":
+                yield from (partial(moments.factored, self, op), partial(moments.of_a_product, op))
             if head == "Integral" and part.things:
                 yield from (partial(own, op) for own in (calculus.by_parts, calculus.substituted))
                 yield partial(calculus.from_the_origin, self, op)
         if self._plain and part.things and head != "ForAll":
             yield partial(instances.rewriting, self._plain, part, context)
 
-    def _differentiated(self, term: Binder, context: Context) -> Iterator[Move]:
-        normaliser = self.normaliser(context)
-        normaliser.form(term)
-        yield having(term, normaliser.differentiated(term))
-
-    def _keeping_sign(self, goal: Goal, part: Term) -> list[Move]:
+    def _keeping_sign(self, goal: Goal, part: Term) -> list[Proof]:
         """A sum of squares under a root or a line may not look positive once it is spread out."""
-        is_known = any(part in exposed(h) for h in goal.context.hypotheses if not quantified(h)[0])
-        if is_known or not isinstance(part, Binder) or not _is_delicate(goal.statement, part):
+        if getattr(part, "head", "") not in ("Sum", "Integral", "Expectation"):
+            return []
+        wholes = (goal.statement, *goal.context.hypotheses)
+        compared = (h for h in goal.context.hypotheses if getattr(h, "head", "") in ("<", "<="))
+        is_known = any(part in exposed(h) and not _is_delicate(h, part) for h in compared)
+        if is_known or not any(_is_delicate(own, part) for own in wholes):
             return []
         with suppress(Obstacle):
             normaliser = self.normaliser(goal.context)
             signs = normaliser.algebra.signs(normaliser.form(part))
             if signs <= NONNEGATIVE:
                 condition = call("<" if signs <= POSITIVE else "<=", 0, part)
-                return [Move({"rule": "suppose", "condition": condition})]
+                return [{"rule": "suppose", "condition": condition}]
         return []
+
+
+@lru_cache(maxsize=1 << 12)
+def _candidates(term: Term) -> list[Term]:
+    parts = (own for own in exposed(term) if isinstance(own, Apply | Binder))
+    return sorted(parts, key=lambda own: own.depth)
 
 
 def _is_delicate(statement: Term, part: Term) -> bool:
@@ -168,7 +179,7 @@ def _is_delicate(statement: Term, part: Term) -> bool:
         match term:
             case Call("pow", (_, power)) if getattr(power, "value", -1) in range(1, 100):
                 continue
-            case Call("pow" | "log" | "Abs" | "<" | "<=") if part in exposed(term):
+            case Call("pow" | "log" | "Abs" | "provided") if part in exposed(term):
                 return True
     return False
 
