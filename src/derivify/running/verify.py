@@ -28,7 +28,7 @@ from derivify.search.slips import next_slip
 FIRST_TRY_SECONDS = 2.0  # for a proof, before the full search for a counterexample
 HOPELESS_SECONDS = 0.5  # for a proof about oracles of which nothing is given
 PROBE_SECONDS = 2.0
-REPAIR_SECONDS = 10.0
+REPAIR_SECONDS, MODEL_REPAIR_SECONDS = 10.0, 4.0  # a model is found and judged far sooner
 REPAIRS_TRIED = 4
 
 
@@ -137,21 +137,27 @@ def repaired(job: Job, outcome: Outcome, clock: Clock) -> Plan[Outcome]:
     witness, position = outcome.result.counterexample, 0
     if witness is None:
         return outcome
-    clock = Clock(min(clock.left, REPAIR_SECONDS))
+    clock = Clock(min(clock.left, MODEL_REPAIR_SECONDS if job.claim.has_things else REPAIR_SECONDS))
     for _ in range(REPAIRS_TRIED):
         slip = yield from clock.run(
             partial(next_slip, job.claim, witness, position, job.established)
         )
         if slip is None or isinstance(slip, Stopped):
             break
-        result = (yield from verify(replace(job, claim=slip.claim), clock)).result
         # An inequality fails in patches, so that to pass by the one that was seen shows little.
         is_patched = slip.claim.domain != job.claim.domain and job.claim.relation not in ("=", "~")
-        if result.certificate or (result.holds and not is_patched):
+        mended = replace(job, claim=slip.claim)
+        result = (yield from (_proved if is_patched else verify)(mended, clock)).result
+        if result.holds:
             repair = Repair(slip.change, slip.claim, result)
             return Outcome(replace(outcome.result, repair=repair))
         position = slip.position + 1
     return outcome
+
+
+def _proved(job: Job, clock: Clock) -> Plan[Outcome]:
+    tried = clock.explained((yield from clock.run(partial(_first_try, job), FIRST_TRY_SECONDS)))
+    return tried if tried.theorem is None else (yield from confirmed(job, tried, clock))
 
 
 def _glanced(job: Job) -> Outcome:

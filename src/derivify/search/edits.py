@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
@@ -37,18 +37,24 @@ class Edit(NamedTuple):
     size: int
 
 
-def edited(term: Term, names: frozenset[str]) -> Iterator[Edit]:
+Slips = Callable[[Term], Iterable[Edit]]  # further edits, of a part as a whole
+
+
+def edited(term: Term, names: frozenset[str], more: Slips = lambda _: ()) -> Iterator[Edit]:
     """The term with one part changed. `names` are the variables that could stand in it."""
+    yield from more(term)
     if isinstance(term, Named) or is_condition(term) or infinite_sign(term):
+        return
+    if isinstance(term, Call) and term.head == "O":  # any large bound would hold
         return
     yield from _rearranged(term)
     for position, child in enumerate(term.children):
         inner = names | {term.variable} if isinstance(term, Binder) and position == 0 else names
-        for edit in (*_replacements(term, position, inner), *edited(child, inner)):
-            yield edit._replace(term=_with(term, {position: edit.term}))
+        for edit in (*_replacements(term, position, inner), *edited(child, inner, more)):
+            yield edit._replace(term=with_children(term, {position: edit.term}))
 
 
-def _with(term: Term, changes: dict[int, Term]) -> Term:
+def with_children(term: Term, changes: dict[int, Term]) -> Term:
     children = [changes.get(position, child) for position, child in enumerate(term.children)]
     if isinstance(term, Binder):
         return replace(term, body=children[0], args=(children[1], children[2]))
@@ -70,10 +76,15 @@ def _rearranged(term: Term) -> Iterator[Edit]:
                 inverse = sorted(map(_inverted, rest), key=lambda own: bool(_divisor(own)))
                 found.append((call("mul", *sign, *inverse), 2))
             for j in range(len(sign), len(factors)):
-                found.append((_with(term, {j: _inverted(factors[j])}), 2))
+                found.append((with_children(term, {j: _inverted(factors[j])}), 2))
                 if j + 1 in divisors and j not in divisors and len(rest) > 2:
                     found.append(
-                        (_with(term, {j: _inverted(factors[j + 1]), j + 1: factors[j] ** -1}), 2)
+                        (
+                            with_children(
+                                term, {j: _inverted(factors[j + 1]), j + 1: factors[j] ** -1}
+                            ),
+                            2,
+                        )
                     )
         case Call("add", (a, b)) if _is_negated(a) != _is_negated(b):
             plus, minus = (b, a) if _is_negated(a) else (a, b)
@@ -83,9 +94,11 @@ def _rearranged(term: Term) -> Iterator[Edit]:
         case Call("pow", (_, exponent)) if exponent == -ONE:
             pass
         case Call(_, (a, b)) | Apply(_, (a, b)) if a != b:
-            found = [(_with(term, {0: b, 1: a}), 2)]
+            found = [(with_children(term, {0: b, 1: a}), 2)]
         case Binder("Integral", _, _, (a, b)):
-            yield Edit(_with(term, {1: b, 2: a}), f"the limits of {term.variable} are swapped", 2)
+            yield Edit(
+                with_children(term, {1: b, 2: a}), f"the limits of {term.variable} are swapped", 2
+            )
     for new, size in found:
         if new != term:
             yield Edit(new, f"{show(term)} becomes {show(new)}", size)
@@ -134,13 +147,13 @@ def _replacements(whole: Term, position: int, names: frozenset[str]) -> Iterator
         case Call("mul") | Binder("Derivative" | "Limit"):
             pass
         case Binder() if position:
-            found = _shifted(part) + [(_negated(whole.args[1]), 2)] * (position == 1)
+            found = shifted(part) + [(_negated(whole.args[1]), 2)] * (position == 1)
         case Call("pow", (_, exponent)) if exponent == -ONE:
             pass
         case Call("exp" | "pow") if position == len(whole.args) - 1:
-            found = [(_negated(part), 1), *_shifted(part)]
+            found = [(_negated(part), 1), *shifted(part)]
         case Call() | Apply():
-            found = _shifted(part)
+            found = shifted(part)
     if isinstance(part, Variable):
         found += [(Variable(name), 2) for name in sorted(names - {part.name})]
     for new, size in found:
@@ -166,7 +179,7 @@ def _negated(term: Term) -> Term:
     return -term
 
 
-def _shifted(term: Term) -> list[tuple[Term, int]]:
+def shifted(term: Term) -> list[tuple[Term, int]]:
     """Off by one. That changes a digit; or it adds or drops a sign and a digit."""
     plain = not any(isinstance(part, Named) for part in term.walk())
     form, found = linear_form(term) if plain else None, []

@@ -43,14 +43,19 @@ class Space:
             for name in setting.named(Kind.RANDOM, Kind.RANDOM_SEQUENCE)
             if name in style.forms or setting.definitions[name].order
         ]
-        self._circles = _circles(names, setting.apart)
+        self._circles = [[n] for n in names] if style.xor else _circles(names, setting.apart)
         self._arities = setting.arities
         self._strict = [name for name in names if name in setting.iid | setting.pairwise]
-        self._parity = self._parity_sources(setting) if style.twist == "xor" else []
+        self._parity = self._parity_sources(setting) if style.xor else []
         self.sources: dict[str, Source] = {}
         self.conditions: list[Term] = []
         self._weights: dict[object, list[Term]] = {}
         self._means: dict[Term, Term] = {}
+
+    @property
+    def reach(self) -> int:
+        """How far apart the indices of two members may be that share a source of their own."""
+        return abs(self._style.shift) * len(self._strict)
 
     @property
     def landmarks(self) -> set[int]:
@@ -59,30 +64,30 @@ class Space:
         return {i for _, index in sources for i in index}
 
     def _common(self, circle: int) -> Source:
-        """An iid sequence has no common source, so others hang on that of its first member."""
+        """An iid sequence has no common source, so others hang on that of one member."""
         strict = [name for name in self._circles[circle] if name in self._strict]
-        return circle, (1,) * self._arities[strict[0]] if strict else ()
+        return circle, self._style.marks[:1] * self._arities[strict[0]] if strict else ()
 
     def _parity_sources(self, setting: Setting) -> list[Source]:
-        """Three sources of which any two are independent, if that leaves the hypotheses true."""
-        for j, circle in enumerate(self._circles):
-            if len(circle) == 1 and circle[0] in setting.pairwise - setting.iid:
-                return [(j, (1,) * (self._arities[circle[0]] - 1) + (i,)) for i in (1, 2, 3)]
-        for three in combinations(range(len(self._circles)), 3):
-            counts = Counter(name for j in three for name in self._circles[j])
-            wide = {name for name, count in counts.items() if count > 1}
-            clash = any(pair & wide and pair <= counts.keys() for pair in setting.apart)
-            if not clash and wide.isdisjoint(self._strict):
-                return [self._common(j) for j in three]
-        return []
+        """Three sources, of one sequence or of three variables. Any two are independent."""
+        triples = [
+            [
+                (j, (self._style.marks[0],) * (self._arities[name] - 1) + (i,))
+                for i in self._style.marks
+            ]
+            for j, (name,) in enumerate(self._circles)
+            if name in setting.pairwise - setting.iid
+        ]
+        triples += map(list, combinations(map(self._common, range(len(self._circles))), 3))
+        return triples[self._style.variant % len(triples)] if triples else []
 
     def member(self, name: str, index: Index, residue: Index) -> Term:
         """The members whose indices have one `residue` have the same slots."""
         circles = [j for j, circle in enumerate(self._circles) if name in circle]
         form = self._style.forms.get(name, "joint")
         label = f"{name}{[*residue] if index and form not in ('alike', 'exchangeable') else ''}"
-        if self._style.twist == "shift" and name in self._strict[1::2]:
-            index = (*index[:-1], index[-1] - 1)
+        if self._style.shift and name in self._strict:
+            index = (*index[:-1], index[-1] - self._style.shift * self._strict.index(name))
         common, own = [self._common(j) for j in circles], [(j, index) for j in circles]
         if form in ("exchangeable", "entangled"):
             return add(self._table(name, f"{label}+", common), self._table(name, label, own))

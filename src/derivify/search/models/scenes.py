@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import islice, product
 from math import inf
 from random import Random
 
@@ -19,13 +20,14 @@ from derivify.functions.values import Point, Value, ball
 from derivify.functions.vocabulary import unfold
 from derivify.language.claims import Domain, Kind
 from derivify.language.errors import OutOfReach
+from derivify.language.printing import show
 from derivify.language.results import Counterexample
 from derivify.language.terms import ZERO, Binder, Term, call, infinite_sign
 from derivify.search.asymptotics import Trend
 from derivify.search.branches import Branch
 from derivify.search.comparison import Agreement, closeness, is_allowed
 from derivify.search.models import grids
-from derivify.search.models.arithmetic import FALSE, NO_VALUE, sub
+from derivify.search.models.arithmetic import FALSE, NO_VALUE, number, put, sub
 from derivify.search.models.choosers import general
 from derivify.search.models.drawing import Chooser, Drawing, Model
 from derivify.search.models.effort import METER
@@ -39,6 +41,7 @@ from derivify.search.ranges import Range
 from derivify.search.trials import GOOD_BITS, PRECISIONS, Outcome, Trial
 
 MODEL_WORK, WRITING_WORK = 300_000, 1_200_000
+_OUTCOMES = 27
 Sides = tuple[Term, Term]
 
 
@@ -50,6 +53,7 @@ class Scene:
         self.things = Things(setting, design)
         self._grounding, self._untaken = Grounding(self.things), Grounding(self.things, False)
         self._undefined: dict[Term, str] = {}
+        self._outcomes: dict[tuple[Grid, Grid], list[tuple[dict[str, Term], Grid, Grid]]] = {}
         self._trials: dict[Sides, Trial] = {}
         self._drawings: dict[tuple[int, tuple[Term, ...]], Drawing | None] = {}
         self.sides = self.grounded(setting.sides)
@@ -175,19 +179,43 @@ class Scene:
                 )
         return outcome
 
+    def by_outcome(self, sides: tuple[Grid, Grid]) -> list[tuple[dict[str, Term], Grid, Grid]]:
+        """Sides that are themselves random are compared at each outcome, or at some of many."""
+        if sides not in self._outcomes:
+            sources = self.things.space.sources_of(
+                call("list", *grids.entries(sides[0] + sides[1]))
+            )
+            atoms, random = self.design.style.atoms, Random(0)
+            chosen = list(islice(product(range(atoms), repeat=len(sources)), _OUTCOMES + 1))
+            if len(chosen) > _OUTCOMES:
+                chosen = [tuple(random.randrange(atoms) for _ in sources) for _ in chosen]
+            self._outcomes[sides] = []
+            for own in chosen:
+                outcome = dict(zip(sources, map(number, own), strict=True))
+                left, right = (grids.mapped(side, partial(put, given=outcome)) for side in sides)
+                self._outcomes[sides].append((outcome, left, right))
+        return self._outcomes[sides]
+
     def _compared(self, sides: tuple[Grid, Grid], point: Point) -> Outcome:
+        """A counterexample has the outcome of each source among its values."""
+        agreed: list[Agreement | Trend] = []
+        for outcome, left, right in self.by_outcome(sides):
+            for found in self._entries(grids.entries(left), grids.entries(right), point):
+                if isinstance(found, Counterexample):
+                    return replace(
+                        found, at={**found.at, **{n: show(k) for n, k in outcome.items()}}
+                    )
+                agreed.append(found)
+        return min(agreed, key=lambda own: own.bits if isinstance(own, Agreement) else -inf)
+
+    def _entries(self, left: list[Term], right: list[Term], point: Point) -> Iterator[Outcome]:
         """Matrices are equal if all their entries are, and differ if any do."""
-        left, right = map(grids.entries, sides)
         if self.setting.claim.relation == "!=" and len(left) == len(right) > 1:
             gaps = [a - b for a, b in zip(left, right, strict=True)]
             left, right = [call("add", *(call("Abs", gap) for gap in gaps))], [ZERO]
-        seen, worst = Seen(), list[Agreement | Trend]()
+        seen = Seen()
         for pair in zip(left, right, strict=False):
-            outcome = self._at_once(pair, point, seen) or self._trial(pair).at(point)
-            if isinstance(outcome, Counterexample):
-                return outcome
-            worst.append(outcome)
-        return min(worst, key=lambda own: own.bits if isinstance(own, Agreement) else -inf)
+            yield self._at_once(pair, point, seen) or self._trial(pair).at(point)
 
     def _at_once(self, pair: Sides, point: Point, seen: Seen) -> Agreement | None:
         """Most pairs simply agree, and the entries of a matrix share most of their parts."""

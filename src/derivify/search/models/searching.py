@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from derivify.functions.failures import INCONCLUSIVE, Unsupported
 from derivify.functions.values import is_point
-from derivify.language.claims import Claim
+from derivify.language.claims import Claim, Kind
 from derivify.language.errors import OutOfReach
 from derivify.language.results import Counterexample, Evidence, Result, Verdict, point_text
 from derivify.language.terms import ZERO, Term, Variable, call
@@ -54,6 +54,18 @@ class ModelSearch:
         return self._stock.first is not None
 
     @property
+    def work(self) -> int:
+        return self._stock.work
+
+    def is_plausible(self) -> bool:
+        """Whether it holds in the first few models, which were easy to find and say something."""
+        self._stock.allow(2 * GLANCE_WORK)
+        first = self._stock.first
+        if not first or first[0].is_degenerate(first[1]):
+            return False
+        return not self._failure(self._within(self._first_cases(), GLANCE_WORK), patience=1)
+
+    @property
     def without_model(self) -> Result:
         obstacle = self._stock.obstacle
         return Result(Verdict.UNDECIDED, _NO_MODEL + f" ({obstacle})" * bool(obstacle))
@@ -76,20 +88,30 @@ class ModelSearch:
     def run(self, seconds: float = inf) -> Result:
         if not (first := self._stock.first):
             return self.without_model
-        end = time.monotonic() + seconds
-        stages = (
-            self._within(self._first_cases(), GLANCE_WORK),
-            self._within(self._frames(first[0], needed=True), FLOOR_WORK, end + seconds / 2),
-            self._within(self._styles(first[0]), SEARCH_WORK, end),
-            self._within(self._frames(first[0], needed=False), SEARCH_WORK // 2, end),
-            self._within(self._all_edges(first[0]), SEARCH_WORK // 2, end),
-            self._within(self._more(first[0]), SEARCH_WORK // 4, end),
-        )
-        if found := self._refutation(chain(*stages)):
+        if found := self._refutation(self._every_case(first[0], seconds)):
             return Result(Verdict.REFUTED, counterexample=found)
         if shortfall := self._shortfall():
             return Result(Verdict.UNDECIDED, shortfall)
         return Result(Verdict.CHECKED, evidence=self._evidence())
+
+    def witnesses(self) -> list[tuple[Scene, Model]]:
+        """General models, and one in which the claim fails; or none, if it was not seen to."""
+        first = self._stock.first
+        if not first or not (failure := self._failure(self._every_case(first[0], inf))):
+            return []
+        self._stock.allow(GLANCE_WORK)
+        scenes = [failure.scene, *self._along(self._stock.frames.every[1:3], failure.scene)]
+        general = [case[:2] for scene in scenes for case in self._drawn(scene, GENERAL, 1)]
+        return [*general, failure[:2]]
+
+    def _every_case(self, first: Scene, seconds: float) -> Iterator[_Case]:
+        end = time.monotonic() + seconds
+        yield from self._within(self._first_cases(), GLANCE_WORK)
+        yield from self._within(self._frames(first, needed=True), FLOOR_WORK, end + seconds / 2)
+        yield from self._within(self._styles(first), SEARCH_WORK, end)
+        yield from self._within(self._frames(first, needed=False), SEARCH_WORK // 2, end)
+        yield from self._within(self._all_edges(first), SEARCH_WORK // 2, end)
+        yield from self._within(self._more(first), SEARCH_WORK // 4, end)
 
     def _within(self, cases: Iterable[_Case], work: int, end: float = inf) -> Iterator[_Case]:
         _ = self._stock.first
@@ -132,7 +154,10 @@ class ModelSearch:
 
     def _styles(self, first: Scene) -> Iterator[_Case]:
         frame = dict(first.design.point)
-        for style in self._stock.setting.styles:
+        setting, seen = self._stock.setting, first.things.shown
+        randoms = setting.named(Kind.RANDOM_SEQUENCE)
+        indices = sorted({i for name in randoms for index in seen.get(name, ()) for i in index})
+        for style in (*setting.twisted(first.design.style, indices), *setting.styles):
             if scene := self._stock.scene(frame, style):
                 yield from self._drawn(scene, GENERAL, 2)
                 yield from self._drawn(scene, COARSE, 3 if style.atoms else 1)
@@ -167,7 +192,11 @@ class ModelSearch:
                     yield _Case(scene, model, is_optional=not (is_pole or is_exact))
 
     def _refutation(self, cases: Iterable[_Case]) -> Counterexample | None:
-        failure, patience = None, _PATIENCE
+        failure = self._failure(cases)
+        return shown(*simplest(self._stock, failure)) if failure else None
+
+    def _failure(self, cases: Iterable[_Case], patience: int = _PATIENCE) -> Failure | None:
+        failure = None
         for case in cases:
             try:
                 outcome = case.scene.judged(case.model.point)
@@ -184,7 +213,7 @@ class ModelSearch:
                     failure = failure or Failure(case.scene, case.model, outcome)
             if not (patience := patience - bool(failure)):
                 break
-        return shown(*simplest(self._stock, failure)) if failure else None
+        return failure
 
     def _is_new(self, scene: Scene) -> bool:
         point = scene.design.point

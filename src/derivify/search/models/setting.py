@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations, islice, product
+from itertools import combinations, islice, permutations, product
+from math import comb
 from random import Random
 
 from flint import fmpq
@@ -35,15 +36,18 @@ MATRICES = ("orthogonal", "projection", "oblique", "reflection", "involution", "
 class Style:
     """The form of each thing. Without `defining`, a definition is a hypothesis like any other.
 
-    Each source of chance has `atoms` outcomes. A `twist` ties sources together, if the hypotheses
-    allow: "xor" makes one the parity of two others, and "shift" pairs X[i - 1] with Y[i].
+    Each source of chance has `atoms` outcomes. With `xor`, one is the parity of two others; in a
+    sequence those are at the `marks`. Whatever hangs on an iid X hangs on its member at the first
+    mark, but the member i of another such sequence hangs on X[i - `shift`].
     """
 
     forms: Mapping[str, str]
-    atoms: int = 3
-    twist: str = ""
+    atoms: int = 0
     defining: bool = True
-    variant: int = 0  # of a matrix's form: its rank, or the sign of its determinant
+    xor: bool = False
+    marks: tuple[int, ...] = (1, 2, 3)
+    shift: int = 0
+    variant: int = 0  # which three sources; the rank of a matrix, or the sign of its determinant
     degree: int | None = None  # of a polynomial, if it is to be lower than is general
 
 
@@ -146,20 +150,32 @@ class Setting:
             )
         choices = list(dict.fromkeys([*alike, *single, *mixed]))[: _MOST_STYLES // (2 - defining)]
         chances = self._chances()
-        for atoms, twist in chances:
-            for choice in choices if (atoms, twist) in chances[:2] else choices[:1]:
+        for atoms in chances:
+            for choice in choices if atoms in chances[:2] else choices[:1]:
                 forms = dict(zip(names, choice, strict=True))
                 for variant in range(2 if {*choice} & {*MATRICES, "singular"} else 1):
-                    yield Style(forms, atoms, twist, defining, variant)
+                    yield Style(forms, atoms, defining, variant=variant)
 
-    def _chances(self) -> list[tuple[int, str]]:
-        if not (randoms := self.named(Kind.RANDOM, Kind.RANDOM_SEQUENCE)):
-            return [(0, "")]
-        if not (self.apart or self.iid or self.pairwise or self.universal):
-            return [(6 if self.has_events else 4, ""), (3, ""), (2, ""), (7, "")]
-        found = [(3, ""), (2, ""), (6, "")]
-        found += [(2, "xor")] * bool(self.pairwise - self.iid or len(self.apart) > 2)
-        return found + [(2, "shift")] * (len((self.iid | self.pairwise) & {*randoms}) > 1)
+    def _chances(self) -> list[int]:
+        if not self.named(Kind.RANDOM, Kind.RANDOM_SEQUENCE):
+            return [0]
+        if self.apart or self.iid or self.pairwise or self.universal:
+            return [3, 2, 6]
+        return [6 if self.has_events else 4, 3, 2, 7]
+
+    def twisted(self, style: Style, indices: list[int]) -> Iterator[Style]:
+        """Other ways for random variables to depend on each other, given the members at hand."""
+        randoms = {*self.named(Kind.RANDOM, Kind.RANDOM_SEQUENCE)}
+        strict, near = randoms & (self.iid | self.pairwise), indices[:2] + indices[2:][-2:]
+        if strict - self.iid or len(self.apart) > 1:
+            count = len(strict - self.iid) + comb(len(randoms), 3)
+            for marks in list(combinations(near, 3)) or [style.marks]:
+                for variant in range(min(count, _MOST_STYLES)):
+                    yield replace(style, atoms=2, xor=True, marks=marks, variant=variant)
+        if any(frozenset((a, b)) not in self.apart for a in strict for b in randoms - {a}):
+            yield from (replace(style, marks=(i,)) for i in near)
+            shifts = dict.fromkeys(a - b for a, b in permutations(near, 2))
+            yield from (replace(style, shift=by) for by in shifts if len(strict) > 1)
 
     def _forms(self, name: str, defining: bool) -> tuple[str, ...]:
         used = [own.hypothesis for own in self.definitions.values()] * defining

@@ -16,11 +16,11 @@ from derivify.functions import values
 from derivify.functions.failures import INCONCLUSIVE, Undefined
 from derivify.language.claims import Kind
 from derivify.language.printing import show
-from derivify.language.results import Counterexample
+from derivify.language.results import Counterexample, point_text
 from derivify.language.terms import Apply, Arbitrary, Call, Number, Term, Variable, call
 from derivify.search.comparison import stated, stated_value
 from derivify.search.models import grids
-from derivify.search.models.arithmetic import add, applied, put
+from derivify.search.models.arithmetic import add, applied, number, put
 from derivify.search.models.chance import Index, connected
 from derivify.search.models.drawing import Model
 from derivify.search.models.grids import Grid
@@ -34,22 +34,25 @@ Entries = Iterator[tuple[str, Fraction | str]]
 
 def shown(scene: Scene, model: Model, found: Counterexample) -> Counterexample:
     """The counterexample with its model written out, and with the whole of two matrices."""
-    page = _Page(scene, model)
+    sources = scene.things.space.sources
+    outcome = {name: number(int(k)) for name, k in found.at.items() if name in sources}
+    page = _Page(scene, model, outcome)
     moved = {name: value for name, value in found.at.items() if name == scene.setting.moving}
     found = replace(found, at={**page.entries(), **moved})
     with suppress(Undefined, *INCONCLUSIVE):
-        if len(grids.entries(scene.sides[0])) > 1 and len(grids.entries(scene.sides[1])) > 1:
+        if all(len(grids.entries(side)) > 1 for side in scene.sides):
             left, right = map(page.matrix, scene.sides)
             found = replace(found, left=left, right=right)
     return replace(found, reason="; ".join(filter(None, [found.reason, *page.notes])))
 
 
 def choices(scene: Scene, model: Model) -> dict[str, Fraction | str]:
-    return _Page(scene, model).entries()
+    return _Page(scene, model, {}).entries()
 
 
 class _Page:
-    def __init__(self, scene: Scene, model: Model) -> None:
+    def __init__(self, scene: Scene, model: Model, outcome: Mapping[str, Term]) -> None:
+        self._outcome = outcome
         self._scene, self._things, self._point = scene, scene.things, model.point
         self.notes: list[str] = []
         self._terms: dict[str, Term] = {
@@ -68,7 +71,7 @@ class _Page:
         return stated_value(value) if values.is_point(value) else values.describe(value, 12)
 
     def _text(self, term: Term) -> str:
-        own = put(term, self._terms)
+        own = put(term := put(term, self._outcome), self._terms)
         if own.length <= _LONGEST and (not own.free or not own.children):
             return show(own)
         return self._value(self._scene.values_of([term], self._point)[0])
@@ -171,6 +174,12 @@ class _Page:
         for table in tables.values():
             yield from table.items()
         self.notes += ["the tables are independent"] * (len(tables) > 1)
+        seen = {key: put(own, self._outcome) for key, (_, own) in named.items()}
+        seen = {key: own for key, own in seen.items() if not space.sources_of(own)}
+        if self._outcome and seen:
+            self.notes.append(
+                f"the sides are those where {point_text({k: show(x) for k, x in seen.items()})}"
+            )
         lawful = {name for name, _ in named.values()} & setting.universal - setting.iid
         if lawful & {*setting.named(Kind.RANDOM_SEQUENCE)} & self._things.design.style.forms.keys():
             self.notes.append("the other members go on in the same way")

@@ -102,7 +102,7 @@ class Stock:
                 if not scene.is_degenerate(model):
                     return scene, model
                 second = second or (scene, model)
-            if self.work > _FINDING_WORK * (1 if second else 3):
+            if self.work > _FINDING_WORK * (1 if second else 3) or self.is_spent:
                 break
         return second
 

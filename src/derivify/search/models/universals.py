@@ -133,7 +133,7 @@ class _Pattern:
     def cases(self) -> Iterator[Scope]:
         """One choice of the indices for each pattern."""
         window = self._things.close() if self._repeats else range(1, 2)
-        period, near = len(window), int(self._things.design.style.twist == "shift")
+        period, near = len(window), self._things.space.reach
         candidates = window
         if forms := self._compared + self._random:
             offset = max(abs(int(form.constant)) for form in forms) + near
