@@ -143,7 +143,7 @@ def test_the_short_searches_see_a_remainder():
 @pytest.mark.parametrize(
     ("statement", "change"),
     [
-        ("log(cos(x)) = -x**2/2 - x**4/20 + O(x**6)", "-x**4/20 becomes -1/12*x**4"),
+        ("log(cos(x)) = -x**2/2 - x**4/20 + O(x**6)", "-x**4/20 becomes -x**4/12"),
         ("cos(x) = 1 - x**2/2 + O(x**5)", "O(x**5) becomes O(x**4)"),
     ],
 )

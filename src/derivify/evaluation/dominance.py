@@ -69,12 +69,14 @@ class Rounding:
     """
 
     bits: float = inf
+    has_acted: bool = False
     _rates: list[Value] = field(default_factory=list)
 
     def of(self, f: Envelope) -> Envelope:
-        if not all(scale.is_exact for _, scale in f.parts):
+        if is_inexact := not all(scale.is_exact for _, scale in f.parts):
             f = f.region.of((c, self._scale(scale)) for c, scale in f.parts)
-        parts = (p for p in f.parts if p[1].drift is not Drift.FIXED or not self.is_zero(p[0]))
+        parts = [p for p in f.parts if p[1].drift is not Drift.FIXED or not self.is_zero(p[0])]
+        self.has_acted |= is_inexact or len(parts) < len(f.parts)
         return replace(f, parts=tuple(parts))
 
     def is_zero(self, value: Value) -> bool:

@@ -112,12 +112,14 @@ class Expander:
         """With rounding, to see whether it holds; if it does not, without, to be sure of that."""
         rounding = Rounding()
         rounded = _Sides(statement, replace(germs, rounding=rounding), path, self.kind)
+        is_sure = not rounding.has_acted
         if rounded.agree(rounding):
             return Agreement(rounding.bits)
         if (scale := rounded.excess(rounding)) is None:
             raise Cancels("the terms of the expansions that are known settle nothing")
         with suppress(NoEnclosure):
-            if found := _Sides(statement, germs, path, self.kind).counterexample():
+            sure = rounded if is_sure else _Sides(statement, germs, path, self.kind)
+            if found := sure.counterexample():
                 return found
         term = path.worded(scale, frozenset([*self.point, path.name]))[0]
         raise Appears(f"the sides appear to differ by a multiple of {term}")
