@@ -43,39 +43,46 @@ def _stored(position):
     return json.dumps(certified(check(claim, find_proof(claim, {}), {})).certificate["theorems"])
 
 
-def _places(data):
+def places(data):
     keys = data if isinstance(data, dict) else range(len(data)) if isinstance(data, list) else ()
     for key in keys:
         yield data, key
-        yield from _places(data[key])
+        yield from places(data[key])
 
 
-def _mutate(theorem, random):
+def mutate(theorem, random, term, words):
+    """Change one place in its JSON, perhaps to this term or to one of these words."""
     keys = random.choice([["proof"], ["left", "right"], ["conditions", "kinds", "relation"]])
     part = {key: theorem[key] for key in keys}
-    places = list(_places(part))
-    (holder, key), (other, other_key) = random.choice(places), random.choice(places)
-    old, term = holder[key], Writer().term(Terms(random, ("x",), ("n",)).term(random.randint(0, 2)))
-    nudged = [old + 1, old - 1, -old] if isinstance(old, int) else random.sample(_WORDS, 2)
+    (holder, key), (other, other_key) = random.choices(list(places(part)), k=2)
+    old = holder[key]
+    nudged = [old + 1, old - 1, -old] if isinstance(old, int) else random.sample(words, 2)
     wrapped = [["named", random.choice(_NAMES), old], ["add", old, ["mul", 0, term]]]
     new = random.choice([*nudged, *wrapped, term, term, other[other_key], 0, []])
     holder[key] = json.loads(json.dumps(new))
     theorem.update(part)
     if random.random() < 0.5:  # a change made throughout often leaves a proof that still fits
-        for own, its_key in [(h, k) for h, k in _places(theorem) if h[k] == old]:
+        for own, its_key in [(h, k) for h, k in places(theorem) if h[k] == old]:
             own[its_key] = json.loads(json.dumps(new))
+
+
+def accepted(theorems):
+    """The claim that they prove once they have a fresh summary and digest, or None."""
+    forged = {"format": 1, "unknowns": [], "theorems": theorems}
+    try:
+        forged |= summary(theorem_of(forged))
+        return replayed({**forged, "digest": digest(forged)}).claim
+    except Obstacle:
+        return None
 
 
 def case(seed):
     random = Random(seed)
     theorems = json.loads(_stored(seed // 25 % len(_PROVED)))
     for _ in range(random.choice([1, 1, 2])):
-        _mutate(theorems[0], random)
-    forged = {"format": 1, "unknowns": [], "theorems": theorems}
-    try:
-        forged |= summary(theorem_of(forged))
-        claim = replayed({**forged, "digest": digest(forged)}).claim
-    except Obstacle:
+        term = Terms(random, ("x",), ("n",)).term(random.randint(0, 2))
+        mutate(theorems[0], random, Writer().term(term), _WORDS)
+    if (claim := accepted(theorems)) is None:
         return "rejected"
     text, _, where = claim.spelt_out.partition(", for ")
     seen = claims.require_true(read_claim(text, where), random)

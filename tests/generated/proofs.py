@@ -12,8 +12,8 @@ from generated import claims
 QUICK, EXPECTED = 250, ("proved and true", "not proved")
 
 
-def proved(claim):
-    with patch.object(attempt, "MAX_GOALS", 12):
+def proved(claim, goals=12):
+    with patch.object(attempt, "MAX_GOALS", goals):
         try:
             return check(claim, find_proof(claim, {}), {})
         except (Obstacle, attempt.GaveUp):

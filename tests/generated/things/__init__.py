@@ -1,0 +1,1 @@
+"""The same properties, for claims about unknown things, hypotheses and expansions."""

@@ -1,0 +1,19 @@
+"""What the provers and the kernel alone prove holds in each model that is drawn."""
+
+from random import Random
+
+from generated.proofs import proved
+from generated.things import laws, models
+
+QUICK = 54
+EXPECTED = ("not proved", *(f"proved and true: {family}" for family in laws.FAMILIES))
+
+
+def case(seed):
+    random = Random(seed)
+    line = laws.law(seed, random)
+    claim = (line if random.random() < 0.25 else laws.slipped(line, random)).claim
+    if proved(claim, goals=15 if seed < QUICK else 60) is None:  # a search that fails is slow
+        return "not proved"
+    seen = models.require_true(claim, random)
+    return f"proved and true: {line.family}" if seen else "proved, with no reference"
