@@ -172,10 +172,18 @@ def _by_value(body: Term, by: Term) -> Term:
 
 def _at_point(body: Term, variable: str, point: Term) -> Term:
     """The point must be defined. Where the result would not ask for its value, 0*point does."""
+    if point.names and any(variable in part.free for part in body.walk() if _binds_things(part)):
+        return Binder("Derivative", variable, body, (ZERO, point))  # put in once those are bound
     result = substitute(body, {variable: point})
     if linear_form(point) is not None or _needs(result, point):
         return result
     return result + ZERO * point
+
+
+def _binds_things(term: Term) -> bool:
+    """An expectation binds every random variable in it, and a derivative by a member binds that."""
+    heads = ("Expectation", "Variance", "Covariance", "Probability", "Derivative")
+    return isinstance(term, Call) and term.head in heads
 
 
 @lru_cache(maxsize=1 << 10)

@@ -197,7 +197,7 @@ def read_relation(text: str, domain: Domain) -> tuple[Term, str, Term]:
 
 def read_domain(text: str, outer: Domain, defined: Mapping[str, Term]) -> Domain:
     """Narrow `outer` by clauses such as "integer n, k; real x; 0 <= k <= n"."""
-    domain, clauses = outer, []
+    domain, clauses = outer, list[Term | str]()
     for clause in filter(None, map(str.strip, re.split(r"[;\n]", text))):
         declared, conditions = _declared(clause, domain)
         domain, clauses = domain & declared, clauses + conditions

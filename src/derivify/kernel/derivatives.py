@@ -5,12 +5,13 @@ One with an arbitrary function in it is smooth there, along the real line.
 
 from dataclasses import replace
 
-from derivify.functions.vocabulary import conditions, instance, record_of
+from derivify.functions.vocabulary import conditions, instance, record_of, unfold
 from derivify.kernel.definitions import theta_series
 from derivify.kernel.obstacles import Obstacle
 from derivify.language.matrices import is_matrix, times
 from derivify.language.terms import (
     ONE,
+    TRUE,
     ZERO,
     Apply,
     Arbitrary,
@@ -20,7 +21,9 @@ from derivify.language.terms import (
     Term,
     Variable,
     call,
+    fresh_name,
     infinite_sign,
+    spliced,
     substitute,
 )
 
@@ -62,6 +65,12 @@ def written_out(term: Term, integers: frozenset[str], moving: frozenset[str] = f
         first, second = (written_out(arg, integers, moving) for arg in term.args)
         if term.head not in _DERIVATIVES:
             return Binder(term.head, term.variable, body, (first, second))
+        if body.things and not isinstance(first, Number) and not is_matrix(body):
+            counted = call("provided", ZERO, call("And", call("<=", 0, first), _is_integer(first)))
+            x = Variable(fresh_name(term.variable, first.free | term.free | body.free))
+            value = _of_any_order(substitute(body, {term.variable: x}), x.name, first, inner)
+            there = ZERO * substitute(body, {term.variable: second})
+            return call("add", substitute(value, {x.name: second}), counted, there, ZERO * second)
         if not isinstance(first, Number) or first.value not in range(MAX_ORDER + 1):
             raise Obstacle(f"the order of a derivative is not a number from 0 to {MAX_ORDER}")
         for _ in range(int(first.value)):
@@ -73,6 +82,40 @@ def written_out(term: Term, integers: frozenset[str], moving: frozenset[str] = f
         return call("plus" if is_matrix(value) else "add", value, *kept) if kept else value
     term = term.map(lambda child: written_out(child, integers, moving))
     return theta_series(*term.args) if isinstance(term, Call) and term.head == "jtheta" else term
+
+
+def _is_integer(term: Term) -> Term:
+    return call("=", call("floor", term), term)
+
+
+def _of_any_order(term: Term, x: str, n: Term, integers: frozenset[str]) -> Term:
+    """By Leibniz's rule, down to functions and exponentials of a linear argument."""
+    at_first = call("Piecewise", term, call("=", n, 0), 0, TRUE)
+    match term:
+        case _ if x not in term.free:
+            return at_first
+        case Variable():
+            return at_first + call("Piecewise", 1, call("=", n, 1), 0, TRUE)
+        case Call("add", args):
+            return call("add", *(_of_any_order(arg, x, n, integers) for arg in args))
+        case Call("pow", (base, Number(power))) if power in range(1, MAX_ORDER):
+            return _of_any_order(call("mul", *[base] * int(power)), x, n, integers)
+        case Call("mul", args):
+            first, *others = (arg for arg in args if x in arg.free)
+            fixed = call("mul", 1, *(arg for arg in args if x not in arg.free))
+            if not others:
+                return fixed * _of_any_order(first, x, n, integers)
+            k = Variable(fresh_name("k", term.free | n.free))
+            u = _of_any_order(first, x, k, integers)
+            v = _of_any_order(call("mul", *others), x, n - k, integers)
+            return fixed * Binder("Sum", k.name, call("binomial", n, k) * u * v, (ZERO, n))
+        case Call("exp", (u,)) if x not in (slope := derivative(u, x, integers)).free:
+            return slope**n * term
+        case Apply(Arbitrary(name, "function", orders), (u,)) if is_polynomial_in(u, x):
+            if x not in (slope := derivative(u, x, integers)).free:
+                value = Apply(Arbitrary(name, "derivative"), (u, n + sum(orders)))
+                return _if_real(slope**n * value, *real_parts(u, x))
+    raise Obstacle("the kernel has no rule for this derivative of any order")
 
 
 def _nought(term: Term) -> Term:
@@ -134,6 +177,10 @@ def derivative(term: Term, x: str, integers: frozenset[str]) -> Term:
         case Apply(Arbitrary(sort="function"), args):
             parts = (partial(term, j) * of(arg) for j, arg in enumerate(args) if x in arg.free)
             return _if_real(call("add", *parts), *real_parts(call("add", *args), x))
+        case Apply(Arbitrary(sort="derivative") as f, (u, order)) if x not in order.free:
+            return _if_real(Apply(f, (u, order + 1)) * of(u), *real_parts(u, x))
+        case Call("Abs", (u,)) if u.things:
+            return _if_real(u / term * of(u), *real_parts(u, x))
         case Call("pow", (base, exponent)) if x not in exponent.free:
             if exponent == ZERO:
                 return ZERO * of(base)
@@ -151,12 +198,17 @@ def derivative(term: Term, x: str, integers: frozenset[str]) -> Term:
                     own = call("provided", own, needed)
                 return own * of(last)
         case Binder("Sum", index, body, (first, last)) if x not in first.free | last.free:
-            return Binder("Sum", index, derivative(body, x, integers | {index}), (first, last))
+            slopes = Binder("Sum", index, derivative(body, x, integers | {index}), (first, last))
+            if first != ZERO or not body.things or infinite_sign(last):
+                return slopes
+            constant = of(unfold(substitute(body, {index: ZERO})))  # or x**0 would give 0/x
+            start = call("Piecewise", constant, call("<=", 0, last), 0, TRUE)
+            return start + replace(slopes, args=(ONE, last))
         case Binder("Product", index, body, ends) if not any(x in end.free for end in ends):
             if not any(map(infinite_sign, ends)):
                 rate = derivative(body, x, integers | {index}) / body
                 return term * Binder("Sum", index, rate, ends)
-        case Binder("Expectation", outcome, body) if is_polynomial_in(body, x):
+        case Binder("Expectation", outcome, body) if outcome != x and _is_dominated(body, x):
             return replace(term, body=derivative(body, x, integers - {outcome}))
         case Binder("Integral", s, body, ends) if not any(map(infinite_sign, ends)):
             lower, upper = (substitute(body, {s: end}) * of(end) for end in ends)  # Leibniz's rule
@@ -173,6 +225,14 @@ def partial(value: Apply, place: int) -> Apply:
     orders = function.orders or (0,) * len(args)
     raised = tuple(order + (j == place) for j, order in enumerate(orders))
     return Apply(replace(function, orders=raised), args)
+
+
+def _is_dominated(term: Term, x: str) -> bool:
+    """Whether its mean, if that exists near x, has the mean of its slope for a derivative."""
+    match [factor for factor in spliced(term, "mul") if x in factor.free]:
+        case [Call("exp", (u,))] if is_polynomial_in(u, x):
+            return x not in derivative(u, x, frozenset()).free
+    return is_polynomial_in(term, x)
 
 
 def is_polynomial_in(term: Term, x: str) -> bool:

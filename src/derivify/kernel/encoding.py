@@ -39,13 +39,13 @@ from derivify.language.terms import (
 )
 
 Json = Any
-_BINDERS = ("Sum", "Product", "Integral", "Limit", "Derivative", "Expectation", "ForAll")
-_BINDERS += ("MatrixSum", "MatrixDerivative", "Gradient")
+_BINDERS = ["Sum", "Product", "Integral", "Limit", "Derivative", "Expectation", "ForAll"]
+_BINDERS += ["MatrixSum", "MatrixDerivative", "Gradient"]
 _CALLS = {*RECORDS, ("oo", 0), ("True", 0), ("Not", 1)}
 _CALLS |= {(head, 2) for head in (*COMPARISONS, "pow", "provided", "alike")}
 _CHECKED_LATER = {*NOTATION, *PROPERTIES, *HEADS, "O"}
-_PLAIN_FIELDS = ("rule", "name", "variable", "variables", "modulus", "start", "direction")
-_PLAIN_FIELDS += ("order", "position")
+_PLAIN_FIELDS = ["rule", "name", "variable", "variables", "modulus", "start", "direction"]
+_PLAIN_FIELDS += ["order", "position"]
 
 
 def _mapped(node: Proof, change: Callable[[Any], Any]) -> Proof:

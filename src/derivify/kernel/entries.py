@@ -13,12 +13,13 @@ from derivify.language.matrices import times
 from derivify.language.terms import ZERO, Call, Term, call
 
 
-def entrywise(goal: Goal) -> list[Goal]:
+def entrywise(goal: Goal, normaliser: Normaliser) -> list[Goal]:
     """Two matrices are equal if their entries are."""
     if not isinstance(goal.statement, Call) or goal.statement.head != "alike":
         raise Obstacle("this rule needs an equation of matrices")
     context, place = goal.context, list[Term]()
     for stem, size in zip(("row", "column"), size_of(goal.statement), strict=True):
+        normaliser.matrices.of(call("Identity", size))  # so there is an entry
         place.append(index := context.fresh(stem, goal.statement))
         context = context.with_integer(index, call("<=", 0, index), call("<", index, size))
     sides = (entry(side, *place) for side in goal.statement.args)

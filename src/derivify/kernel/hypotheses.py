@@ -54,13 +54,15 @@ def consequence(
     for name, is_whole in reversed(names.items()):
         body = for_all(name, body, is_whole)
     found = things.instance(normaliser, body, at)
-    for side in found.children if slopes else ():
-        normaliser.form(side)
+    if names:  # it is taken to say nothing where it has no meaning, as x[i] = 1/i has none at 0
+        normaliser.holds(found := normaliser.narrowed(found))
     return found
 
 
 def rewritten(goal: Goal, normaliser: Normaliser, old: Term, new: Term) -> Goal:
     """With `new` for `old`, in the hypotheses too. Where `new` has a value, `old` has the same."""
+    if isinstance(old, Number):  # which may be a flag of a binder
+        raise Obstacle("a number cannot be rewritten")
 
     def put_in(term: Term) -> Term:  # by way of a name, so that no binder is in the way
         is_apart = not (old.free <= term.free and old.things <= term.things)

@@ -90,9 +90,9 @@ class Matrices:
                 self._algebra.require(self.determinant(inner), NONZERO, "a matrix may be singular")
                 return reduce(words.times, map(self._inverse, reversed(_square_runs(inner))))
             case Call("power", (inner, exponent)):
-                if (n := form(exponent).integer) is not None and abs(n) <= _MAX_POWER:
-                    base = self.of(call("Inverse", inner) if n < 0 else inner)
-                    return reduce(words.times, [base] * abs(n), self.of(_identity(inner)))
+                if (k := form(exponent).integer) is not None and abs(k) <= _MAX_POWER:
+                    base = self.of(call("Inverse", inner) if k < 0 else inner)
+                    return reduce(words.times, [base] * abs(k), self.of(_identity(inner)))
             case Binder("MatrixDerivative"):
                 return self.of(self._normaliser.differentiated(term))
             case Binder("Gradient"):
@@ -249,8 +249,8 @@ class Matrices:
             if [word[j] for j in bound] != [Letter(symbol)] or moving & slope.denominator.atoms:
                 raise Obstacle("a gradient is not a combination of traces")
             rest, number = words.joined(word[bound[0] + 1 :], word[: bound[0]])
-            c = monomial(pair for pair in powers if pair not in own) * c / slope.denominator
-            parts.append((words.reverse(rest), algebra.product([c, number])))
+            weight = monomial(pair for pair in powers if pair not in own) * c / slope.denominator
+            parts.append((words.reverse(rest), algebra.product([weight, number])))
         return words.collected(parts)
 
 
@@ -264,7 +264,7 @@ def _minor(rows: Rows, i: int, j: int) -> Rows:
 
 def _square_runs(term: Term) -> list[Term]:
     """A square product, cut into as many square ones as it can be."""
-    n, runs, run = order_of(term), [], []
+    n, runs, run = order_of(term), list[Term](), list[Term]()
     for factor in spliced(term, "times"):
         run.append(factor)
         if agree(size_of(factor)[1:], (n,)):

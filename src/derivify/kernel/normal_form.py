@@ -65,23 +65,31 @@ class Normaliser:
         self.matrices = Matrices(self)
         self._forms: dict[Term, Ratio] = {}
         self._instances: set[Term] = set()
+        self._passed_over: list[Term] = []
         for name in sorted(context.names):
             self.algebra.variable(name)
         # One with cases comes last, for the others may decide them.
         last = [h for h in context.hypotheses if any(map(_has_cases, h.walk()))]
         self._pending = set(last)
         for hypothesis in [h for h in context.hypotheses if h not in last] + last:
-            self._pending.add(hypothesis)
-            self._assume(hypothesis)
-            self._pending.remove(hypothesis)
+            self._take(hypothesis)
+        # And a later one may show an earlier one to be defined.
+        for hypothesis in () if context.searches else list(self._passed_over):
+            self._take(hypothesis)
 
-    def _assume(self, hypothesis: Term) -> None:
-        """To pass over a hypothesis is always safe."""
+    def _take(self, hypothesis: Term) -> None:
+        self._pending.add(hypothesis)
+        if not self._assume(hypothesis):
+            self._passed_over.append(hypothesis)
+        self._pending.remove(hypothesis)
+
+    def _assume(self, hypothesis: Term) -> bool:
+        """Whether it could be read. To pass over a hypothesis is always safe."""
+        is_read = True
         try:
-            match hypothesis:
+            match self.narrowed(hypothesis):
                 case Call("And", parts):
-                    for part in parts:
-                        self._assume(part)
+                    is_read = False not in list(map(self._assume, parts))
                 case Call("=" | "!=" | "<" | "<=" as relation, (left, right)):
                     self.algebra.assume(relation, self.form(right - left))
                 case Call("invertible" | "positive_definite", (matrix,)):
@@ -89,9 +97,18 @@ class Normaliser:
                 case Call("Or" | "Not") if self.holds(hypothesis) is False:
                     self.algebra.assume("<", ZERO)
         except Obstacle:
-            pass
+            is_read = False
         self._forms.clear()
         self.matrices.forget()
+        return is_read
+
+    def narrowed(self, condition: Term) -> Term:
+        """The last of some alternatives about unknown things, where the others fail."""
+        if isinstance(condition, Call) and condition.head == "Or" and condition.things:
+            *guards, conclusion = condition.args
+            if all(self.holds(guard) is False for guard in guards):
+                return conclusion
+        return condition
 
     def _instantiate(self, term: Apply) -> None:
         """Assume what the general hypotheses say of this value."""

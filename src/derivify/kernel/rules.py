@@ -116,6 +116,8 @@ def apply(goal: Goal, node: Proof, usage: Usage) -> list[Goal]:
             return structure.approach(goal, position, length)
         case {"rule": "witnessed", "order": int(order)} if 0 < order <= MAX_ORDER:
             return [replace(goal, context=replace(goal.context, order=order, searches=False))]
+        case {"rule": "replace", "old": Term() as old, "new": Term() as new} if not goal.formal:
+            return structure.replacement(goal, old, new)
         case _ if goal.growing or goal.formal:
             raise Obstacle("no other rule applies to an asymptotic or a formal identity")
         case {"rule": "normalise"}:
@@ -123,8 +125,6 @@ def apply(goal: Goal, node: Proof, usage: Usage) -> list[Goal]:
             return []
         case {"rule": "scale", "variable": str(variable), "modulus": int(factor)}:
             return structure.scaled(goal, variable, factor)
-        case {"rule": "replace", "old": Term() as old, "new": Term() as new}:
-            return structure.replacement(goal, old, new)
         case {"rule": "generic", "variables": list(variables)}:
             usage.lemmas.add("continuity")
             return structure.generic(goal, variables)
@@ -132,18 +132,18 @@ def apply(goal: Goal, node: Proof, usage: Usage) -> list[Goal]:
             return [goal.stating(condition), goal.assuming(condition)]
         case {"rule": "defined", "term": Term() as divisor}:
             return hypotheses.defined(goal, divisor)
-        case {"rule": "entrywise"}:
-            return entries.entrywise(goal)
         case {"rule": "invertible", "term": Term() as matrix, "other": Term() as other}:
             return entries.invertible(goal, matrix, other)
     normaliser = Normaliser(goal.context)
     match node:
         case {"rule": "cases", "condition": Term() as condition}:
             goals = hypotheses.cases(goal, normaliser, condition)
-        case {"rule": "instance", "condition": Term() as condition, "at": dict(at)}:
-            goals = [goal.assuming(hypotheses.consequence(goal, normaliser, condition, at, ()))]
+        case {"rule": "instance", "condition": Term() as of, "at": dict(at), "variables": list(v)}:
+            goals = [goal.assuming(hypotheses.consequence(goal, normaliser, of, at, v))]
         case {"rule": "monotone", "name": str(name)}:
             goals = hypotheses.monotone(goal, normaliser, name)
+        case {"rule": "entrywise"}:
+            goals = entries.entrywise(goal, normaliser)
         case {"rule": "termwise"}:
             goals = operators.termwise(goal, normaliser)
         case {"rule": "inverse", "term": Term() as matrix}:

@@ -107,7 +107,10 @@ def replaced(term: Term, old: Term, new: Term) -> Term:
 
 def replacement(goal: Goal, old: Term, new: Term) -> list[Goal]:
     """old = new; and the statement with `new` for `old`."""
-    return [goal.stating(call("=", old, new)), goal.stating(replaced(goal.statement, old, new))]
+    return [
+        goal.stating(call("=", old, new)),
+        replace(goal, statement=replaced(goal.statement, old, new)),
+    ]
 
 
 def induction(goal: Goal, normaliser: Normaliser, on: Term) -> list[Goal]:
@@ -192,8 +195,8 @@ def approach(goal: Goal, position: int, length: Term) -> list[Goal]:
     if position not in range(len(others)):
         raise Obstacle("the claim has no such bound")
     head = "Limit" if goal.statement.head == "~" else "Bounded"
-
-    ratio = top / others[position]
+    unused = (ZERO * own for place, own in enumerate(others) if place != position)
+    ratio = call("add", top / others[position], *unused)
 
     def towards(side: int) -> Term:
         return call("=", Binder(head, x.name, ratio, (target, as_term(side))), 1)
@@ -206,6 +209,8 @@ def approach(goal: Goal, position: int, length: Term) -> list[Goal]:
         return [goal.stating(towards(1))]
     real = goal.stating(call("<", target, target + 1))
     sides = ((-1, call("<", x, target)), (1, call("<", target, x)))
+    if all(Normaliser(goal.context.assuming(own)).algebra.is_empty for _, own in sides):
+        raise Obstacle("the limit cannot be approached within the domain")
     return [real, *(goal.stating(towards(s), goal.context.assuming(own)) for s, own in sides)]
 
 

@@ -33,9 +33,15 @@ from derivify.language.terms import (
 
 
 def value(normaliser: Forms, term: Apply, thing: Arbitrary) -> Ratio:
-    if thing.sort not in ("function", "sequence", "random"):
+    if thing.sort not in ("function", "derivative", "sequence", "random"):
         raise Obstacle(f"{thing.name} is not a number")
-    reals = {"function": len(term.args), "random": 1}.get(thing.sort, 0)
+    if thing.sort == "derivative":  # of a function, at a point and of an order
+        order = normaliser.integer(call("add", 0, *term.args[1:]))
+        normaliser.algebra.require(order, NONNEGATIVE, "a derivative may have a negative order")
+        if (n := order.integer) is not None:
+            known = Arbitrary(thing.name, "function", (n,) if n else ())
+            return normaliser.form(Apply(known, term.args[:1]))
+    reals = {"function": len(term.args), "sequence": 0}.get(thing.sort, 1)
     args = [
         real(normaliser, arg) if place < reals else normaliser.integer(arg)
         for place, arg in enumerate(term.args)
@@ -102,7 +108,7 @@ def inside(normaliser: Forms, term: Term, *others: Term) -> tuple[Variable, Cont
         case "Sum" | "Product":
             normaliser.integer(lower), normaliser.integer(upper)
             return k, algebra.context.with_integer(k, call("<=", lower, k), call("<=", k, upper))
-        case "Expectation":
+        case "Expectation" if not lower.free | upper.free:
             algebra.lemmas.add("expectation")
             return k, wider
         case "Integral":

@@ -56,7 +56,8 @@ class Words:
         return Letter(self.places[key])
 
     def size(self, letter: Letter) -> Size:
-        return size_of(self.symbols[letter.symbol].term)[:: -1 if letter.transposed else 1]
+        rows, columns = size_of(self.symbols[letter.symbol].term)
+        return (columns, rows) if letter.transposed else (rows, columns)
 
     def term(self, word: Word) -> Term:
         """Of a word that is not empty."""

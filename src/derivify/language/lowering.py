@@ -101,7 +101,9 @@ class Lowering:
                 return self._lowered(body)
             case Variable(name):
                 return self._symbol(name)
-            case Apply(Arbitrary(name, sort), args):
+            case Apply(Arbitrary(name, sort, orders), args):
+                if orders or sort not in ("function", "sequence"):
+                    raise InputError(f"{name} is applied as neither a function nor a sequence")
                 return self._applied(name, sort, args)
             case Binder():
                 return self._bound(term)
@@ -155,7 +157,13 @@ class Lowering:
             return call("gradient", self._number(term.body), by, self._matrix(second))
         if kind.is_thing:
             raise InputError(f"{term.variable} is a {kind}, so {term.head} cannot vary it")
+        sizes = (size for name in term.body.names for size in self._sizes.get(name, ()))
+        if any(term.variable in size.free for size in sizes):
+            raise InputError(f"{term.variable} is the size of a matrix, so it cannot vary")
         body, ends = self.value(term.body), (self._number(first), self._number(second))
+        if term.head == "Derivative" and first == ZERO:  # a value put in afterwards
+            there = substitute(body, {term.variable: ends[1]})
+            return there if is_matrix(there) else there + ZERO * ends[1]
         if is_matrix(body) and term.head in ("Sum", "Derivative"):
             if any(term.variable in size.free for size in size_of(body)):
                 raise InputError(f"{term.variable} is the size of a matrix, so it cannot vary")

@@ -201,7 +201,8 @@ class Recurrence:
 class Arbitrary:
     """Any "function" or "sequence"; in a core term, any "matrix" or "random" variable too.
 
-    A function that has been differentiated has an order for each of its arguments.
+    A function that has been differentiated has an order for each of its arguments. Its
+    "derivative" of any order takes that order for a second argument.
     """
 
     name: str

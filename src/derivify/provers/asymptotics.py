@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from derivify.kernel.goals import Goal, Proof
 from derivify.kernel.normal_form import Normaliser
@@ -19,9 +20,11 @@ from derivify.language.terms import (
     call,
     infinite_sign,
 )
+from derivify.provers import sums
 from derivify.provers.attempt import NORMALISE, Attempt, Stuck, committed
 from derivify.provers.cases import moduli
 from derivify.provers.sequences import closed_form
+from derivify.provers.terms import exposed, is_plausible
 
 _START = 10  # past the edge cases of any cited fact, as a rule
 _ORDERS = (2, 4, 6, 8, 12)
@@ -34,6 +37,8 @@ def asymptotic(attempt: Attempt, stuck: Stuck) -> Proof | None:
     if goal.towards == INFINITY and getattr(goal.statement, "head", "") == "~":
         with suppress(Obstacle):
             return _by_limit(attempt, stuck)
+    if (proof := _summed(attempt, goal, goal.growing)) is not None:
+        return proof
     *others, last = (
         {"rule": "approach", "position": position, "length": length}
         for length in (*_lengths(goal, goal.growing), ZERO)
@@ -43,6 +48,18 @@ def asymptotic(attempt: Attempt, stuck: Stuck) -> Proof | None:
         with suppress(Obstacle):
             return attempt.by(goal, node, attempt.prove)
     return committed(lambda: attempt.by(goal, last, attempt.prove))
+
+
+def _summed(attempt: Attempt, goal: Goal, n: str) -> Proof | None:
+    """Put in the closed form of a sum up to n: by Gosper's algorithm, or as a harmonic number."""
+    for part in exposed(goal.statement):
+        if isinstance(part, Binder) and part.head == "Sum" and n in part.args[1].free:
+            harmonic = [call("harmonic", part.args[1], order) for order in (1, 2)]
+            for value in (*sums.closed_forms(goal.stating(ZERO), part), *harmonic):
+                node = {"rule": "replace", "old": part, "new": value}
+                if is_plausible(goal.stating(call("=", part, value))):
+                    return committed(partial(attempt.by, goal, node, attempt.prove))
+    return None
 
 
 def _lengths(goal: Goal, x: str) -> Iterator[Term]:

@@ -7,7 +7,6 @@ from derivify.kernel.goals import Goal, Proof
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.rules import Theorem, admissible, first_goal
 from derivify.language.claims import Claim
-from derivify.language.terms import Call
 from derivify.provers import (
     asymptotics,
     cases,
@@ -21,6 +20,7 @@ from derivify.provers import (
     zeilberger,
 )
 from derivify.provers.attempt import Attempt, GaveUp, Prover
+from derivify.provers.needs import has_hypotheses
 from derivify.provers.things import elimination, ideals, matrices, merging, positivity, relations
 from derivify.provers.things.tidying import Tidier
 
@@ -73,6 +73,7 @@ def _for_things(claim: Claim, eliminating: bool) -> tuple[Prover, ...]:
         matrices.definition,
         *[elimination.variable] * eliminating,
         ideals.combination,
+        ideals.other_root,
         asymptotics.further,
         matrices.one_sided,
         matrices.by_product,
@@ -82,8 +83,11 @@ def _for_things(claim: Claim, eliminating: bool) -> tuple[Prover, ...]:
         matrices.explicit,
         matrices.entrywise,
         relations.indicators,
+        merging.larger,
+        relations.degenerate,
         partial(relations.dependent, tidier),
         elimination.value,
+        relations.constant,
         relations.instances,
         positivity.products,
         positivity.exponents,
@@ -91,7 +95,6 @@ def _for_things(claim: Claim, eliminating: bool) -> tuple[Prover, ...]:
         ideals.by_contradiction,
         positivity.moduli,
         positivity.through_a_function,
-        relations.constant,
         relations.induction,
         partial(merging.termwise, tidier, ("=",)),
         *_PROVERS,
@@ -101,9 +104,8 @@ def _for_things(claim: Claim, eliminating: bool) -> tuple[Prover, ...]:
 
 def _strategies(claim: Claim) -> Iterator[tuple[Prover, ...]]:
     """To eliminate a variable may hide what is known of it. Closed identities need none of this."""
-    parts = (part for own in claim.domain.conditions for part in own.walk())
-    has_equations = any(isinstance(part, Call) and part.head == "=" for part in parts)
-    is_open = claim.has_things or has_equations or claim.relation not in ("=", "~")
+    has_equations = any(getattr(own, "head", "") == "=" for own in claim.domain.conditions)
+    is_open = has_hypotheses(claim) or claim.relation not in ("=", "~")
     if is_open and not claim.domain.formal:
         yield _for_things(claim, eliminating=True)
         yield from [_for_things(claim, eliminating=False)] * has_equations

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import islice
 
 from derivify.kernel import equations
 from derivify.kernel.goals import Goal, Proof
@@ -110,16 +111,23 @@ def one_sum(attempt: Attempt, stuck: Stuck) -> Proof | None:
             and normaliser.form(part).atoms & set(present)
         ):
             for found in combinations(goal.context, [part]):
-                group = found.groups[0]
-                sums = [(e.times, e.sum, e.direction, e.shift) for e in group.entries]
-                value = equations.telescope(
-                    goal, normaliser, group.index.name, group.span, sums, group.antidifference
-                )[1]
-                node = {"rule": "replace", "old": part, "new": value}
+                node = {"rule": "replace", "old": part, "new": _value(goal, found)}
                 return attempt.by(
                     goal, node, partial(with_combination, attempt, found=found), attempt.prove
                 )
     return None
+
+
+def closed_forms(goal: Goal, whole: Binder) -> Iterator[Term]:
+    with suppress(Obstacle):
+        yield from (_value(goal, found) for found in islice(combinations(goal.context, [whole]), 1))
+
+
+def _value(goal: Goal, found: Combination) -> Term:
+    group, normaliser = found.groups[0], Normaliser(goal.context)
+    sums = [(e.times, e.sum, e.direction, e.shift) for e in group.entries]
+    index, primitive = group.index.name, group.antidifference
+    return equations.telescope(goal, normaliser, index, group.span, sums, primitive)[1]
 
 
 def termwise(attempt: Attempt, stuck: Stuck) -> Proof | None:

@@ -35,7 +35,9 @@ def _values(op: Operator, term: Term) -> list[Apply]:
 
 
 def _slope(op: Operator, term: Term) -> Ratio:
-    return op.inner.form(Binder("Derivative", op.k.name, term, (terms.ONE, op.k)))
+    return op.form(
+        op.inner.differentiated(Binder("Derivative", op.k.name, term, (terms.ONE, op.k)))
+    )
 
 
 def _with(op: Operator, primitive: Term) -> Move:
@@ -43,7 +45,7 @@ def _with(op: Operator, primitive: Term) -> Move:
 
 
 def by_parts(op: Operator) -> Iterator[Move]:
-    values, body = _values(op, op.body), op.inner.form(op.body)
+    values, body = _values(op, op.body), op.form(op.body)
     for lower in _lowered(op, values[-1]) if values else ():
         with suppress(Obstacle):
             rest = op.write(body / _slope(op, lower))
@@ -91,7 +93,7 @@ def substituted(op: Operator) -> Iterator[Move]:
     inner, u = arguments[0], op.inner.algebra.context.fresh("u", op.body)
     slope = _slope(op, inner)
     if op.moving(slope):
-        body = replaced(op.write(op.inner.form(op.body) / slope), inner, u)
+        body = replaced(op.write(op.form(op.body) / slope), inner, u)
     else:
         inverse = (u - substitute(inner, {op.k.name: ZERO})) / op.write(slope)
         body = at(op.term, inverse) / op.write(slope)

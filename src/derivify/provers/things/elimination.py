@@ -52,7 +52,7 @@ def vanishing(algebra: Algebra, gap: Ratio) -> Ratio:
 
 
 def solved(algebra: Algebra, gap: Ratio, atom: int) -> Ratio | None:
-    """The value of the atom where the gap is 0, if that is linear in it, with a slope that is not 0."""
+    """The atom's value where the gap is 0, if that is linear in it with a slope that is not 0."""
     having = [(f, n) for f, n in gap.powers.items() if n > 0 and atom in f.atoms]
     if gap.is_zero or len(having) != 1 or having[0][1] != 1:
         return None

@@ -6,7 +6,9 @@ cancelled, by Rabinowitsch's trick: a new unknown stands for its inverse.
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
+from contextlib import suppress
 from heapq import heappop, heappush
 from typing import NamedTuple
 
@@ -16,10 +18,12 @@ from derivify.kernel.algebra import Algebra
 from derivify.kernel.goals import Goal, Proof
 from derivify.kernel.normal_form import Normaliser
 from derivify.kernel.obstacles import Obstacle
-from derivify.kernel.ratios import ONE, Ratio, monomial, product, total
+from derivify.kernel.ratios import ONE, ZERO, Ratio, monomial, product, total
 from derivify.language.terms import call
 from derivify.provers.attempt import NORMALISE, Attempt, Stuck
-from derivify.provers.things.elimination import equations, vanishing
+from derivify.provers.polynomials import coefficients
+from derivify.provers.things.elimination import equations, solved, vanishing
+from derivify.provers.things.positivity import vanishing_squares
 
 _MAX_REDUCTIONS, _MAX_TERMS = 4000, 3000
 
@@ -95,7 +99,7 @@ def multipliers(algebra: Algebra, target: Ratio, gaps: Sequence[Ratio]) -> list[
         )
 
     units = [own for own in algebra.nonzero_factors() if own.atoms <= set(order)]
-    for unit in (ONE, *units, product(units)) if len(units) > 1 else (ONE, *units):
+    for unit in (ONE, product(units)) if units else (ONE,):
         generators = [*map(into, (*cores, *roots)), ring.gens()[0] * into(unit) - 1]
         if (found := cofactors(into(top), generators)) is not None:
             scales = (
@@ -120,6 +124,28 @@ def combination(attempt: Attempt, stuck: Stuck) -> Proof | None:
     return attempt.by_each(goal, steps, attempt.close)
 
 
+def other_root(attempt: Attempt, stuck: Stuck) -> Proof | None:
+    """A hypothesis is the gap times a factor that has no zero, once roots are multiplied out."""
+    algebra, gap = stuck.normaliser.algebra, stuck.gap
+    if gap is None or gap.is_zero or not algebra.relations_of(gap.atoms):
+        return None
+    core = vanishing(algebra, gap)
+    for own, atom in itertools.product(equations(stuck.goal, stuck.normaliser), sorted(core.atoms)):
+        root = solved(algebra, core, atom)
+        if root is not None and atom in own.gap.atoms:
+            quotient = rest = ZERO
+            for c in reversed(coefficients(own.gap.numerator(), atom)):  # Horner's division
+                quotient = quotient * monomial([(atom, 1)]) + rest
+                rest = algebra.reduced(rest * root + Ratio.of(c))
+            times = gap / (monomial([(atom, 1)]) - root) * own.gap.denominator
+            if rest.is_zero:
+                with suppress(Obstacle):
+                    return attempt.after(own.use(stuck.write(times) / stuck.write(quotient)))(
+                        stuck.goal
+                    )
+    return None
+
+
 def by_contradiction(attempt: Attempt, stuck: Stuck) -> Proof | None:
     """For a goal that only a power of is a combination; or that two sides differ."""
     goal, statement = stuck.goal, stuck.goal.statement
@@ -130,9 +156,8 @@ def by_contradiction(attempt: Attempt, stuck: Stuck) -> Proof | None:
     absurd = call("=", 1, 0)
 
     def impossible(case: Goal) -> Proof:
-        if (
-            proof := combination(attempt, Stuck(case.stating(absurd), Normaliser(case.context)))
-        ) is None:
+        seen = Stuck(case.stating(absurd), Normaliser(case.context))
+        if (proof := combination(attempt, seen) or vanishing_squares(attempt, seen)) is None:
             raise Obstacle("the hypotheses do not rule out the other case")
         return {"rule": "suppose", "condition": absurd, "cases": [proof, NORMALISE]}
 

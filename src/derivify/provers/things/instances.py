@@ -26,8 +26,14 @@ _MAX_INSTANCES = 40
 
 
 def general_equations(goal: Goal) -> list[Term]:
-    found = ((own, *quantified(own)) for own in stated(goal))
-    return [own for own, names, body in found if names and getattr(body, "head", "") == "="]
+    general = (own for own in stated(goal) if quantified(own)[0])
+    return [own for own in general if getattr(_conclusion(own), "head", "") == "="]
+
+
+def _conclusion(law: Term) -> Term:
+    """Without the alternatives that say for which values it is meant."""
+    body = quantified(law)[1]
+    return body.args[-1] if isinstance(body, Call) and body.head == "Or" and body.args else body
 
 
 def rewriting(plain: Tidy, term: Term, context: Context) -> Iterator[Move]:
@@ -40,7 +46,10 @@ def rewriting(plain: Tidy, term: Term, context: Context) -> Iterator[Move]:
             with suppress(Obstacle):
                 normaliser = plain.normaliser(context)
                 algebra = normaliser.algebra
-                left, right = consequence(goal, normaliser, law, at, slopes).children
+                found = consequence(goal, normaliser, law, at, slopes)
+                if getattr(found, "head", "") != "=":
+                    continue
+                left, right = found.children
                 gap, own = (
                     normaliser.form(plain.normal(left - right, context)),
                     normaliser.form(term),
@@ -59,7 +68,7 @@ def rewriting(plain: Tidy, term: Term, context: Context) -> Iterator[Move]:
 
 def _defined(law: Term) -> Term | None:
     """The value that stands alone on the left, if the right does not mention its name."""
-    left, right = quantified(law)[1].children
+    left, right = _conclusion(law).children
     return left if isinstance(left, Apply) and left.unknown.name not in right.things else None
 
 
@@ -75,7 +84,7 @@ def _weight(term: Term, defined: list[frozenset[str]]) -> tuple[object, ...]:
         max((place + 1 for place, names in enumerate(defined) if names & term.things), default=0),
         len(values)
         + sum(getattr(power, "value", 2) - 1 for power in powers if isinstance(term, Binder)),
-        sum(sum(getattr(value.unknown, "orders", ())) for value in values),
+        max((getattr(value.unknown, "orders", ())[::-1] for value in values), default=()),
         sum(abs(form.constant) + sum(c < 0 for c in form.slopes.values()) for form in forms),
         rank(term),
     )
@@ -94,7 +103,7 @@ def places(law: Term, term: Term) -> Iterator[tuple[dict[str, Term], list[str]]]
     for part in body.walk() if isinstance(term, Apply) else ():
         if isinstance(part, Binder) and part.head == "Derivative":
             for name in part.args[1].free & names.keys():
-                choices[name].update(dict.fromkeys(term.args))
+                choices[name].update(dict.fromkeys(term.children))
     order = sum(getattr(getattr(term, "unknown", None), "orders", ()))
     reals = [name for name, is_whole in names.items() if not is_whole]
     for count in range(order + 1):

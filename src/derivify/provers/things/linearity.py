@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from flint import fmpq
@@ -29,7 +29,7 @@ def spread(tidy: Tidy, op: Operator, made: set[object]) -> Iterator[Move]:
     if op.term.head == "Integral" and op.k.name in op.body.free and not op.body.things:
         return  # which is worked out as a whole
     body = tidy.normal(op.body, op.inner.algebra.context)
-    ratio = op.inner.form(_in_indicators(op.inner, body))
+    ratio = (op.inner if op.term.head == "Product" else op).form(_in_indicators(op.inner, body))
     if op.term.head == "Product" and op.moving(ratio) and op.inner.algebra.signs(ratio) <= POSITIVE:
         yield Move({"rule": "exponential", "term": op.term})
     parts = _powers(op, ratio) if op.term.head == "Product" else pieces(op, ratio)
@@ -40,7 +40,7 @@ def spread(tidy: Tidy, op: Operator, made: set[object]) -> Iterator[Move]:
         yield linear(op, operators)
 
 
-def linear(op: Operator, operators: Parts) -> Move:
+def linear(op: Operator, operators: Sequence[tuple[Term, Term]]) -> Move:
     parts = [{"times": c, "term": own} for c, own in operators]
     return Move({"rule": "linear", "term": op.term, "parts": parts})
 
@@ -108,8 +108,11 @@ def _simplest(op: Operator, powers: Monomial) -> Monomial | None:
 
 def _in_indicators(normaliser: Normaliser, term: Term) -> Term:
     """With each Piecewise as a polynomial in indicators, where all its values exist."""
+    match term:
+        case Call("pow", (base, power)) if power.free and normaliser.form(base).is_zero:
+            return _event(normaliser, call("=", power, 0))
     if not isinstance(term, Call) or not any(
-        getattr(p, "head", "") == "Piecewise" for p in term.walk()
+        getattr(p, "head", "") in ("Piecewise", "pow") for p in term.walk()
     ):
         return term
     if term.head == "Piecewise":

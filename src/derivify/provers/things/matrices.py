@@ -132,8 +132,8 @@ def reduction(attempt: Attempt, stuck: Stuck) -> Proof | None:
                 old, value = new
                 node = {"rule": "have", "left": old, "right": value}
                 return attempt.by(goal, node, partial(_by_rules, attempt), attempt.without([part]))
-    for value, multiples in system.numbers():
-        if (condition := call("=", stuck.write(value), 0)) not in attempt.spent:
+    for number, multiples in system.numbers():
+        if (condition := call("=", stuck.write(number), 0)) not in attempt.spent:
             node = {"rule": "suppose", "condition": condition}
             return attempt.by(goal, node, attempt.after(*multiples), attempt.without([condition]))
     return None
@@ -144,7 +144,7 @@ def _reduced(stuck: Stuck, system: System, part: Call, goal: Goal) -> tuple[Term
     if part.head in ("Trace", "entry"):
         value, multiples = system.number(normaliser.form(part))
         return (part, stuck.write(value)) if multiples else None
-    if part.head == "Determinant" and part in exposed(goal.statement):
+    if part.head in ("Determinant", "Inverse") and part in exposed(goal.statement):
         found = system.reduced(Relation(normaliser.matrices.of(part.args[0]), {}))
         if found.origins:
             return part.args[0], _matrix(stuck, found.polynomial, size_of(part.args[0]))
@@ -211,7 +211,7 @@ def _factorings(
     )
     square = [own for own in letters if agree(size_of(own), size)]
     units = [identity, *(own for own in square if normaliser.holds(call("invertible", own)))]
-    options = []
+    options: list[tuple[int, int, Term, Polynomial, Term]] = []
     for left, right in product(units, [*units, *(call("Inverse", own) for own in units[1:])]):
         inner = normaliser.matrices.of(times(call("Inverse", left), matrix, call("Inverse", right)))
         options.append((sum(map(len, inner)), len(options), left, inner, right))

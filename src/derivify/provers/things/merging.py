@@ -8,6 +8,7 @@ from functools import partial
 from itertools import combinations
 
 from derivify.kernel.goals import Goal, Proof
+from derivify.kernel.hypotheses import divisors
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.operators import extent
 from derivify.kernel.ratios import Ratio, monomial, total
@@ -50,14 +51,15 @@ def termwise(
             continue
         op = Operator.of(tidier, own[min(slopes)], goal.context)
         parts = [(stuck.write(c), at(own[atom], op.k)) for atom, c in slopes.items()]
-        parts += [(stuck.write(rest) / extent(op.term), terms.ONE)] * (not rest.is_zero)
+        if not rest.is_zero:
+            parts.append((stuck.write(rest / stuck.normaliser.form(extent(op.term))), terms.ONE))
         whole = op.over(call("add", *(c * body for c, body in parts)))
         merged = Operator.of(tidier, whole, goal.context)
         inside = attempt.briefly(attempt.without([("merged", relation, op.term)]))
         rule = linear(merged, []).node if relation == "=" else {"rule": "termwise"}
         pointwise = partial(_by_rule, attempt, rule, inside)
         condition = call(relation, 0, whole)
-        steps = [
+        steps: list[tuple[Proof, Solver]] = [
             ({"rule": "suppose", "condition": condition}, pointwise),
             (linear(merged, [(c, op.over(body)) for c, body in parts]).node, attempt.close),
         ]
@@ -83,6 +85,20 @@ def _linear_part(gap: Ratio, candidates: Mapping[int, Binder]) -> tuple[dict[int
         groups.setdefault(atom, []).append(others * c / gap.denominator)
     rest = total(groups.pop(-1, []))
     return {atom: total(group) for atom, group in groups.items()}, rest
+
+
+def larger(attempt: Attempt, stuck: Stuck) -> Proof | None:
+    """A divisor is positive if, term by term, it is at least something that is."""
+    goal = stuck.goal
+    known = [h.children for h in goal.context.hypotheses if getattr(h, "head", "") == "<"]
+    for divisor in (own for own in divisors(goal.statement) if own not in attempt.spent):
+        if stuck.gap is None and not stuck.normaliser.holds(call("!=", divisor, 0)):
+            for low, high in (own for own in known if (own[0] - own[1]).things & divisor.things):
+                node = {"rule": "suppose", "condition": call("<=", high - low, divisor)}
+                then = attempt.without([divisor])
+                with suppress(Obstacle):
+                    return attempt.by(goal, node, attempt.briefly(then), then)
+    return None
 
 
 def squares(tidier: Tidier, attempt: Attempt, stuck: Stuck) -> Proof | None:

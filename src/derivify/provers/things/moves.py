@@ -6,18 +6,23 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple, Protocol
 
+from flint import fmpq
+
 from derivify.kernel.algebra import Context
 from derivify.kernel.goals import Proof
 from derivify.kernel.normal_form import Normaliser
 from derivify.kernel.ratios import Ratio
+from derivify.kernel.signs import REAL
 from derivify.kernel.things import at, inside
-from derivify.language.linear import linear_form
+from derivify.language.linear import Linear, linear_form
 from derivify.language.terms import (
     ONE,
     ZERO,
     Apply,
+    Arbitrary,
     Binder,
     Call,
+    Number,
     Term,
     Variable,
     call,
@@ -25,6 +30,8 @@ from derivify.language.terms import (
     substitute,
 )
 from derivify.provers.writing import written
+
+_WAVES = {"(sin)": "sin", "(cos)": "cos"}
 
 
 class Move(NamedTuple):
@@ -77,8 +84,29 @@ class Operator:
     def moving(self, ratio: Ratio) -> frozenset[int]:
         return frozenset(a for a in ratio.atoms if self.k.name in self.inner.algebra.mentions(a))
 
+    def form(self, term: Term) -> Ratio:
+        """With each real sine and cosine that moves as an atom, to be written back whole."""
+
+        def hidden(part: Term) -> Term:
+            match part:
+                case Call("sin" | "cos" as head, (angle,)) if self.k.name in angle.free:
+                    is_real = self.inner.algebra.signs(self.inner.form(angle)) <= REAL
+                    return Apply(Arbitrary(f"({head})", "function"), (angle,)) if is_real else part
+                case Call("add" | "mul" | "provided"):
+                    return part.map(hidden)
+                case Call("pow", (base, Number(n))) if n > 0 and n.q == 1:
+                    return hidden(base) ** n
+            return part
+
+        return self.inner.form(hidden(term))
+
     def write(self, ratio: Ratio) -> Term:
-        return written(self.inner.algebra, ratio)
+        def shown(part: Term) -> Term:
+            if isinstance(part, Apply) and part.unknown.name in _WAVES:
+                return Call(_WAVES[part.unknown.name], part.args)
+            return part.map(shown) if part.things & _WAVES.keys() else part
+
+        return shown(written(self.inner.algebra, ratio))
 
 
 def factors(term: Term) -> list[Term]:
@@ -93,6 +121,11 @@ def factors(term: Term) -> list[Term]:
 
 def product_of(parts: list[Term]) -> Term:
     return parts[0] if len(parts) == 1 else call("mul", *parts) if parts else ONE
+
+
+def root_of(form: Linear, name: str) -> Term:
+    """The value of the variable at which the form is 0."""
+    return (form * (-1 / form[name]) + Linear({name: fmpq(1)}, fmpq(0))).term()
 
 
 def rank(term: Term) -> tuple[int, str]:

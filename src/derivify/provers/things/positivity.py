@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import combinations
@@ -18,6 +18,7 @@ from derivify.kernel.signs import NOT_REAL, REAL
 from derivify.language.terms import Call, Number, Term, Variable, call
 from derivify.provers.attempt import Attempt, Stuck, committed
 from derivify.provers.polynomials import coefficients
+from derivify.provers.things.elimination import equations, vanishing
 from derivify.provers.things.simplex import Column, nonnegative_solution
 from derivify.provers.things.tidying import by_cases
 from derivify.provers.writing import written
@@ -36,19 +37,35 @@ def _doubtful(stuck: Stuck) -> list[Factor]:
 
 def products(attempt: Attempt, stuck: Stuck) -> Proof | None:
     """Handelman's witness for the sign of a factor, with a few squares."""
+    wanted = (
+        (Ratio(fmpq(sign), {factor: 1}), strict)
+        for factor in _doubtful(stuck)
+        for strict, sign in itertools.product((True, False), (1, -1))
+        if {sign, sign if strict else -sign} <= stuck.normaliser.algebra.factor_signs(factor)
+    )
+    return _by_witness(attempt, stuck, wanted)
+
+
+def vanishing_squares(attempt: Attempt, stuck: Stuck) -> Proof | None:
+    """An equation cannot hold, for its one factor that may be 0 has a witness that it is not."""
+    algebra = stuck.normaliser.algebra
+    cores = (vanishing(algebra, own.gap) for own in equations(stuck.goal, stuck.normaliser))
+    wanted = ((core * sign, True) for core in cores if len(core.powers) == 1 for sign in (1, -1))
+    return _by_witness(attempt, stuck, wanted)
+
+
+def _by_witness(
+    attempt: Attempt, stuck: Stuck, wanted: Iterable[tuple[Ratio, bool]]
+) -> Proof | None:
     goal, algebra = stuck.goal, stuck.normaliser.algebra
-    for factor in _doubtful(stuck):
-        signs = algebra.factor_signs(factor)
-        wanted = [(s, strict) for strict in (True, False) for s in (1, -1) if s in signs]
-        for sign, strict in (own for own in wanted if own[1] or -own[0] in signs):
-            target = Ratio(fmpq(sign), {factor: 1})
+    for target, strict in wanted:
+        if algebra.as_atom(target * target.unit) is None:
             condition = call("<" if strict else "<=", 0, stuck.write(target))
-            if factor.atom is None and condition not in attempt.spent:
-                if (witness := _witness(algebra, target, strict)) is not None:
-                    put = {"rule": "replace", "old": condition.children[1], "new": witness}
-                    justify = attempt.after(put)
-                    node = {"rule": "suppose", "condition": condition}
-                    return attempt.by(goal, node, justify, attempt.without([condition]))
+            is_new = condition not in attempt.spent
+            if is_new and (witness := _witness(algebra, target, strict)) is not None:
+                put = {"rule": "replace", "old": condition.children[1], "new": witness}
+                node = {"rule": "suppose", "condition": condition}
+                return attempt.by(goal, node, attempt.after(put), attempt.without([condition]))
     return None
 
 
@@ -87,6 +104,8 @@ def _nonnegative(algebra: Algebra, target: Ratio) -> list[tuple[Ratio, bool]]:
     plain = [monomial([(a, 1)]) for a in sorted(target.atoms) if algebra.atoms[a].signs <= REAL]
     pairs = (a + b * sign for a, b in combinations([*plain, ONE], 2) for sign in (1, -1))
     squares = [(root**2, False) for root in (*plain, *pairs, *_completed(target))]
+    apart = (own for own in algebra.nonzero_factors() if own.atoms <= target.atoms)
+    squares += [(own**2, True) for own in apart if _degree(own) == 1 and algebra.signs(own) <= REAL]
     bounds = [pair for pair in known if pair[0].atoms and pair[0].atoms <= atoms]
     return list(
         {

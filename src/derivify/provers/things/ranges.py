@@ -9,6 +9,7 @@ from flint import fmpq
 
 from derivify.kernel import equations
 from derivify.kernel.binders import MAX_UNROLLED
+from derivify.kernel.derivatives import is_whole
 from derivify.kernel.goals import Goal
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.things import at, inside
@@ -24,7 +25,16 @@ from derivify.language.terms import (
     call,
 )
 from derivify.provers.things.linearity import condition_of
-from derivify.provers.things.moves import Move, Operator, Tidy, factors, having, product_of, rank
+from derivify.provers.things.moves import (
+    Move,
+    Operator,
+    Tidy,
+    factors,
+    having,
+    product_of,
+    rank,
+    root_of,
+)
 
 
 def unrolled(op: Operator) -> Iterator[Move]:
@@ -40,21 +50,19 @@ def single(op: Operator) -> Iterator[Move]:
     for condition in map(condition_of, factors(op.body)):
         if isinstance(condition, Call) and condition.head == "=":
             form = linear_form(condition.args[0] - condition.args[1])
-            if form is not None and abs(slope := form[op.k.name]) == 1:
-                index = form * -slope + Linear({op.k.name: fmpq(1)}, fmpq(0))
-                yield Move({"rule": "single", "term": op.term, "index": index.term()})
+            if form is not None and abs(form[op.k.name]) == 1:
+                yield Move({"rule": "single", "term": op.term, "index": root_of(form, op.k.name)})
 
 
 def _leading_index(op: Operator) -> Linear | None:
     """The index, in the first sequence by name, that the summand is to be counted by."""
-    found, own = [], op.inner.algebra.context.names
+    found, integers = [], op.inner.algebra.context.integers
     for part in op.body.walk():
         if isinstance(part, Apply) and isinstance(part.unknown, Arbitrary):
             for form in filter(None, map(linear_form, part.args)):
-                if abs(slope := form[op.k.name]) == 1 and form.slopes.keys() <= own:
-                    if op.inner.algebra.is_integer(op.inner.form(form.term())):
-                        order = part.unknown.name, -slope, len(form.slopes), -form.constant
-                        found.append((order, form))
+                if abs(slope := form[op.k.name]) == 1 and is_whole(form.term(), integers):
+                    order = part.unknown.name, -slope, len(form.slopes), -form.constant
+                    found.append((order, form))
     return min(found, key=lambda pair: pair[0])[1] if found else None
 
 
@@ -126,5 +134,5 @@ def swapped(tidy: Tidy, op: Operator) -> Iterator[Move]:
             other = replace(inner, variable=j.name, body=tidy.normal(op.over(body), context))
             if rank(other) >= rank(op.term):
                 continue
-        other = op.bound(replace(inner, variable=j.name, body=body))
-        yield Move({"rule": "swap", "term": op.term, "other": other})
+        merged = op.bound(replace(inner, variable=j.name, body=body))
+        yield Move({"rule": "swap", "term": op.term, "other": merged})

@@ -7,6 +7,7 @@ from functools import partial
 from itertools import islice, product
 
 from derivify.kernel import equations
+from derivify.kernel.derivatives import derivative
 from derivify.kernel.goals import HYPOTHESIS, Goal, Proof
 from derivify.kernel.hypotheses import consequence
 from derivify.kernel.obstacles import Obstacle
@@ -14,7 +15,7 @@ from derivify.kernel.ratios import ONE, common_factor
 from derivify.kernel.things import at
 from derivify.language import terms
 from derivify.language.linear import shape
-from derivify.language.terms import Apply, Binder, Term, Variable, call, substitute
+from derivify.language.terms import Apply, Binder, Call, Term, Variable, call, substitute
 from derivify.provers.attempt import Attempt, Stuck, committed
 from derivify.provers.polynomials import dependence
 from derivify.provers.terms import exposed
@@ -23,7 +24,7 @@ from derivify.provers.things.linearity import by_monomial, linear
 from derivify.provers.things.moves import Operator, rank
 from derivify.provers.things.tidying import Tidier, by_cases, open_conditions
 
-_MAX_INSTANCES = 3
+_MAX_INSTANCES = 4
 
 
 def operators(goal: Goal) -> list[list[Binder]]:
@@ -74,13 +75,43 @@ def instances(attempt: Attempt, stuck: Stuck) -> Proof | None:
     for law, value in product(general_equations(goal), values):
         for point, slopes in islice(places(law, value), _MAX_INSTANCES):
             with suppress(Obstacle):
-                found = consequence(goal, stuck.normaliser, law, point, ())
-                if not slopes and found not in goal.context.hypotheses:
-                    steps[found] = {"rule": "instance", "condition": law, "at": point}
+                found = consequence(goal, stuck.normaliser, law, point, slopes)
+                if found not in goal.context.hypotheses:
+                    steps[found] = {
+                        "rule": "instance",
+                        "condition": law,
+                        "at": point,
+                        "variables": slopes,
+                    }
     if not steps or "instances" in attempt.spent:
         return None
     rules = [(node, attempt.close) for node in steps.values()]
     return attempt.by_each(goal, rules, attempt.without(["instances"]))
+
+
+def degenerate(attempt: Attempt, stuck: Stuck) -> Proof | None:
+    """The case of 0, for the base of a moving power or a factor of an integral's variable."""
+    goal = stuck.goal
+    for term in (own for group in operators(goal) for own in group):
+        for part in term.body.walk():
+            match term.head, part:
+                case "Sum", Call("pow", (base, power)) if term.variable in power.free:
+                    candidates = [base]
+                case "Integral", Apply(_, args):
+                    candidates = [derivative(arg, term.variable, frozenset()) for arg in args]
+                case _:
+                    continue
+            for own in (
+                c for c in candidates if c.free and c.free <= goal.context.reals - {term.variable}
+            ):
+                if (
+                    stuck.normaliser.holds(
+                        condition := call("=", stuck.write(stuck.normaliser.form(own)), 0)
+                    )
+                    is None
+                ):
+                    return by_cases(goal, condition, attempt.prove)
+    return None
 
 
 def constant(attempt: Attempt, stuck: Stuck) -> Proof | None:

@@ -1,10 +1,11 @@
 """The first phase of the simplex method, in exact fractions, with Bland's rule against cycles."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
 
 from flint import fmpq
 
-Column = Mapping[Hashable, fmpq]
+Column = Mapping[Any, fmpq]
 _MAX_PIVOTS = 400
 
 

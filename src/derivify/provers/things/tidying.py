@@ -24,7 +24,7 @@ from derivify.language.terms import Apply, Binder, Call, Term, Variable, call
 from derivify.provers.attempt import NORMALISE, Attempt, GaveUp, Solver, Stuck, committed
 from derivify.provers.terms import exposed
 from derivify.provers.things import calculus, instances, linearity, moments, ranges, traces
-from derivify.provers.things.moves import Move, Operator
+from derivify.provers.things.moves import Move, Operator, root_of
 
 _MAX_MOVES, _MAX_RUN, _ROOMY = 20_000, 600, 40
 Step = tuple[Move, list[Goal]]  # with the goals that it rests on
@@ -189,24 +189,20 @@ def open_conditions(normaliser: Normaliser, statement: Term) -> Iterator[Term]:
     pieces = [own for own in exposed(statement) if getattr(own, "head", "") == "Piecewise"]
     for piece in sorted(pieces, key=lambda own: own.depth):
         for part in (own for condition in piece.children[1::2] for own in exposed(condition)):
-            with suppress(Obstacle):
-                is_comparison = isinstance(part, Call) and part.head in ("=", "!=", "<", "<=")
-                if is_comparison and normaliser.holds(part) is None:
-                    yield call("=", *part.children) if part.head == "!=" else part
+            if isinstance(part, Call) and part.head in ("=", "!=", "<", "<="):
+                with suppress(Obstacle):
+                    if normaliser.holds(part) is None:
+                        yield call("=", *part.args) if part.head == "!=" else part
 
 
 def by_cases(goal: Goal, condition: Term, solve: Solver) -> Proof:
     """Where an equation of indices holds, one of them is put in for the other."""
     node = {"rule": "cases", "condition": condition}
     holds, fails = apply(goal, node, Usage())
-    left, right = condition.children
-    form = linear_form(left - right) if condition.head == "=" else None
-    for name in sorted(form.slopes, reverse=True) if form is not None else ():
-        assert form is not None
-        if abs(form[name]) == 1:
-            value = linear_form(Variable(name) - (left - right) * form[name])
-            assert value is not None
-            put = {"rule": "have", "left": Variable(name), "right": value.term()}
+    form = linear_form(condition.children[0] - condition.children[1])
+    if form is not None and getattr(condition, "head", "") == "=":
+        for name in sorted((own for own in form.slopes if abs(form[own]) == 1), reverse=True):
+            put = {"rule": "have", "left": Variable(name), "right": root_of(form, name)}
             equal = apply(holds, put, Usage())[-1]
             return {**node, "cases": [{**put, "cases": [NORMALISE, solve(equal)]}, solve(fails)]}
     return {**node, "cases": [solve(holds), solve(fails)]}
