@@ -29,6 +29,8 @@ from derivify.language.terms import (
 from derivify.search.models.effort import METER
 
 FALSE, NO_VALUE, MINUS_ONE = call("Not", TRUE), call("Piecewise"), -ONE
+# These mark a real and a whole bound variable, so that none is mistaken for a declared one.
+PRIME, WHOLE = "'", "`"
 _TESTS = {"=": eq, "!=": ne, "<": lt, "<=": le}
 _ENTIRE = ("add", "mul", "pick", "exp", "sin", "cos", "pi", "erf")
 _LONGEST_POWER = 1 << 12  # bits
@@ -47,6 +49,11 @@ def is_entire(term: Term) -> bool:
         case Binder(head):
             return head in ("Integral", "Expectation") and all(map(is_entire, term.children))
     return all(map(is_entire, term.children))
+
+
+def is_closed(term: Term) -> bool:
+    """Whether it is free of bound variables, and of members at such indices."""
+    return not term.things and not any(PRIME in name or WHOLE in name for name in term.free)
 
 
 def weighted(term: Term) -> tuple[fmpq, Term]:
@@ -172,6 +179,14 @@ def put(term: Term, given: Mapping[str, Term], done: dict[Term, Term] | None = N
         else:
             done[term] = substitute(term, given)
     return done[term]
+
+
+def replaced(term: Term, names: frozenset[str], done: dict[Term, Term]) -> Term:
+    """With the values in `done` for its keys, which all have these names. Binders stay whole."""
+    if term not in done and isinstance(term, Call) and names <= term.free:
+        args = tuple(replaced(arg, names, done) for arg in term.args)
+        done[term] = term if args == term.args else applied(term.head, *args)
+    return done.get(term, term)
 
 
 def degree(term: Term, names: frozenset[str], done: dict[Term, float] | None = None) -> float:

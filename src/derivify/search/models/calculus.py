@@ -6,11 +6,14 @@ asked for the derivative itself.
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Callable
 from functools import cache
 
 from derivify.functions.vocabulary import conditions, instance, record_of
 from derivify.language.terms import (
     COMPARISONS,
+    INFINITY,
     ONE,
     ZERO,
     Binder,
@@ -28,10 +31,12 @@ from derivify.search.models.arithmetic import (
     div,
     is_entire,
     mul,
+    neg,
     number,
     power,
     powers,
     put,
+    replaced,
     sub,
     whole,
 )
@@ -43,25 +48,48 @@ class _NoRule(Exception):
     pass
 
 
-def derivative(body: Term, name: str, order: Term, at: Term) -> Term:
-    count, slope = whole(order), body
-    try:
-        if count is None or not 0 <= count <= _MAX_ORDER:
-            raise _NoRule
-        for _ in range(count):
-            slope = _slope(slope, name)
-    except _NoRule:
-        return Binder("Derivative", name, body, (order, at))
-    return (
-        put(add(slope, mul(ZERO, body, Variable(name))), {name: at})
-        if count
-        else put(body, {name: at})
-    )
+class Derivatives:
+    """It keeps what it has worked out, since the entries of a matrix share most of their parts."""
+
+    def __init__(self) -> None:
+        self._slope = cache(_slope_in)
+        self._done: dict[tuple[str, Term], dict[Term, Term]] = defaultdict(dict)
+
+    def of(self, body: Term, name: str, order: Term, at: Term) -> Term:
+        count, slope = whole(order), body
+        try:
+            if count is None or not 0 <= count <= _MAX_ORDER:
+                raise _NoRule
+            for _ in range(count):
+                slope = self._slope(name)(slope)
+        except _NoRule:
+            return Binder("Derivative", name, body, (order, at))
+        value = add(slope, mul(ZERO, body, at))
+        return value if at == Variable(name) else put(value, {name: at}, self._done[name, at])
+
+
+def _of_bell(body: Term, name: str, low: Term, high: Term) -> Term | None:
+    """Of a polynomial times exp(-k x**2), over the line or from 0: each moment is a gamma value."""
+    x, unknown = Variable(name), Variable("(bell)")
+    body = replaced(body, x.free, {call("exp", neg(mul(x, x))): unknown})
+    if (
+        high != INFINITY
+        or low not in (ZERO, -INFINITY)
+        or degree(body, (x * unknown).free) > _MAX_DEGREE
+    ):
+        return None
+    plain, *rest = powers(body, unknown.name)
+    parts = []
+    for k, polynomial in enumerate(rest, 1):
+        for m, own in enumerate(powers(polynomial, name)):
+            share, half = number(1, 2) if low == ZERO else number(1 - m % 2), number(m + 1, 2)
+            parts.append(mul(share, own, call("gamma", half), power(number(k), neg(half))))
+    return add(*parts) if plain == ZERO else None
 
 
 def integral(body: Term, name: str, low: Term, high: Term) -> Term:
     if infinite_sign(low) or infinite_sign(high) or degree(body, frozenset([name])) > _MAX_DEGREE:
-        return bound("Integral", name, body, low, high)
+        return _of_bell(body, name, low, high) or bound("Integral", name, body, low, high)
     return add(
         *(
             mul(number(1, k), own, sub(power(high, number(k)), power(low, number(k))))
@@ -74,7 +102,7 @@ def _provided(value: Term, *needed: Term) -> Term:
     return applied("provided", value, applied("And", *needed))
 
 
-def _slope(whole_term: Term, x: str) -> Term:
+def _slope_in(x: str) -> Callable[[Term], Term]:
     @cache
     def of(term: Term) -> Term:
         if x not in term.free:
@@ -114,7 +142,7 @@ def _slope(whole_term: Term, x: str) -> Term:
                 return add(sub(upper, lower), integral(inside, t, low, high))
         raise _NoRule
 
-    return of(whole_term)
+    return of
 
 
 def _gaps(condition: Term) -> list[Term]:

@@ -14,9 +14,10 @@ from math import comb, prod
 
 from derivify.language.claims import Kind
 from derivify.language.errors import OutOfReach
-from derivify.language.terms import ONE, ZERO, Call, Term, Variable, call
+from derivify.language.terms import COMPARISONS, ONE, ZERO, Call, Term, Variable, call
 from derivify.search.models.arithmetic import (
     add,
+    is_closed,
     mul,
     number,
     power,
@@ -30,7 +31,7 @@ from derivify.search.models.setting import Setting, Style
 
 Index = tuple[int, ...]
 Source = tuple[int, Index]  # a circle of variables, and an index; () is common to its members
-_MOST_OUTCOMES, _MOST_MOMENTS = 1024, 64
+_MOST_OUTCOMES, _MOST_MOMENTS, _MOST_EVENTS = 1024, 64, 8
 
 
 class Space:
@@ -48,20 +49,10 @@ class Space:
         self._strict = [name for name in names if name in setting.iid | setting.pairwise]
         self._parity = self._parity_sources(setting) if style.xor else []
         self.sources: dict[str, Source] = {}
+        self.events: dict[frozenset[Term], Term] = {}  # comparisons, by their sides
         self.conditions: list[Term] = []
         self._weights: dict[object, list[Term]] = {}
         self._means: dict[Term, Term] = {}
-
-    @property
-    def reach(self) -> int:
-        """How far apart the indices of two members may be that share a source of their own."""
-        return abs(self._style.shift) * len(self._strict)
-
-    @property
-    def landmarks(self) -> set[int]:
-        """The indices whose sources are unlike the others."""
-        sources = [*self._parity, *map(self._common, range(len(self._circles)))]
-        return {i for _, index in sources for i in index}
 
     def _common(self, circle: int) -> Source:
         """An iid sequence has no common source, so others hang on that of one member."""
@@ -86,8 +77,10 @@ class Space:
         circles = [j for j, circle in enumerate(self._circles) if name in circle]
         form = self._style.forms.get(name, "joint")
         label = f"{name}{[*residue] if index and form not in ('alike', 'exchangeable') else ''}"
-        if self._style.shift and name in self._strict:
-            index = (*index[:-1], index[-1] - self._style.shift * self._strict.index(name))
+        marks = self._style.marks
+        if self._style.paired and name in self._strict[1:]:
+            is_paired = index == marks[1:2] * len(index)
+            index = marks[:1] * len(index) if is_paired else (*index, self._strict.index(name))
         common, own = [self._common(j) for j in circles], [(j, index) for j in circles]
         if form in ("exchangeable", "entangled"):
             return add(self._table(name, f"{label}+", common), self._table(name, label, own))
@@ -114,7 +107,7 @@ class Space:
         circle, index = self.sources[source]
         if self._parity:
             return [number(1, 2)] * 2
-        if (key := (circle, len(index))) not in self._weights:
+        if (key := (circle, bool(index))) not in self._weights:
             free = [
                 self._slot("(weights)", f"(weight {key}:{k})") for k in range(self._style.atoms - 1)
             ]
@@ -134,6 +127,23 @@ class Space:
             chosen = dict(zip(names, atoms, strict=True))
             weight = mul(*(self.weights(name)[k] for name, k in chosen.items()))
             yield {name: number(k) for name, k in chosen.items()}, weight
+
+    def note(self, condition: Term) -> None:
+        for part in condition.walk() if self.sources_of(condition) else ():
+            if getattr(part, "head", "") in COMPARISONS and self.sources_of(part):
+                self.events.setdefault(frozenset(part.children), part)
+
+    def straddling(self, turn: int) -> tuple[Term, ...]:
+        """Conditions under which each event happens at some outcome, and fails at another."""
+        found: list[Term] = []
+        for j, event in enumerate(list(self.events.values())[:_MOST_EVENTS]):
+            if len(self.sources_of(event)) <= 3 and is_closed(event):
+                cases = list(dict.fromkeys(put(event, own) for own, _ in self.outcomes(event)))
+                first = (j + turn * (1 + j * (turn % 2))) % len(cases)
+                is_equation = getattr(event, "head", "") in ("=", "!=")
+                found.append(call("=", *cases[first].children) if is_equation else cases[first])
+                found += [call("Not", cases[first - 1])] * (len(cases) > 1 and not is_equation)
+        return tuple(own for own in found if own.free and own.children)
 
     def mean(self, term: Term) -> Term:
         if not (names := self.sources_of(term)):

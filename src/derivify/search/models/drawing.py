@@ -26,7 +26,7 @@ from derivify.search.models.spans import holds_everywhere
 from derivify.search.points import approximate, linear_conditions
 from derivify.search.ranges import Range
 
-BITS = 320
+BITS = 192
 _REDRAWS, _MOST_MOVED = 8, 4
 _FAILURES = (Undefined, *INCONCLUSIVE)
 
@@ -178,8 +178,9 @@ class Drawing:
                 return False
         for j, gap in enumerate(self._plan.gaps):
             value = evaluator.value(gap, point, seen)
-            is_solved = j in solved and self._plan.rests[j] <= solved
-            if values.differ(value, values.ZERO) or not (is_solved or values.is_zero(value)):
+            if values.differ(value, values.ZERO) or not (
+                values.is_zero(value) or self._plan.is_met(j, solved)
+            ):
                 return False
         return True
 

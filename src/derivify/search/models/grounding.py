@@ -31,6 +31,8 @@ from derivify.search.models import calculus, grids
 from derivify.search.models.arithmetic import (
     FALSE,
     NO_VALUE,
+    PRIME,
+    WHOLE,
     add,
     applied,
     bound,
@@ -45,8 +47,6 @@ from derivify.search.models.grids import Grid
 from derivify.search.models.things import Things
 
 Scope = Mapping[str, "Term | Grid"]  # the bound variables; and matrices that a gradient varies
-# These mark a real and a whole bound variable, so that none is mistaken for a declared one.
-PRIME, WHOLE = "'", "`"
 
 
 class Grounding:
@@ -61,7 +61,7 @@ class Grounding:
         self._integers = {name for name, kind in declared.items() if kind.is_integer}
         self._numbers: dict[object, Term] = {}
         self._matrices: dict[object, Grid] = {}
-        self._gradients = count()
+        self._gradients, self._derivatives = count(), calculus.Derivatives()
         self.arguments: list[Term] = []  # of functions, where they may not be real
 
     def side(self, term: Term) -> Grid:
@@ -123,6 +123,7 @@ class Grounding:
         kept: list[Term] = []
         for value, condition in zip(args[::2], args[1::2], strict=True):
             if (test := self.number(condition, scope)) is not FALSE:
+                self.things.space.note(test)
                 try:
                     kept += [self.number(value, scope), test]
                 except Undefined:
@@ -220,7 +221,7 @@ class Grounding:
 
     def _derivative(self, body: Term, name: str, order: Term, at: Term) -> Term:
         if self._taking and at.free.isdisjoint(self._complexes):
-            return calculus.derivative(body, name, order, at)
+            return self._derivatives.of(body, name, order, at)
         return Binder("Derivative", name, body, (order, at))
 
     def matrix(self, term: Term, scope: Scope) -> Grid:
@@ -273,7 +274,7 @@ class Grounding:
 
     def _gradient(self, body: Term, name: str, at: Grid, scope: Scope) -> Grid:
         """Each entry varies alone, even in a matrix that the hypotheses call symmetric."""
-        stem = f"{name}<{next(self._gradients)}"
+        stem = f"{name}{PRIME}<{next(self._gradients)}"
         free = grids.grid(len(at), len(at[0]), lambda i, j: Variable(f"{stem}:{i},{j}>"))
         value = self.number(body, {**scope, name: free})
         given = {min(v.free): own for v, own in zip(*map(grids.entries, (free, at)), strict=True)}

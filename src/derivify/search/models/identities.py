@@ -25,7 +25,7 @@ def collected(term: Term, names: frozenset[str]) -> dict[Term, Term]:
     """Products that hang on the names, with their coefficients. It is their sum, if defined."""
     expansion = _Expansion(names)
     groups: dict[Monomial, list[Term]] = defaultdict(list)
-    for monomial, c in expansion.of(term).items():
+    for monomial, c in expansion.reduced(term).items():
         moving = frozenset(pair for pair in monomial if pair[0].free & names)
         groups[moving].append(scaled(c, expansion.written(monomial - moving)))
     found: dict[Term, Term] = {}
@@ -44,6 +44,18 @@ class _Expansion:
     def written(self, monomial: Monomial) -> Term:
         ordered = sorted(monomial, key=lambda pair: self._ranks[pair[0]])
         return mul(*(power(atom, number(k)) for atom, k in ordered))
+
+    def reduced(self, term: Term) -> Polynomial:
+        """With 1 - cos**2 for each square of a sine."""
+        parts = []
+        for monomial, c in self.of(term).items():
+            sines = {(a, k) for a, k in monomial if getattr(a, "head", "") == "sin" and k > 1}
+            part = {(monomial - sines) | {(a, 1) for a, k in sines if k % 2}: c}
+            for sine, k in sorted(sines, key=lambda pair: self._ranks[pair[0]]):
+                square = _sum(_UNIT, _negated(self._atom(call("cos", *sine.children), 2)))
+                part = reduce(_product, [square] * (k // 2), part)
+            parts.append(part)
+        return _sum(*parts)
 
     def _atom(self, term: Term, exponent: int = 1) -> Polynomial:
         self._ranks.setdefault(term, len(self._ranks))

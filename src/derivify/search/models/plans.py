@@ -9,11 +9,13 @@ from random import Random
 from typing import TypeVar
 
 from derivify.language.terms import TRUE, ZERO, Call, Term
-from derivify.search.models.arithmetic import applied, degree, neg, powers, put, sub
+from derivify.search.models.arithmetic import degree, neg, powers, put, replaced, sub
+from derivify.search.models.factoring import factors
 from derivify.search.models.roots import formulas, polynomial_of
+from derivify.search.models.templates import AMPLITUDE
 
 T = TypeVar("T")
-_MOST_CANDIDATES, _MOST_SHORTENED = 16, 24
+_MOST_CANDIDATES, _MOST_SHORTENED, _MOST_FACTORISED = 16, 24, 8
 _OPPOSITE = {"=": "!=", "!=": "=", "<": "<=", "<=": "<", "And": "Or", "Or": "And"}
 
 
@@ -50,7 +52,8 @@ class Plan:
     """The `steps` are taken last first, once the other slots are drawn.
 
     An equation holds if its step succeeds, and those of the equations that it `rests` on, which
-    were put into it. One that has no step must be seen to hold exactly, as the `tests` must.
+    were put into it; one that is `implied` by those needs no step. Any other must
+    be seen to hold exactly, as the `tests` must.
     """
 
     def __init__(
@@ -66,6 +69,9 @@ class Plan:
         self.tests = [own for own in chosen if not _is_equation(own)]
         self.gaps = [sub(*own.children) for own in chosen if _is_equation(own)]
         self.rests: dict[int, set[int]] = defaultdict(set)
+        self.implied: set[int] = set()
+        self._irreducible: set[Term] = set()
+        self._bounded = frozenset[str]().union(*(own.free for own in self.tests))
         self.steps: list[Step] = []
         self._open = {j: gap for j, gap in enumerate(self.gaps) if self._is_open(gap)}
         while self._open and (step := self._next()):
@@ -80,12 +86,47 @@ class Plan:
             methods = [self._peeled, self._substituted, self._block, self._root]
         for shuns_zero in (True, False)[self._seed % 4 == 3 :]:
             self._shuns_zero = shuns_zero
-            if step := next(filter(None, (method() for method in methods)), None):
-                return step
+            for method in methods:
+                if method != self._peeled_straight and self._factorised():
+                    return self._next() if self._open else None
+                if step := method():
+                    return step
         if len(self._open) > 1:  # one may follow from the others
             del self._open[self._random.choice(list(self._open))]
             return self._next()
         return None
+
+    def _factorised(self) -> bool:
+        """Put a factor in place of each open equation, and drop repeats. Whether any was new."""
+        new = [j for j, gap in self._open.items() if gap not in self._irreducible]
+        if len(self._open) > _MOST_FACTORISED or (self._seed % 5 == 1 and len(self._open) < 3):
+            return False
+        for j in new:
+            gap, found = self._open[j], factors(self._open[j])
+            if found:
+                found = [own for own in found if own.free] or [gap]
+                apt = [own for own in found if own.children or self._may_vanish(own)] or found
+                known = [own for own in apt if own in self._open.values()]
+                gap = self._open[j] = self._random.choice(known or apt)
+            self._irreducible.add(gap)
+            twins = [k for k, own in self._open.items() if k != j and own is gap]
+            if twins or found == []:
+                self.rests[j].update(twins[:1])
+                self.implied.add(j)
+                del self._open[j]
+        return bool(new)
+
+    def _may_vanish(self, slot: Term) -> bool:
+        is_needed = slot.free <= self._bounded or AMPLITUDE in min(slot.free)
+        return not self._shuns_zero or (not is_needed and self._random.random() < 0.5)
+
+    def is_met(self, j: int, solved: set[int]) -> bool:
+        """Whether the equation holds by construction, if the steps for those succeeded."""
+        pending, needed = [j], {j}
+        while pending:
+            pending += (new := self.rests[pending.pop()] - needed)
+            needed |= new
+        return needed <= solved | self.implied
 
     def _is_open(self, gap: Term) -> bool:
         return bool(gap.free) and not self._is_identity(gap)
@@ -118,7 +159,9 @@ class Plan:
         order = self._shuffled(list(self._open))
         for j in order if private else sorted(order, key=lambda j: len(self._open[j].free)):
             names = sorted((n for n in self._open[j].free if n in places), key=places.__getitem__)
-            names = self._shuffled([n for n in names if counts[n] == 1 or not private])
+            names = self._freest(
+                self._shuffled([n for n in names if counts[n] == 1 or not private])
+            )
             if not self._seed:  # what stands alone on one side is the likeliest to be meant
                 alone = getattr(self._open[j], "args", ())
                 names.sort(key=lambda n: not any(a.free == {n} and a.depth < 3 for a in alone))
@@ -128,6 +171,10 @@ class Plan:
         if self._seed:
             self._random.shuffle(items)
         return items
+
+    def _freest(self, names: list[str]) -> list[str]:
+        """What is solved for cannot be kept within bounds, so those that have none come first."""
+        return names if self._seed % 4 == 1 else sorted(names, key=self._bounded.__contains__)
 
     def _formula(self, j: int, name: str) -> Formula | None:
         found = formulas(self._open[j], name)
@@ -149,7 +196,7 @@ class Plan:
         if step := next(filter(None, (self._formula(*pair) for pair in pairs)), None):
             for j, gap in list(self._open.items()):
                 if j != step.equation and step.name in gap.free:
-                    self.rests[j] |= {step.equation, *self.rests[step.equation]}
+                    self.rests[j].add(step.equation)
                     self._open[j] = put(gap, {step.name: step.value})
                     if not self._is_open(self._open[j]):
                         del self._open[j]
@@ -182,7 +229,8 @@ class Plan:
         if len(equations) < 2 or (len(names) < len(equations) and not may_repeat):
             return None
         columns = []
-        for name in self._shuffled(names):
+        names = self._freest(self._shuffled(names))
+        for name in names:
             seen: dict[Term, list[Term]] = {}
             columns.append([[*powers(self._open[j], name, seen), ZERO][1] for j in equations])
         rows = list(zip(*columns, (self._open[j] for j in equations), strict=True))
@@ -204,13 +252,6 @@ def shortened(conditions: list[Term]) -> list[Term]:
             if long.depth > 2 and not short.children:
                 done = {long: short}
                 conditions = [
-                    c if k == j else _with(c, long.free, done) for k, c in enumerate(conditions)
+                    c if k == j else replaced(c, long.free, done) for k, c in enumerate(conditions)
                 ]
     return [own for own in dict.fromkeys(conditions) if own is not TRUE]
-
-
-def _with(term: Term, names: frozenset[str], done: dict[Term, Term]) -> Term:
-    if term not in done and isinstance(term, Call) and names <= term.free:
-        args = tuple(_with(arg, names, done) for arg in term.args)
-        done[term] = term if args == term.args else applied(term.head, *args)
-    return done.get(term, term)

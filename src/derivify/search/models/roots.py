@@ -44,7 +44,7 @@ def formulas(term: Term, name: str, target: Term = ZERO) -> list[Term]:
         own for part, aim in _unwrapped(term, name, target) for own in formulas(part, name, aim)
     ]:
         return found
-    above = _numerator(sub(term, target), name)
+    above = numerator(sub(term, target), name)
     if degree(above, frozenset([name])) not in (1, 2):
         return []
     c, b, *lead = powers(above, name)
@@ -103,7 +103,7 @@ def _unwrapped(term: Term, name: str, y: Term) -> list[tuple[Term, Term]]:
     return []
 
 
-def _numerator(whole_term: Term, name: str) -> Term:
+def numerator(whole_term: Term, name: str) -> Term:
     """With the divisors that have the variable multiplied away."""
 
     @cache
@@ -126,7 +126,7 @@ def _numerator(whole_term: Term, name: str) -> Term:
 
 def polynomial_of(term: Term, name: str) -> list[Term]:
     """The coefficients of its numerator, if that is a polynomial in the variable."""
-    above = _numerator(term, name)
+    above = numerator(term, name)
     return powers(above, name) if degree(above, frozenset([name])) <= _MAX_DEGREE else []
 
 

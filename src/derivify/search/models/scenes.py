@@ -27,12 +27,21 @@ from derivify.search.asymptotics import Trend
 from derivify.search.branches import Branch
 from derivify.search.comparison import Agreement, closeness, is_allowed
 from derivify.search.models import grids
-from derivify.search.models.arithmetic import FALSE, NO_VALUE, number, put, sub
+from derivify.search.models.arithmetic import (
+    FALSE,
+    NO_VALUE,
+    PRIME,
+    WHOLE,
+    is_closed,
+    number,
+    put,
+    sub,
+)
 from derivify.search.models.choosers import general
 from derivify.search.models.drawing import Chooser, Drawing, Model
 from derivify.search.models.effort import METER
 from derivify.search.models.grids import Grid
-from derivify.search.models.grounding import PRIME, WHOLE, Grounding
+from derivify.search.models.grounding import Grounding
 from derivify.search.models.plans import Plan, shortened
 from derivify.search.models.setting import MATRICES, Design, Setting, is_universal
 from derivify.search.models.things import Things
@@ -111,7 +120,7 @@ class Scene:
         self.things.shown = {name: dict(own) for name, own in self.things.seen.items()}
         found += [own for c in given if is_universal(c) for own in instances(grounding, c)]
         for argument in dict.fromkeys(grounding.arguments):
-            if not any(PRIME in name or WHOLE in name for name in argument.free):
+            if is_closed(argument):
                 found += instances(grounding, call("=", call("im", argument), ZERO))
         found = shortened(list(dict.fromkeys(found)))
         if FALSE in found:
@@ -264,7 +273,11 @@ class Scene:
                     return True
         for name in self.setting.named(Kind.SEQUENCE, Kind.RANDOM, Kind.RANDOM_SEQUENCE):
             own = [point[slot] for slot, owner in self._owners.items() if owner == name]
-            if len(own) > 1 and name not in things.formulas and _all_alike(own):
+            if (
+                len(own) > 1
+                and name in self.design.style.forms.keys() - things.formulas.keys()
+                and _all_alike(own)
+            ):
                 return True
         return False
 

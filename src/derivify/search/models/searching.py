@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from math import inf, log10
@@ -19,18 +20,21 @@ from derivify.search.asymptotics import Trend
 from derivify.search.boundaries import boundaries
 from derivify.search.comparison import Agreement, stated_value
 from derivify.search.models import grids
+from derivify.search.models.climbing import climbed, slack
 from derivify.search.models.drawing import Model
-from derivify.search.models.frames import Frame
+from derivify.search.models.frames import Frame, frame_size
 from derivify.search.models.scenes import Scene, is_undefined
+from derivify.search.models.setting import Style
 from derivify.search.models.showing import choices, shown
 from derivify.search.models.simplest import Failure, simplest
 from derivify.search.models.stock import COARSE, GENERAL, SIMPLE, Stock
 
 # Work, in operations. Past SEARCH only what the floor needs is tried, and past FLOOR nothing.
-GLANCE_WORK, PROBE_WORK, SEARCH_WORK, FLOOR_WORK = 15_000, 10_000, 120_000, 1_500_000
+GLANCE_WORK, PROBE_WORK, SEARCH_WORK, FLOOR_WORK = 15_000, 10_000, 120_000, 1_000_000
 GENERAL_MODELS = 6
 _NEEDED, _WANTED = 2, 3  # values of each size or index, the largest being greater than this
 _ROUNDS, _MOST_EDGES, _PROBED_EDGES = 12, 40, 6
+_RANKED, _CLIMBS = 100, 6
 _PATIENCE = 6  # models that are tried for two values that differ, once a side was undefined
 _NO_MODEL = "no choice was found that meets the hypotheses, so there may be none"
 
@@ -46,6 +50,7 @@ class ModelSearch:
     def __init__(self, claim: Claim) -> None:
         self._stock = Stock(claim)
         self._agreed: list[tuple[_Case, Agreement | Trend]] = []
+        self._is_hurried = False
         self._general: list[Scene] = []
         self._failures: list[tuple[_Case, Exception]] = []
 
@@ -86,6 +91,7 @@ class ModelSearch:
         return self._refutation(self._within(chain([_Case(*first)], cases), PROBE_WORK))
 
     def run(self, seconds: float = inf) -> Result:
+        self._stock.allow(inf, time.monotonic() + seconds)
         if not (first := self._stock.first):
             return self.without_model
         if found := self._refutation(self._every_case(first[0], seconds)):
@@ -101,17 +107,36 @@ class ModelSearch:
             return []
         self._stock.allow(GLANCE_WORK)
         scenes = [failure.scene, *self._along(self._stock.frames.every[1:3], failure.scene)]
-        general = [case[:2] for scene in scenes for case in self._drawn(scene, GENERAL, 1)]
+        general = [
+            case[:2] for scene in scenes for case in self._drawn(scene, self._stock.usual, 1)
+        ]
         return [*general, failure[:2]]
 
     def _every_case(self, first: Scene, seconds: float) -> Iterator[_Case]:
         end = time.monotonic() + seconds
         yield from self._within(self._first_cases(), GLANCE_WORK)
-        yield from self._within(self._frames(first, needed=True), FLOOR_WORK, end + seconds / 2)
-        yield from self._within(self._styles(first), SEARCH_WORK, end)
-        yield from self._within(self._frames(first, needed=False), SEARCH_WORK // 2, end)
+        yield from self._within(self._floor(first, _NEEDED), FLOOR_WORK, end + seconds / 2)
+        yield from self._within(self._styles(first, twisted=True), FLOOR_WORK, end + seconds / 2)
+        self._is_hurried = self._stock.is_spent and any(self._twisted(first))
+        yield from self._within(self._styles(first, twisted=False), SEARCH_WORK, end)
+        for best, _ in Counter(self._general).most_common(2):
+            yield from self._within(self._floor(best, _WANTED), SEARCH_WORK, end)
+        yield from self._within(self._frames(first), SEARCH_WORK // 2, end)
         yield from self._within(self._all_edges(first), SEARCH_WORK // 2, end)
         yield from self._within(self._more(first), SEARCH_WORK // 4, end)
+        if self._stock.setting.claim.relation in ("<", "<=", ">", ">="):
+            yield from self._within(self._tightest(), SEARCH_WORK // 2, end)
+
+    def _tightest(self) -> Iterator[_Case]:
+        """The later models are the smaller ones, in which there is less to move."""
+        cases = [case for case, _ in self._agreed[-_RANKED:] if case.model.free]
+        random = Random(0)
+        for case in sorted(cases, key=lambda own: slack(own.scene, own.model))[:_CLIMBS]:
+            for model in climbed(case.scene, case.model, random):
+                if model:
+                    yield _Case(case.scene, model, is_optional=True)
+                if model or self._stock.is_spent:
+                    break
 
     def _within(self, cases: Iterable[_Case], work: int, end: float = inf) -> Iterator[_Case]:
         _ = self._stock.first
@@ -120,7 +145,7 @@ class ModelSearch:
 
     def _drawn(self, scene: Scene, manner: str, count: int, tries: int = 0) -> Iterator[_Case]:
         """Where events are spoken of, general position includes atoms on their thresholds."""
-        counts = manner == GENERAL or (manner == COARSE and self._stock.setting.has_events)
+        counts = manner != SIMPLE and (manner != COARSE or self._stock.setting.has_events)
         first = self._stock.first
         is_optional = first is not None and scene.design.style != first[0].design.style
         for model in self._stock.models(scene, manner, count, tries):
@@ -134,32 +159,36 @@ class ModelSearch:
         if first := self._stock.first:
             scene = first[0]
             yield _Case(*first)
-            yield from self._drawn(scene, GENERAL, 2)
+            yield from self._drawn(scene, self._stock.usual, 2)
             if self._stock.setting.has_events or self._stock.setting.claim.relation != "=":
                 yield from self._drawn(scene, COARSE, 6)
             yield from self._drawn(scene, SIMPLE, 2)
 
-    def _frames(self, first: Scene, needed: bool) -> Iterator[_Case]:
-        """First those that the floor needs, and then all of them."""
-        frames = self._stock.frames.every
-        for scene in self._along(frames * (2 if needed else 1), first):
-            if not needed:
-                yield from chain(self._drawn(scene, GENERAL, 1), self._drawn(scene, SIMPLE, 2))
-            elif not self._lacking(_WANTED):
+    def _floor(self, like: Scene, several: int) -> Iterator[_Case]:
+        frames, stock = self._stock.frames.every, self._stock
+        for frame in sorted(frames, key=lambda own: max(map(abs, own.values()), default=0) > 4) * 2:
+            if not self._lacking(several):
                 return
-            elif len(self._general) < GENERAL_MODELS or self._is_new(scene):
-                manners = (GENERAL, COARSE)[: 1 + self._stock.setting.has_events]
-                for manner in manners:
+            is_needed = len(self._general) < GENERAL_MODELS or self._is_new(frame)
+            if is_needed and (scene := stock.scene(frame, like.design.style)):
+                for manner in (stock.usual, COARSE)[: 1 + stock.setting.has_events]:
                     yield from self._drawn(scene, manner, 2 if len(frames) > 2 else 4, 30)
 
-    def _styles(self, first: Scene) -> Iterator[_Case]:
-        frame = dict(first.design.point)
+    def _frames(self, like: Scene) -> Iterator[_Case]:
+        for scene in self._along(sorted(self._stock.frames.every, key=frame_size), like):
+            yield from chain(self._drawn(scene, GENERAL, 1), self._drawn(scene, SIMPLE, 2))
+
+    def _twisted(self, first: Scene) -> Iterator[Style]:
         setting, seen = self._stock.setting, first.things.shown
         randoms = setting.named(Kind.RANDOM_SEQUENCE)
         indices = sorted({i for name in randoms for index in seen.get(name, ()) for i in index})
-        for style in (*setting.twisted(first.design.style, indices), *setting.styles):
-            if scene := self._stock.scene(frame, style):
-                yield from self._drawn(scene, GENERAL, 2)
+        return setting.twisted(first.design.style, indices)
+
+    def _styles(self, first: Scene, twisted: bool) -> Iterator[_Case]:
+        setting = self._stock.setting
+        for style in self._twisted(first) if twisted else setting.styles:
+            if scene := self._stock.scene(dict(first.design.point), style):
+                yield from self._drawn(scene, self._stock.usual, 2 + 2 * setting.has_events)
                 yield from self._drawn(scene, COARSE, 3 if style.atoms else 1)
 
     def _more(self, first: Scene) -> Iterator[_Case]:
@@ -172,7 +201,7 @@ class ModelSearch:
         working = [scene for scene in dict.fromkeys(scenes) if scene]
         for _ in range(_ROUNDS * (8 if is_delicate else 1) // max(len(working), 1) + 1):
             for scene in working:
-                for manner in (GENERAL, COARSE, SIMPLE):
+                for manner in dict.fromkeys([GENERAL, self._stock.usual, COARSE, SIMPLE]):
                     yield from self._drawn(scene, manner, 1, 3)
 
     def _all_edges(self, first: Scene) -> Iterator[_Case]:
@@ -215,13 +244,14 @@ class ModelSearch:
                 break
         return failure
 
-    def _is_new(self, scene: Scene) -> bool:
-        point = scene.design.point
+    def _is_new(self, point: Frame) -> bool:
         return any(all(own.design.point[n] != point[n] for own in self._general) for n in point)
 
     def _lacking(self, several: int = _NEEDED) -> str:
         if len(self._general) < GENERAL_MODELS:
             return "in enough models in general position"
+        if self._is_hurried:
+            return "with each way in which the random variables may depend on each other"
         for name in self._stock.setting.frame.kinds:
             offered = {abs(frame[name]) for frame in self._stock.frames.every}
             seen = {abs(scene.design.point[name]) for scene in self._general}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations, islice, permutations, product
+from itertools import combinations, islice, product
 from math import comb
 from random import Random
 
@@ -27,7 +27,17 @@ from derivify.language.terms import (
 from derivify.search.models.definitions import definitions, members, places
 
 _MOST_STYLES = 24
-_FUNCTIONS = ("polynomial", "exponential", "wave", "exponentials", "damped", "line", "bell")
+_FUNCTIONS = (
+    "polynomial",
+    "exponential",
+    "wave",
+    "exponentials",
+    "damped",
+    "line",
+    "gaussian",
+    "logistic",
+    "bell",
+)
 _SEQUENCES = ("table", "geometric", "line", "polynomial", "geometrics")
 MATRICES = ("orthogonal", "projection", "oblique", "reflection", "involution", "nilpotent")
 
@@ -38,7 +48,8 @@ class Style:
 
     Each source of chance has `atoms` outcomes. With `xor`, one is the parity of two others; in a
     sequence those are at the `marks`. Whatever hangs on an iid X hangs on its member at the first
-    mark, but the member i of another such sequence hangs on X[i - `shift`].
+    mark. Of another such sequence each member hangs on its like; or, if they are `paired`, only
+    the one at the second mark hangs on that at the first.
     """
 
     forms: Mapping[str, str]
@@ -46,7 +57,7 @@ class Style:
     defining: bool = True
     xor: bool = False
     marks: tuple[int, ...] = (1, 2, 3)
-    shift: int = 0
+    paired: bool = False
     variant: int = 0  # which three sources; the rank of a matrix, or the sign of its determinant
     degree: int | None = None  # of a polynomial, if it is to be lower than is general
 
@@ -174,8 +185,8 @@ class Setting:
                     yield replace(style, atoms=2, xor=True, marks=marks, variant=variant)
         if any(frozenset((a, b)) not in self.apart for a in strict for b in randoms - {a}):
             yield from (replace(style, marks=(i,)) for i in near)
-            shifts = dict.fromkeys(a - b for a, b in permutations(near, 2))
-            yield from (replace(style, shift=by) for by in shifts if len(strict) > 1)
+            for pair in product(near, repeat=2) if len(strict) > 1 else ():
+                yield replace(style, marks=pair, paired=True)
 
     def _forms(self, name: str, defining: bool) -> tuple[str, ...]:
         used = [own.hypothesis for own in self.definitions.values()] * defining

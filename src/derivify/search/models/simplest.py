@@ -15,7 +15,7 @@ from derivify.search.models.choosers import keeping
 from derivify.search.models.drawing import Model
 from derivify.search.models.frames import frame_size
 from derivify.search.models.scenes import Scene, is_undefined
-from derivify.search.models.stock import COARSE, GENERAL, SIMPLE, Stock
+from derivify.search.models.stock import COARSE, SIMPLE, Stock
 from derivify.search.ranges import size
 
 _WORK, _MOST_TRIALS, _SIMPLE_MODELS = 40_000, 120, 8
@@ -39,12 +39,18 @@ def simplest(stock: Stock, failure: Failure) -> Failure:
     work = _WORK + 4 * min(failure.scene.evaluator.work, _WORK)
     stock.allow(work)
     for scene in _smaller(stock, failure.scene):
-        if smaller := _failing(stock, scene, failure, (GENERAL, 1), (SIMPLE, 2), (COARSE, 1)):
+        if smaller := _failing(stock, scene, failure, (stock.usual, 1), (SIMPLE, 2), (COARSE, 1)):
             failure = smaller[0]
             break
     stock.allow(work // 2)
     others = _failing(stock, failure.scene, failure, (SIMPLE, _SIMPLE_MODELS), most=3)
-    return _shrunk(stock, min([failure, *others], key=lambda own: own.size))
+    failure = _shrunk(stock, min([failure, *others], key=lambda own: own.size))
+    if all(isinstance(x, fmpq) for x in failure.model.point.values()):
+        return failure
+    stock.allow(work // 2)  # another plan may keep to fractions
+    others = _failing(stock, failure.scene, failure, (SIMPLE, 3 * _SIMPLE_MODELS), most=12)
+    other = min([failure, *others], key=lambda own: own.size)
+    return failure if other is failure else _shrunk(stock, other)
 
 
 def _smaller(stock: Stock, scene: Scene) -> Iterator[Scene]:
@@ -61,7 +67,7 @@ def _failing(
 ) -> list[Failure]:
     found = []
     for manner, count in wanted:
-        for model in stock.models(scene, manner, count):
+        for model in stock.models(scene, manner, count, 2 * count + 9):
             found += [own] if (own := _failure(scene, model, like)) else []
             if len(found) == most:
                 return found

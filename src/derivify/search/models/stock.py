@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -21,7 +22,8 @@ from derivify.search.models.frames import Frame, Frames
 from derivify.search.models.scenes import Scene
 from derivify.search.models.setting import Design, Setting, Style
 
-GENERAL, COARSE, SIMPLE = "general", "coarse", "simple"
+# Ways to draw. STRADDLING is general too, with each event made to happen at some outcomes only.
+GENERAL, STRADDLING, COARSE, SIMPLE = "general", "straddling", "coarse", "simple"
 _DRAWS_A_PLAN, _LANDMARKS = 3, 8
 _FIRST_TRIES, _LAST_TRIES, _TRY_WORK, _FINDING_WORK = 9, 45, 4000, 300_000
 
@@ -33,9 +35,12 @@ class Stock:
         self.setting = Setting(claim)
         self.frames = Frames(self.setting)
         self._scenes: dict[str, Scene | None] = {}
+        self._draws = 0
+        self._good: dict[object, list[int]] = defaultdict(list)
         self._turns: dict[object, int] = {}
         self._start = METER.spent
         self.obstacle = ""
+        self.usual = STRADDLING if self.setting.has_events else GENERAL
         self._limit, self._end = inf, inf
 
     def allow(self, work: float, end: float = inf) -> None:
@@ -70,44 +75,57 @@ class Stock:
         return [part.value for part in parts if isinstance(part, Number)][:_LANDMARKS]
 
     def _chooser(self, manner: str, turn: int) -> Chooser:
-        random = Random(f"{manner} {turn} {len(self._scenes)}")
+        random = Random(self._draws)
         if manner == COARSE:
             return choosers.coarse(random, turn, self._landmarks)
-        return (choosers.general if manner == GENERAL else choosers.simple)(random, turn)
+        return (choosers.simple if manner == SIMPLE else choosers.general)(random, turn)
 
     def models(
         self, scene: Scene, manner: str, count: int, tries: int = 0, extra: tuple[Term, ...] = ()
     ) -> Iterator[Model]:
-        """New ones each time. A success moves on to the next plan, which may be another branch."""
+        """New ones each time. A success moves on to the next plan, which may be another branch.
+
+        A miss goes back to a turn that did well. A degenerate model in general draws is a miss.
+        """
         key, misses, start = (scene, manner, extra), 0, self.work
-        tries = tries or _FIRST_TRIES
+        tries, is_first = tries or _FIRST_TRIES, True
         while count and misses < tries and self.work < start + tries * _TRY_WORK:
             if self.is_spent:
                 return
-            turn = self._turns.get(key, 0)
+            new = turn = self._turns.get(key, 0)
+            self._draws += 1
+            if misses % 2 and (good := self._good[key]):
+                turn = good[self._draws % len(good)]
             plan = turn // _DRAWS_A_PLAN
-            model = scene.model(self._chooser(manner, turn + plan), plan, extra)
-            self._turns[key] = (plan + 1) * _DRAWS_A_PLAN if model else turn + 1
-            if model:
-                count -= 1
+            events = scene.things.space.straddling(plan) if manner == STRADDLING else ()
+            model = scene.model(self._chooser(manner, turn + plan), plan, extra + events)
+            if turn == new:
+                self._turns[key] = (plan + 1) * _DRAWS_A_PLAN if model else turn + 1
+            is_apt = manner in (GENERAL, STRADDLING) and not extra
+            if model and is_apt and scene.is_degenerate(model):
+                yield from [model] * is_first
+                is_first = False
+            elif model:
+                self._good[key] += [turn] * (turn == new)
+                count, misses = count - 1, -1
                 yield model
-            misses = 0 if model else misses + 1
+            misses += 1
 
     @cached_property
     def first(self) -> tuple[Scene, Model] | None:
         """A model that is as general as could be found."""
         second = None
         for scene, manner, tries in self._attempts():
-            for model in self.models(scene, manner, 3, tries):
+            for model in self.models(scene, manner, 1, tries):
                 if not scene.is_degenerate(model):
                     return scene, model
                 second = second or (scene, model)
-            if self.work > _FINDING_WORK * (1 if second else 3) or self.is_spent:
+            if self.work > _FINDING_WORK * (1 if second else 2) or self.is_spent:
                 break
         return second
 
     def _attempts(self) -> Iterator[tuple[Scene, str, int]]:
-        rounds = [(GENERAL, _FIRST_TRIES), (COARSE, _LAST_TRIES), (GENERAL, _LAST_TRIES)]
+        rounds = [(self.usual, _FIRST_TRIES), (COARSE, _LAST_TRIES), (GENERAL, _LAST_TRIES)]
         for manner, tries in (*rounds, (SIMPLE, _LAST_TRIES)):
             frames = self.frames.usual if tries == _FIRST_TRIES else self.frames.every
             scenes = (self.scene(frame, style) for style in self.setting.styles for frame in frames)

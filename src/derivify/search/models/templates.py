@@ -13,13 +13,13 @@ from derivify.search.models.arithmetic import MINUS_ONE, add, div, mul, neg, num
 from derivify.search.models.grids import Grid
 
 Slot = Callable[[str], Term]  # makes an unknown of the thing at hand
-AMPLITUDE = "amplitude "  # in the name of a slot
+AMPLITUDE, SHARED = "amplitude ", "shared "  # in the name of a slot. All waves have one frequency
 _MOST_MONOMIALS = 60
 
 
 def formula(form: str, places: Sequence[Term], degree: int, slot: Slot, random: Random) -> Term:
     """A function of its places; or a sequence. The simplest parts have the first slots."""
-    serial = count()
+    serial, rates = count(), count()
 
     def fresh() -> Term:
         return slot(str(next(serial)))
@@ -54,9 +54,16 @@ def formula(form: str, places: Sequence[Term], degree: int, slot: Slot, random: 
             parts = 1 + (form == "exponentials")
             return add(fresh(), *(mul(amplitude(), call("exp", linear())) for _ in range(parts)))
         case "wave":
-            return add(fresh(), wave(linear()))
+            return add(fresh(), wave(linear(lambda: slot(f"{SHARED}{next(rates)}"))))
         case "damped":
             return add(fresh(), mul(wave(linear()), call("exp", linear())))
+        case "gaussian":
+            return add(
+                fresh(),
+                mul(amplitude(), call("exp", add(linear(), *(mul(fresh(), t, t) for t in places)))),
+            )
+        case "logistic":
+            return add(fresh(), div(fresh(), add(ONE, mul(fresh(), call("exp", linear())))))
         case "line":
             return polynomial(1)
         case "bell":

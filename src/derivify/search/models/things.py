@@ -95,7 +95,8 @@ class Things:
         return put(self.formulas[name], dict(zip(parameters, args, strict=True)))
 
     def _part(self, name: str, label: str) -> Term:
-        return self.slot(name, f"{name}<{label}>")
+        owner = "(rates)" if templates.SHARED in label else name
+        return self.slot(owner, f"{owner}<{label}>")
 
     def _degree(self, name: str) -> int:
         """Enough to outlast every derivative, with coefficients to spare for the hypotheses."""

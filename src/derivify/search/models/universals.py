@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from itertools import combinations, product
 
 from derivify.functions.failures import Unsupported
@@ -20,11 +21,23 @@ from derivify.language.terms import (
     quantified,
     spliced,
 )
-from derivify.search.models.arithmetic import FALSE, add, applied, is_entire, mul, number, put, sub
+from derivify.search.models.arithmetic import (
+    FALSE,
+    PRIME,
+    WHOLE,
+    add,
+    applied,
+    is_entire,
+    mul,
+    number,
+    put,
+    sub,
+)
 from derivify.search.models.definitions import places
 from derivify.search.models.effort import METER
-from derivify.search.models.grounding import PRIME, WHOLE, Grounding, Scope
+from derivify.search.models.grounding import Grounding, Scope
 from derivify.search.models.identities import collected
+from derivify.search.models.roots import numerator
 from derivify.search.models.templates import AMPLITUDE
 from derivify.search.models.things import Things
 
@@ -71,6 +84,7 @@ def _everywhere(condition: Term, names: Sequence[str]) -> Iterator[Term]:
                 tidy = add(*(mul(*pair) for pair in collected(gap, moving).items()))
                 yield closed(applied("Or", condition, applied(head, tidy, ZERO)))
                 return
+            gap = reduce(numerator, names, gap)
             # Best of all is that it holds whatever the amplitudes, which leaves them free.
             amplitudes = {name for name in gap.free if AMPLITUDE in name}
             ways = (
@@ -104,7 +118,9 @@ class _Pattern:
         self.is_finite = self._read(condition)
         space = things.space
         self._marks = {i for own in space.sources_of(condition) for i in space.sources[own][1]}
-        self._marks = self._marks | space.landmarks if self._random else set()
+        style, setting = things.design.style, things.setting
+        count = 3 if style.xor else 2 if style.paired else bool(setting.iid | setting.pairwise)
+        self._marks = self._marks | {*style.marks[:count]} if self._random else set()
 
     def _read(self, term: Term) -> bool:
         if term in self._visited or (term.free.isdisjoint(self._names) and not term.things):
@@ -133,10 +149,10 @@ class _Pattern:
     def cases(self) -> Iterator[Scope]:
         """One choice of the indices for each pattern."""
         window = self._things.close() if self._repeats else range(1, 2)
-        period, near = len(window), self._things.space.reach
+        period = len(window)
         candidates = window
         if forms := self._compared + self._random:
-            offset = max(abs(int(form.constant)) for form in forms) + near
+            offset = max(abs(int(form.constant)) for form in forms)
             reach = offset + len(self._names) * (2 * offset + period + 1)
             marks = [0, *self._marks]
             candidates = range(min(marks) - reach, max(marks) + reach + 1)
@@ -155,7 +171,7 @@ class _Pattern:
             key = (
                 *(i % period for i in case),
                 *((gap > 0) - (gap < 0) for gap in gaps),
-                *(a - b if abs(a - b) <= near else None for a, b in pairs),
+                *(a == b for a, b in pairs),
             )
             if key not in seen:
                 seen.add(key)
