@@ -34,6 +34,7 @@ from derivify.kernel.ratios import (
     total,
 )
 from derivify.kernel.signs import ANY, NONZERO, NOT_REAL, REAL, SIGNS_OF_GAP, Signs
+from derivify.language.linear import Linear
 from derivify.language.terms import Term, Variable, fresh_name, substitute
 
 Root = tuple[int, Ratio]  # a degree and a radicand
@@ -99,6 +100,7 @@ class Algebra:
         self.lemmas: set[str] = set()
         self.doubts: list[Doubt] = []
         self.orders = Orders(context.searches)
+        self._real_names = context.integers | context.reals
         self._known: dict[Hashable, Ratio] = {}
         self._relations: dict[int, Root] = {}
         self._assumed: dict[Factor, Signs] = {}
@@ -247,6 +249,16 @@ class Algebra:
                 known = wanted if relation == "!=" else sign.of_product(wanted, settled)
             self._assumed[factor] = self._assumed.get(factor, ANY) & known
         self._signs.clear()
+
+    def assume_linear(self, relation: str, gap: Linear | None) -> bool:
+        """The same, and faster, for a bound on real variables. Whether it was one."""
+        if gap is None or relation == "!=" or not gap.slopes.keys() <= self._real_names:
+            return False
+        terms: dict[Monomial, fmpq] = {(): gap.constant} if gap.constant else {}
+        terms |= {((min(self.variable(n).atoms), 1),): c for n, c in gap.slopes.items()}
+        self._signs.clear()
+        self.orders.assume(relation, terms)
+        return True
 
     def _is_linear(self, ratio: Ratio) -> bool:
         real = all(self.atoms[atom].signs <= REAL for atom in ratio.atoms)

@@ -34,7 +34,7 @@ from derivify.kernel.signs import (
     Signs,
 )
 from derivify.kernel.uniformity import require_uniform
-from derivify.language.linear import shape
+from derivify.language.linear import linear_form, shape
 from derivify.language.matrices import is_matrix, minus
 from derivify.language.terms import (
     INFINITY,
@@ -91,7 +91,8 @@ class Normaliser:
                 case Call("And", parts):
                     is_read = False not in list(map(self._assume, parts))
                 case Call("=" | "!=" | "<" | "<=" as relation, (left, right)):
-                    self.algebra.assume(relation, self.form(right - left))
+                    if not self.algebra.assume_linear(relation, linear_form(right - left)):
+                        self.algebra.assume(relation, self.form(right - left))
                 case Call("invertible" | "positive_definite", (matrix,)):
                     self.algebra.assume("!=", self.matrices.determinant(matrix))
                 case Call("Or" | "Not") if self.holds(hypothesis) is False:

@@ -103,7 +103,9 @@ def _nonnegative(algebra: Algebra, target: Ratio) -> list[tuple[Ratio, bool]]:
         atoms = atoms.union(*(own.atoms for own, _ in known if own.atoms & atoms))
     plain = [monomial([(a, 1)]) for a in sorted(target.atoms) if algebra.atoms[a].signs <= REAL]
     pairs = (a + b * sign for a, b in combinations([*plain, ONE], 2) for sign in (1, -1))
-    squares = [(root**2, False) for root in (*plain, *pairs, *_completed(target))]
+    orders = sorted(target.atoms), sorted(target.atoms, reverse=True)
+    completed = (root for order in orders for root in _completed(target, order))
+    squares = [(root**2, False) for root in (*plain, *pairs, *completed)]
     apart = (own for own in algebra.nonzero_factors() if own.atoms <= target.atoms)
     squares += [(own**2, True) for own in apart if _degree(own) == 1 and algebra.signs(own) <= REAL]
     bounds = [pair for pair in known if pair[0].atoms and pair[0].atoms <= atoms]
@@ -114,9 +116,9 @@ def _nonnegative(algebra: Algebra, target: Ratio) -> list[tuple[Ratio, bool]]:
     )
 
 
-def _completed(ratio: Ratio) -> Iterator[Ratio]:
+def _completed(ratio: Ratio, order: list[int]) -> Iterator[Ratio]:
     """The terms whose squares are left when the square is completed in one atom after another."""
-    for atom in sorted(ratio.atoms):
+    for atom in order:
         parts = [Ratio.of(own) for own in coefficients(ratio.numerator(), atom)]
         if len(parts) == 3 and parts[2].number is not None:
             yield (root := monomial([(atom, 1)]) + parts[1] / parts[2] * fmpq(1, 2))

@@ -127,7 +127,7 @@ def constant(attempt: Attempt, stuck: Stuck) -> Proof | None:
         nothing = Binder("Integral", name, terms.ZERO, (terms.ZERO, x))
         node = {"rule": "parts", "term": nothing, "primitive": gap, "times": -terms.ONE}
         with suppress(Obstacle):
-            attempt.without(["slope"])(goal.stating(slope))
+            attempt.briefly(attempt.without(["slope"]))(goal.stating(slope))
             return attempt.by(goal, node, attempt.without(["slope"]))
     return None
 
