@@ -28,10 +28,10 @@ def of_line(line: Line) -> str:
         stated = of_claim(line.claim)
     elif line.supposes is not None:
         stated = rf"Given $\displaystyle {typeset_claim(line.supposes)}$"
-        stated += "".join(f", ${typeset(own)}$" for own in line.ranges)
+        stated += "".join(f", ${typeset(own, line.supposes.domain)}$" for own in line.ranges)
     elif line.defines is not None:
         meaning = typeset(line.defines.body, line.scope)
-        stated = rf"$\displaystyle {typeset(line.defines)} = {meaning}$"
+        stated = rf"$\displaystyle {typeset(line.defines, line.scope)} = {meaning}$"
     else:
         stated = markdown_text(line.error or line.statement)
     return f"**({markdown_text(line.label)})** {stated} {markdown_text(line.note)}".strip()
