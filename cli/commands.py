@@ -90,8 +90,9 @@ def check(
 ) -> None:
     """Check your own derivation."""
     from derivify.cli.checking import check_and_report
+    from derivify.documents.formats import is_document
 
-    if file.suffix.lower() in (".tex", ".ltx", ".latex"):
+    if is_document(file):
         from derivify.documents.checking import check_document
 
         check_and_report(

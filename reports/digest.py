@@ -53,7 +53,7 @@ class Entry:
     @property
     def name(self) -> str:
         place = self.line.place
-        return f"({self.line.label})" if self.line.label else f"line {place and place.line}"
+        return f"({self.line.label})" if self.line.label else place.in_file if place else "a step"
 
     @property
     def mend(self) -> Mend | None:

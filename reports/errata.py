@@ -101,7 +101,7 @@ def _blocks(digest: Digest, subject: Subject) -> Iterator[Block]:
 def _erratum(entry: Entry) -> Iterator[Block]:
     line, printed, mend = entry.line, entry.report.printed, entry.mend
     assert printed.claim is not None
-    place = f", line {line.place.line}" if line.source and line.label and line.place else ""
+    place = f", {line.place.in_file}" if line.source and line.label and line.place else ""
     yield Block([f"{'Step' if line.label else 'At'} {entry.name}{place}"], 3)
     yield from _stated("As written", printed.claim)
     definitions = typeset_definitions(printed.claim, *([mend.claim] if mend else []))

@@ -1,16 +1,15 @@
-"""Check a LaTeX document, and report it as one chain."""
+"""Check a document, and report it as one chain."""
 
 from itertools import pairwise
 from pathlib import Path
 
 from derivify.documents.answers.judging import Judgement, judged
+from derivify.documents.formats import displays_in
 from derivify.documents.questions.document import questions_of
 from derivify.documents.questions.question import Question
 from derivify.documents.source.directives import directives_of
-from derivify.documents.source.displays import displays_of
 from derivify.language.errors import InputError, Place
 from derivify.language.steps import ChainReport, Finding, Line, LineReport
-from derivify.readers.latex.macros import expanded
 from derivify.readers.latex.symbols import Symbols
 from derivify.running.runner import Progress
 from derivify.running.scheduling import carry_out, require_limits
@@ -21,7 +20,7 @@ SIDE_SUFFIX = ".derivify"
 
 def read_document(path: Path, side_file: Path | None = None) -> tuple[list[Question], Symbols]:
     """With no side file, one that has the document's name is taken, if there is one."""
-    displays = displays_of(expanded(path))
+    displays = displays_in(path)
     if not displays:
         raise InputError("no displayed mathematics was found", Place(str(path)))
     beside = path.with_suffix(SIDE_SUFFIX)

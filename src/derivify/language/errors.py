@@ -5,13 +5,19 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Place:
-    """Where something was written."""
+    """Where something was written. In a notebook, `line` is counted within the `cell`."""
 
     file: str
     line: int | None = None
+    cell: int | None = None
 
     def __str__(self) -> str:
-        return self.file if self.line is None else f"{self.file}:{self.line}"
+        file = self.file if self.cell is None else f"{self.file}:cell {self.cell}"
+        return file if self.line is None else f"{file}:{self.line}"
+
+    @property
+    def in_file(self) -> str:
+        return f"cell {self.cell}, " * bool(self.cell) + f"line {self.line}"
 
 
 class InputError(ValueError):

@@ -123,6 +123,7 @@ class LineReport:
         return {
             "label": line.label,
             "line": line.place and line.place.line,
+            **({"cell": line.place.cell} if line.place and line.place.cell else {}),
             **(
                 {"file": line.place.file, "source": line.source}
                 if line.place and line.source

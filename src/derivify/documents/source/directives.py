@@ -17,6 +17,9 @@ _FIRST_WORD = "|".join((*VERBS, *_KINDS))
 _FORM = re.compile(
     rf"(?:(?P<targets>[^=;]+?)\s*:\s*)??(?P<verb>{_FIRST_WORD})(?:\s+(?P<argument>.*))?"
 )
+_LINE = re.compile(
+    r"(?:(?:cell\s+(?P<cell>\d{1,9})\s+)?line\s+|(?P<file>\S+\.tex):)(?P<line>\d{1,9})"
+)
 
 
 @dataclass(frozen=True)
@@ -85,11 +88,12 @@ class Index:
     def _span(self, target: str, place: Place) -> tuple[int, int, frozenset[str]]:
         if target == "all":
             return 0, len(self._displays) - 1, frozenset()
-        if found := re.fullmatch(r"(?:line\s+|(\S+\.tex):)(\d{1,9})", target):
+        if found := _LINE.fullmatch(target):
+            cell, line = found["cell"] and int(found["cell"]), int(found["line"])
             for position, display in enumerate(self._displays):
-                if (display.place.line or 0) <= int(
-                    found[2]
-                ) <= display.last_line and display.place.file.endswith(found[1] or ""):
+                start = display.place
+                is_there = start.cell == cell and start.file.endswith(found["file"] or "")
+                if is_there and (start.line or 0) <= line <= display.last_line:
                     return position, position, frozenset()
             raise InputError(f"no display stands at {target}", place)
         ends = (

@@ -16,6 +16,8 @@ PARAGRAPH, SCOPE, SECTION = "\n", "\v", "\f"
 
 _ONE_NUMBER = ("equation", "multline", "dmath")
 _NUMBERED_ROWS = ("align", "alignat", "flalign", "eqnarray", "gather", "IEEEeqnarray", "xalignat")
+DISPLAYS = (*_ONE_NUMBER, *_NUMBERED_ROWS, "displaymath")
+UNCLOSED = "%unclosed:"  # before the mark that a display lacks
 _WITH_COLUMNS = ("alignat", "xalignat", "IEEEeqnarray", "alignedat", "IEEEeqnarraybox")
 _INNER_ROWS = ("split", "aligned", "alignedat", "gathered", "multlined", "IEEEeqnarraybox")
 _NO_SCOPE = re.compile(
@@ -87,12 +89,16 @@ class _Scanner:
                 self._passage.inline.append(spelt_out(inline))
             elif text == r"\[":
                 self._display(token, "", r"\]")
-            elif name in (*_ONE_NUMBER, *_NUMBERED_ROWS, "displaymath") and text[1] == "b":
+            elif name in DISPLAYS and text[1] == "b":
                 self._display(token, name, text.replace("begin", "end", 1))
             elif text.startswith(MISSING):
                 self._add(
                     token, ""
                 ).fault = f"the included file {text.removeprefix(MISSING)} is missing"
+            elif text.startswith(UNCLOSED):
+                display = self._add(token, "")
+                display.fault = f"no {text.removeprefix(UNCLOSED)} closes this display"
+                display.last_line = token.place.line or 0
             else:
                 self._passage.parts.append(self._as_text(token, name))
         if self._directives and self._displays:  # those after the last display must name a target

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from derivify.language.errors import InputError, Place
 from derivify.readers.latex.tokens import (
-    MAX_BYTES,
     Cursor,
     Token,
     Tokens,
@@ -44,9 +43,18 @@ def expanded(path: Path) -> Iterator[Token]:
 
 def expanded_text(text: str, file: str) -> Iterator[Token]:
     """Of text that has no folder, and so can include nothing."""
-    expander = _Expander(None, Path())
-    expander.cursor.put_back(list(tokenised(text, file)))
-    return expander.run()
+    return Macros().expanded(tokenised(text, Place(file)))
+
+
+class Macros:
+    """Expands one formula after another. Each knows the macros of those before it."""
+
+    def __init__(self) -> None:
+        self._expander = _Expander(None, Path())
+
+    def expanded(self, tokens: Iterable[Token]) -> Iterator[Token]:
+        self._expander.feed(list(tokens))
+        return self._expander.run()
 
 
 class _Expander:
@@ -55,17 +63,21 @@ class _Expander:
         self._root, self._shown_root = root, shown_root
         self._macros: dict[str, _Macro] = {}
         self._open: list[Path] = []
-        self._bytes, self._allowance = MAX_BYTES, _SLACK
+        self._bytes, self._allowance = 0, _SLACK
 
     def open(self, path: Path, place: Place) -> None:
         if path.resolve() in self._open or len(self._open) == MAX_FILES_DEEP:
             cycle = " -> ".join(own.name for own in (*self._open, path))
             raise InputError(f"\\input goes round in a cycle: {cycle}", place)
-        text = decoded(path, max(self._bytes, 0))
-        self._bytes -= len(text) + 1000
+        text = decoded(path, self._bytes)
+        self._bytes += len(text) + 1000
         self._allowance += _GROWTH * len(text)
         self._open.append(path.resolve())
-        self.cursor.put_back([*tokenised(text, str(path)), Token(_END_OF_FILE, place)])
+        self.cursor.put_back([*tokenised(text, Place(str(path))), Token(_END_OF_FILE, place)])
+
+    def feed(self, tokens: Tokens) -> None:
+        self._allowance += _GROWTH * len(tokens)
+        self.cursor.put_back(tokens)
 
     def run(self) -> Iterator[Token]:
         cursor = self.cursor
@@ -222,5 +234,5 @@ def _tokens(*parts: str | Tokens) -> list[Token]:
     return [
         t
         for part in parts
-        for t in (list(tokenised(part, ""))[:-1] if isinstance(part, str) else part)
+        for t in (list(tokenised(part, Place("")))[:-1] if isinstance(part, str) else part)
     ]

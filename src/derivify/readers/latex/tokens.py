@@ -69,9 +69,9 @@ class Token(NamedTuple):
 Tokens = Sequence[Token]
 
 
-def decoded(path: Path, allowed: int = MAX_BYTES) -> str:
+def decoded(path: Path, spent: int = 0, limit: int = MAX_BYTES) -> str:
     """UTF-8 or UTF-16; and otherwise cp1252, which holds the printable part of Latin-1."""
-    place = Place(str(path))
+    place, allowed = Place(str(path)), max(limit - spent, 0)
     if not path.is_file():
         raise InputError("is not a file" if path.exists() else "no such file", place)
     try:
@@ -80,9 +80,7 @@ def decoded(path: Path, allowed: int = MAX_BYTES) -> str:
     except OSError as error:
         raise InputError(f"cannot read this file: {error.strerror}", place) from None
     if len(data) > allowed:
-        raise InputError(
-            f"the document is larger than {MAX_BYTES >> 20} MB, which is the limit", place
-        )
+        raise InputError(f"the document is larger than {limit >> 20} MB, which is the limit", place)
     marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
     if marked is None and data[:4000].count(0) > len(data[:4000]) / 4:
         marked = "utf-16-le" if data[1:4000:2].count(0) > data[:4000:2].count(0) else "utf-16-be"
@@ -92,14 +90,18 @@ def decoded(path: Path, allowed: int = MAX_BYTES) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return unicodedata.normalize("NFC", re.sub(r"\r+\n|\r", "\n", text))
+            return normalised(text)
     raise InputError("this is not text in UTF-8, UTF-16, Latin-1 or cp1252", place)
 
 
-def tokenised(text: str, file: str) -> Iterator[Token]:
+def normalised(text: str) -> str:
+    return unicodedata.normalize("NFC", re.sub(r"\r+\n|\r", "\n", text))
+
+
+def tokenised(text: str, start: Place) -> Iterator[Token]:
     closing = ""
-    for number, line in enumerate(text.split("\n"), start=1):
-        place = Place(file, number)
+    for number, line in enumerate(text.split("\n"), start=start.line or 1):
+        place = Place(start.file, number, start.cell)
         if closing and closing not in line:
             continue
         line, closing = line.partition(closing)[2] if closing else line, ""

@@ -1,0 +1,37 @@
+"""The kinds of document, each known by its name and read as displays."""
+
+from pathlib import Path
+
+from derivify.documents.markdown.notebooks import cells_of
+from derivify.documents.markdown.pieces import pieces_of
+from derivify.documents.markdown.translation import tokens_of
+from derivify.documents.source.displays import Display, displays_of
+from derivify.language.errors import Place
+from derivify.readers.latex.macros import expanded
+from derivify.readers.latex.tokens import decoded
+
+LATEX = (".tex", ".ltx", ".latex")
+MARKDOWN = (".md", ".markdown", ".qmd", ".rmd")
+NOTEBOOK = ".ipynb"
+
+
+def is_document(path: Path) -> bool:
+    return path.suffix.lower() in (*LATEX, *MARKDOWN, NOTEBOOK)
+
+
+def displays_in(path: Path) -> list[Display]:
+    """Markdown's equations are numbered by whatever shows them, so there a label is the name."""
+    if path.suffix.lower() not in (*MARKDOWN, NOTEBOOK):
+        return displays_of(expanded(path))
+    pieces = (piece for text, place in texts_of(path) for piece in pieces_of(text, place))
+    displays = displays_of(tokens_of(pieces))
+    for row in (row for display in displays for row in display.rows):
+        row.number = row.number or "".join(row.labels[:1])
+    return displays
+
+
+def texts_of(path: Path) -> list[tuple[str, Place]]:
+    """The whole file, or each cell of a notebook; with the place of its first line."""
+    if path.suffix.lower() == NOTEBOOK:
+        return list(cells_of(path))
+    return [(decoded(path), Place(str(path), 1))]
