@@ -19,6 +19,7 @@ from derivify.language.claims import Claim
 from derivify.language.results import Counterexample, Repair, Result, Verdict
 from derivify.language.terms import Term
 from derivify.provers.attempt import GaveUp
+from derivify.provers.needs import hypotheses_used
 from derivify.provers.strategy import find_proof
 from derivify.running.scheduling import Plan
 from derivify.running.workers import Stopped, Task
@@ -178,4 +179,4 @@ def attempted(job: Job) -> Outcome:
         theorem = check(job.claim, find_proof(job.claim, job.premises), job.premises)
     except (Obstacle, GaveUp) as failure:
         return Outcome(Result(Verdict.UNDECIDED, str(failure)))
-    return Outcome(certified(theorem), theorem)
+    return Outcome(replace(certified(theorem), hypotheses=hypotheses_used(theorem)), theorem)

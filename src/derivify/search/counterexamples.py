@@ -53,13 +53,17 @@ def model_search(claim: Claim) -> ModelSearch | None:
     if claim.has_things:
         return ModelSearch(claim)
     domain = claim.domain
-    if domain.formal or domain.growing or domain.named(Kind.COMPLEX) or claim.unknowns:
-        return None
-    if not _has_equation(domain):
+    if not is_of_reals(claim) or not _has_equation(domain):
         return None
     if len(domain.kinds) <= FEW_VARIABLES and all(own.is_solved for own in branches(domain)):
         return None
     return models if (models := ModelSearch(claim)).has_model else None
+
+
+def is_of_reals(claim: Claim) -> bool:
+    """Whether a claim about plain numbers is one that models can serve."""
+    domain = claim.domain
+    return not (domain.formal or domain.growing or domain.named(Kind.COMPLEX) or claim.unknowns)
 
 
 def _has_equation(domain: Domain) -> bool:
@@ -81,7 +85,7 @@ def glance(claim: Claim, arbitrary: bool = False) -> Result:
     points = list(_points(claim, evaluator, lambda own: few(own.branch.domain, GLANCE_POINTS)))
     if not points:
         raise _no_point(claim)
-    evaluator.allowance = GLANCE_WORK * (4 if claim.domain.growing else 1)
+    evaluator.allowance = GLANCE_WORK
     for trial, sample in points:
         with suppress(*INCONCLUSIVE):
             if isinstance(outcome := trial.quickly(sample.point), Counterexample):
@@ -95,7 +99,7 @@ def probe(claim: Claim, arbitrary: bool = False) -> Counterexample | None:
         return models.probe()
     evaluator = _evaluator(claim, arbitrary)
     for trial, sample in _points(claim, evaluator, lambda own: _sampler(own).sensitive()):
-        if evaluator.work > PROBE_WORK:
+        if evaluator.work > (GLANCE_WORK if claim.domain.growing else PROBE_WORK):
             break
         evaluator.allowance = evaluator.work + PROBE_POINT_WORK
         with suppress(*INCONCLUSIVE):

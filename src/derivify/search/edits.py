@@ -11,6 +11,7 @@ from flint import fmpq
 
 from derivify.language.linear import linear_form
 from derivify.language.printing import show
+from derivify.language.remainders import has_remainder
 from derivify.language.terms import (
     ONE,
     Apply,
@@ -102,7 +103,7 @@ def _rearranged(term: Term) -> Iterator[Edit]:
     for new, size in found:
         if new != term:
             yield Edit(new, f"{show(term)} becomes {show(new)}", size)
-    yield from _exchanged(term)
+    yield from () if has_remainder(term) else _exchanged(term)
 
 
 def _exchanged(term: Term) -> Iterator[Edit]:

@@ -61,8 +61,8 @@ class Omissions:
             return not value[0, 0].contains(0) and term not in (self._claim.left, self._claim.right)
         if all(entry.contains(0) for entry in value.entries()):
             return False
-        known = (*self._sides, *(own for _, own in self._pieces))
-        return not any(_ratio(value, own) for own in known)
+        is_known = any(_ratio(value, own) in (1, -1) for _, own in self._pieces)
+        return not is_known and not any(_ratio(value, own) for own in self._sides)
 
     def terms(self) -> Iterator[Edit]:
         """A product of a few pieces, times a small number."""

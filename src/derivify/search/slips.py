@@ -18,13 +18,14 @@ from derivify.language.printing import show
 from derivify.language.results import Counterexample, Verdict
 from derivify.language.terms import Term, Variable, call, infinite_sign
 from derivify.search import provisos
-from derivify.search.counterexamples import glance, model_search, sieve
+from derivify.search.counterexamples import FEW_VARIABLES, glance, is_of_reals, model_search, sieve
 from derivify.search.edits import FACTORS, Edit, edited
 from derivify.search.mixups import edited_with_things
 from derivify.search.models.scenes import is_undefined
 from derivify.search.models.searching import ModelSearch
 from derivify.search.models.sieve import ModelSieve
 from derivify.search.omissions import Omissions
+from derivify.search.orders import loosened, rescaled
 from derivify.search.points import few
 
 _MAX_SLIPS, _MOST_PROVISOS = 600, 8
@@ -47,7 +48,8 @@ def next_slip(
     claim: Claim, witness: Counterexample, start: int, kept: Collection[Term] = ()
 ) -> Slip | None:
     """The first variant from `start` on that passes a sieve. A side that is `kept` stays."""
-    in_models = model_search(claim) is not None
+    is_wide = claim.relation != "=" and len(claim.domain.named(Kind.REAL)) > FEW_VARIABLES
+    in_models = model_search(claim) or (is_wide and is_of_reals(claim))
     variants = (_in_models if in_models else _at_points)(claim, witness, kept)
     for position, (variant, change, may_mend) in islice(enumerate(variants), start, None):
         with suppress(InputError):
@@ -68,9 +70,12 @@ def _at_points(claim: Claim, witness: Counterexample, kept: Collection[Term]) ->
     edits = reworded(claim, witness, kept)[:_MAX_SLIPS] if claim.relation in ("=", "~") else ()
     parts = (claim.left - claim.right).walk()
     is_algebra = all(getattr(part, "head", "add") in ("add", "mul", "pow") for part in parts)
-    is_algebra &= not (claim.unknowns or claim.domain.formal or claim.domain.growing)
-    lost = _restored(claim, kept, None, Omissions.terms) if is_algebra else ()
-    for pair in chain(_without_point(claim, point), edits, lost, _on_half(claim, point)):
+    lost = (
+        _restored(claim, kept, None, Omissions.terms) if is_algebra and is_of_reals(claim) else ()
+    )
+    scaled, weakened = rescaled(claim, witness, kept), loosened(claim, kept)
+    changes = chain(scaled, edits, weakened, lost)
+    for pair in chain(_without_point(claim, point), changes, _on_half(claim, point)):
         yield *pair, may_mend
 
 
@@ -95,7 +100,7 @@ def _in_models(claim: Claim, witness: Counterexample, kept: Collection[Term]) ->
         yield from narrowed(_assuming(claim, provisos.for_a_value(claim)))
         yield from narrowed(_without_point(claim, point))
     if is_equation:
-        yield from edits(reworded(claim, witness, kept))
+        yield from edits(chain(reworded(claim, witness, kept), loosened(claim, kept)))
     elif claim.relation != "!=":
         reverse = claim.relation.translate(str.maketrans("<>", "><"))
         yield replace(claim, relation=reverse), "the inequality is reversed", may_hold

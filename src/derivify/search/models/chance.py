@@ -28,6 +28,7 @@ from derivify.search.models.arithmetic import (
 )
 from derivify.search.models.effort import METER
 from derivify.search.models.setting import Setting, Style
+from derivify.search.models.templates import orthonormal
 
 Index = tuple[int, ...]
 Source = tuple[int, Index]  # a circle of variables, and an index; () is common to its members
@@ -90,13 +91,29 @@ class Space:
         if not sources:
             return self._slot(owner, label)
         METER.spend(1)
+        if self._style.basis:
+            return add(self._slot(owner, label), *self._spread(owner, label, sources))
         options = [
             self._table(owner, f"{label}:{k}", sources[1:]) for k in range(self._style.atoms)
         ]
-        if [sources[0]] == self._parity[2:]:
+        return self._pick(sources[0], options)
+
+    def _pick(self, source: Source, options: Sequence[Term]) -> Term:
+        if [source] == self._parity[2:]:
             a, b = map(self._variable, self._parity[:2])
             return call("pick", a, call("pick", b, *options), call("pick", b, *options[::-1]))
-        return call("pick", self._variable(sources[0]), *options)
+        return call("pick", self._variable(source), *options)
+
+    def _spread(self, owner: str, label: str, sources: Sequence[Source]) -> Iterator[Term]:
+        """Each variable of a circle takes one more column than the last, as with Cholesky."""
+        _, columns = orthonormal(self._style.atoms, self._style.basis)
+        for j, source in enumerate(sources):
+            circle = self._circles[source[0]]
+            is_one_of_many = self._style.forms.get(owner) == "joint" and self._arities[owner]
+            for k, column in enumerate(
+                columns[: None if is_one_of_many else circle.index(owner) + 1]
+            ):
+                yield mul(self._slot(owner, f"{label}:{j}:{k}"), self._pick(source, column))
 
     def _variable(self, source: Source) -> Term:
         self.sources[name := f"(source {source})"] = source
@@ -105,6 +122,8 @@ class Space:
 
     def weights(self, source: str) -> list[Term]:
         circle, index = self.sources[source]
+        if self._style.basis:
+            return orthonormal(self._style.atoms, self._style.basis)[0]
         if self._parity:
             return [number(1, 2)] * 2
         if (key := (circle, bool(index))) not in self._weights:

@@ -47,4 +47,4 @@ def _moved(x: Value, random: Random) -> Value:
     if not isinstance(x, fmpq):
         return x
     step = fmpq(random.choice((1, -1)), random.choice((1, 2, 3, 8, 24)))
-    return fmpq(((x + step * (abs(x) + fmpq(1, 8))) * _GRAIN).round(), _GRAIN)
+    return fmpq(((x + step * (abs(x) + fmpq(1, 8))) * _GRAIN).floor(), _GRAIN)

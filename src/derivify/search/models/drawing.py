@@ -202,7 +202,11 @@ def _move_within(
     if len(at) < len(names) or any(len(own) < len(free) for own in rates.values()):
         return
     rates |= {name: {name: fmpq(1)} for name in free}
-    starts = {n: at[n] - sum(c * at[f] for f, c in rates[n].items()) for n in names}
+
+    def moved(name: str) -> fmpq:
+        return sum((c * at[f] for f, c in rates[name].items()), fmpq(0))
+
+    starts = {n: at[n] - moved(n) for n in names}
     levels: list[list[Inequality]] = [[]]
     for slopes, constant, strict in bounds:
         total = {f: sum((c * rates[n].get(f, 0) for n, c in slopes), fmpq(0)) for f in free}
@@ -219,5 +223,5 @@ def _move_within(
             rest = sum((c * at[n] for n, c in own.slopes if n != name), fmpq(own.constant))
             ends[own.slope(name) < 0].append(Bound(-rest / own.slope(name), own.strict))
         if at[name] not in (room := Range.within(Kind.REAL, *ends)):
-            at[name] = x if isinstance(x := choose(name, room), fmpq) else at[name]
-    point.update({n: starts[n] + sum(c * at[f] for f, c in rates[n].items()) for n in names})
+            at[name] = new if isinstance(new := choose(name, room), fmpq) else at[name]
+    point.update({n: starts[n] + moved(n) for n in names})

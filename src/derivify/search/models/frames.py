@@ -68,7 +68,12 @@ class Frames:
             marks = landmarks([*setting.sides, *setting.conditions], name)
             for aim in [own + j for own in marks if top <= own < _FARTHEST for j in (0, 1)][:4]:
                 found.append(self._near({**usual, name: aim}))
-        return _exact([*self.usual, *self.small, *found])
+        reach = max([fmpq(top), *(largest(own) + 2 for own in self.usual)])
+        return _exact([*self.usual, *(own for own in self.small if largest(own) <= reach), *found])
+
+
+def largest(frame: Mapping[str, fmpq]) -> fmpq:
+    return max((abs(x) for x in frame.values()), default=fmpq(0))
 
 
 def frame_size(frame: Frame) -> fmpq:

@@ -192,7 +192,15 @@ class Plan:
         return next(filter(None, (self._formula(*p) for p in self._candidates(private=True))), None)
 
     def _substituted(self) -> Step | None:
-        pairs = sorted(self._candidates(private=False), key=lambda p: not self._is_straight(*p))
+        """A slot that is in few equations disturbs few."""
+        counts = Counter(name for gap in self._open.values() for name in gap.free)
+        pairs = sorted(
+            self._candidates(private=False),
+            key=lambda pair: (
+                not self._is_straight(*pair),
+                counts[pair[1]] * (self._seed % 3 != 1),
+            ),
+        )
         if step := next(filter(None, (self._formula(*pair) for pair in pairs)), None):
             for j, gap in list(self._open.items()):
                 if j != step.equation and step.name in gap.free:

@@ -146,7 +146,7 @@ class Scene:
             with suppress(OutOfReach), METER.allowing(self._planning):
                 plan = Plan([*extra, *self.conditions], self._owners, self._is_identity, key[0])
                 self._drawings[key] = Drawing(plan, kinds, self.evaluator)
-        return (drawing := self._drawings[key]) and drawing.model(choose, seed)
+        return drawing.model(choose, seed) if (drawing := self._drawings[key]) else None
 
     @cached_property
     def _anywhere(self) -> list[tuple[Point, Seen]]:
@@ -273,6 +273,11 @@ class Scene:
                     return True
         for name in self.setting.named(Kind.SEQUENCE, Kind.RANDOM, Kind.RANDOM_SEQUENCE):
             own = [point[slot] for slot, owner in self._owners.items() if owner == name]
+            if self.design.style.basis and name not in self.setting.named(Kind.SEQUENCE):
+                own = [
+                    values.ZERO,
+                    *(point[s] for s, o in self._owners.items() if o == name and ":" in s),
+                ]
             if (
                 len(own) > 1
                 and name in self.design.style.forms.keys() - things.formulas.keys()

@@ -11,7 +11,8 @@ from random import Random
 from typing import NamedTuple
 
 from derivify.functions.failures import INCONCLUSIVE, Unsupported
-from derivify.functions.values import is_point
+from derivify.functions.families.pieces import absolute
+from derivify.functions.values import differ, is_point
 from derivify.language.claims import Claim, Kind
 from derivify.language.errors import OutOfReach
 from derivify.language.results import Counterexample, Evidence, Result, Verdict, point_text
@@ -22,7 +23,7 @@ from derivify.search.comparison import Agreement, stated_value
 from derivify.search.models import grids
 from derivify.search.models.climbing import climbed, slack
 from derivify.search.models.drawing import Model
-from derivify.search.models.frames import Frame, frame_size
+from derivify.search.models.frames import Frame, frame_size, largest
 from derivify.search.models.scenes import Scene, is_undefined
 from derivify.search.models.setting import Style
 from derivify.search.models.showing import choices, shown
@@ -68,7 +69,10 @@ class ModelSearch:
         first = self._stock.first
         if not first or first[0].is_degenerate(first[1]):
             return False
-        return not self._failure(self._within(self._first_cases(), GLANCE_WORK), patience=1)
+        cases = self._within(self._first_cases(), GLANCE_WORK)
+        if self._stock.setting.claim.relation != "=":
+            cases = chain(cases, self._within(self._more(first[0]), GLANCE_WORK))
+        return not self._failure(cases, patience=1)
 
     @property
     def without_model(self) -> Result:
@@ -118,7 +122,7 @@ class ModelSearch:
         yield from self._within(self._floor(first, _NEEDED), FLOOR_WORK, end + seconds / 2)
         yield from self._within(self._styles(first, twisted=True), FLOOR_WORK, end + seconds / 2)
         self._is_hurried = self._stock.is_spent and any(self._twisted(first))
-        yield from self._within(self._styles(first, twisted=False), SEARCH_WORK, end)
+        yield from self._within(self._styles(first, twisted=False), 2 * SEARCH_WORK, end)
         for best, _ in Counter(self._general).most_common(2):
             yield from self._within(self._floor(best, _WANTED), SEARCH_WORK, end)
         yield from self._within(self._frames(first), SEARCH_WORK // 2, end)
@@ -146,6 +150,7 @@ class ModelSearch:
     def _drawn(self, scene: Scene, manner: str, count: int, tries: int = 0) -> Iterator[_Case]:
         """Where events are spoken of, general position includes atoms on their thresholds."""
         counts = manner != SIMPLE and (manner != COARSE or self._stock.setting.has_events)
+        counts &= "line" not in scene.design.style.forms.values()
         first = self._stock.first
         is_optional = first is not None and scene.design.style != first[0].design.style
         for model in self._stock.models(scene, manner, count, tries):
@@ -166,7 +171,7 @@ class ModelSearch:
 
     def _floor(self, like: Scene, several: int) -> Iterator[_Case]:
         frames, stock = self._stock.frames.every, self._stock
-        for frame in sorted(frames, key=lambda own: max(map(abs, own.values()), default=0) > 4) * 2:
+        for frame in sorted(frames, key=lambda own: largest(own) > 4) * 2:
             if not self._lacking(several):
                 return
             is_needed = len(self._general) < GENERAL_MODELS or self._is_new(frame)
@@ -188,8 +193,10 @@ class ModelSearch:
         setting = self._stock.setting
         for style in self._twisted(first) if twisted else setting.styles:
             if scene := self._stock.scene(dict(first.design.point), style):
-                yield from self._drawn(scene, self._stock.usual, 2 + 2 * setting.has_events)
-                yield from self._drawn(scene, COARSE, 3 if style.atoms else 1)
+                cases = list(self._drawn(scene, self._stock.usual, 2 + 2 * setting.has_events))
+                yield from cases
+                if cases or setting.has_events:
+                    yield from self._drawn(scene, COARSE, 3 if style.atoms else 1)
 
     def _more(self, first: Scene) -> Iterator[_Case]:
         """An inequality may fail in a small patch, and a hypothesis may have a rare branch."""
@@ -259,8 +266,22 @@ class ModelSearch:
                 return f"at several values of {name}"
         return ""
 
+    def _unvaried(self) -> str:
+        """A real variable that was seen at one size only, though no equation seems to fix it."""
+        setting = self._stock.setting
+        equations = [own for own in setting.conditions if getattr(own, "head", "") in ("=", "Or")]
+        tied = frozenset[str]().union(*(own.free for own in equations if not own.things))
+        names = [n for n in self._general[0].numbers if n in call("list", *setting.sides).free]
+        points = [case.model.point for case, _ in self._agreed if case.is_general]
+        sizes = {name: [absolute(point[name]) for point in points] for name in names}
+        fixed = [n for n in names if not any(differ(x, sizes[n][0]) for x in sizes[n])]
+        is_trivial = len(fixed) == len(names) and all(sizes[n][0] in (0, 1) for n in fixed)
+        if not is_trivial or len(tied) <= len(equations):
+            fixed = [name for name in fixed if name not in tied]
+        return f"at several values of {fixed[0]}" if fixed else ""
+
     def _shortfall(self) -> str:
-        lacking = self._lacking()
+        lacking = self._lacking() or self._unvaried()
         for case, failure in self._failures:
             is_doubt = not case.is_optional and not isinstance(failure, OutOfReach)
             if is_doubt or lacking or isinstance(failure, Unsupported):
@@ -306,6 +327,9 @@ def _places(scene: Scene) -> Iterator[tuple[Term, bool]]:
     closed = [own for own in scene.conditions if getattr(own, "head", "") == "<="]
     edges = [call("=", *own.children) for own in closed]
     edges += [call("=", Variable(name), ZERO) for name in scene.numbers]
+    for thing in scene.things.matrices:
+        own = grids.entries(scene.things.matrices[thing])
+        edges.append(call("And", *(call("=", entry, ZERO) for entry in own)))
     others = [
         call(*own)
         for term in (own.term for own in found)

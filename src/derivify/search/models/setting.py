@@ -15,6 +15,7 @@ from derivify.functions.vocabulary import unfold
 from derivify.language.claims import Claim, Domain, Kind
 from derivify.language.lowering import OUTCOME
 from derivify.language.terms import (
+    ONE,
     Apply,
     Binder,
     Call,
@@ -55,6 +56,7 @@ class Style:
     forms: Mapping[str, str]
     atoms: int = 0
     defining: bool = True
+    basis: str = ""  # "even" or "skewed", for fixed probabilities that make variances simple
     xor: bool = False
     marks: tuple[int, ...] = (1, 2, 3)
     paired: bool = False
@@ -152,20 +154,40 @@ class Setting:
             for j, own in enumerate(options)
             for form in own[1:]
         ]
+        random = [own for own in single if {*own} & {"varied", "entangled"} - {*alike[0]}]
         mixed = list(islice(product(*options), 8 * _MOST_STYLES))
         Random(0).shuffle(mixed)
         if self.symmetric and any(getattr(c, "head", "") == "alike" for c in self.conditions):
             pairs = zip(names, alike[0], strict=True)
             alike.insert(
-                1, tuple("spectral" if self.kinds[n] is Kind.MATRIX else f for n, f in pairs)
+                len(alike) if "orthogonal" in alike[0] else 1,
+                tuple("spectral" if self.kinds[n] is Kind.MATRIX else f for n, f in pairs),
             )
-        choices = list(dict.fromkeys([*alike, *single, *mixed]))[: _MOST_STYLES // (2 - defining)]
+        choices = list(dict.fromkeys([alike[0], *random, *alike, *single, *mixed]))[
+            : _MOST_STYLES // (2 - defining)
+        ]
         chances = self._chances()
+        if self._fixes_moments:
+            atoms = min(max(len(self.named(Kind.RANDOM, Kind.RANDOM_SEQUENCE)) + 1, 3), 5)
+            for choice in choices[:5]:
+                yield Style(dict(zip(names, choice, strict=True)), atoms, defining, "skewed")
         for atoms in chances:
             for choice in choices if atoms in chances[:2] else choices[:1]:
                 forms = dict(zip(names, choice, strict=True))
                 for variant in range(2 if {*choice} & {*MATRICES, "singular"} else 1):
                     yield Style(forms, atoms, defining, variant=variant)
+
+    @cached_property
+    def _fixes_moments(self) -> bool:
+        """Whether equations give variances or the like, and no one of them is easily solved."""
+        bodies = (quantified(own)[1] for own in self.conditions)
+        equations = [own for own in bodies if getattr(own, "head", "") in ("=", "Or")]
+        moments = [
+            own
+            for own in equations
+            if any(getattr(part, "head", "") == "Expectation" for part in own.walk())
+        ]
+        return not self.has_events and len(moments) > (not self.universal)
 
     def _chances(self) -> list[int]:
         if not self.named(Kind.RANDOM, Kind.RANDOM_SEQUENCE):
@@ -180,9 +202,16 @@ class Setting:
         strict, near = randoms & (self.iid | self.pairwise), indices[:2] + indices[2:][-2:]
         if strict - self.iid or len(self.apart) > 1:
             count = len(strict - self.iid) + comb(len(randoms), 3)
-            for marks in list(combinations(near, 3)) or [style.marks]:
+            for marks in [*combinations(near, 3), style.marks][: max(comb(len(near), 3), 1)]:
                 for variant in range(min(count, _MOST_STYLES)):
-                    yield replace(style, atoms=2, xor=True, marks=marks, variant=variant)
+                    yield replace(
+                        style,
+                        atoms=2,
+                        basis="even" * bool(style.basis),
+                        xor=True,
+                        marks=marks,
+                        variant=variant,
+                    )
         if any(frozenset((a, b)) not in self.apart for a in strict for b in randoms - {a}):
             yield from (replace(style, marks=(i,)) for i in near)
             for pair in product(near, repeat=2) if len(strict) > 1 else ():
@@ -208,7 +237,9 @@ class Setting:
             case Kind.RANDOM_SEQUENCE if name in self.pairwise:
                 return ("varied", "alike") if lawful else ("varied",)
             case Kind.RANDOM_SEQUENCE if lawful or self.iid or self.pairwise:
-                return ("exchangeable", "joint", "entangled", "varied", "alike")
+                return ("exchangeable", "varied", "joint", "entangled", "alike")
+            case Kind.MATRIX if ONE in self.claim.domain.sizes[name]:
+                return ("any",)
             case Kind.MATRIX:
                 equations = [c for c in laws if getattr(c, "head", "") == "alike"]
                 curved = [own for own in equations if _is_curved(name, own)]

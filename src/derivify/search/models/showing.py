@@ -14,6 +14,7 @@ from flint import fmpq
 
 from derivify.functions import values
 from derivify.functions.failures import INCONCLUSIVE, Undefined
+from derivify.functions.values import PiMultiple
 from derivify.language.claims import Kind
 from derivify.language.printing import show
 from derivify.language.results import Counterexample, point_text
@@ -60,6 +61,7 @@ class _Page:
             for name, x in model.point.items()
         }
         exact = {name for name, own in self._terms.items() if isinstance(own, Number)}
+        exact |= {name for name, x in model.point.items() if isinstance(x, PiMultiple)}
         for step in (step for step in model.formulas if step.name not in exact):
             own = _unguarded(put(step.value, self._terms))
             if step.value.free <= exact and own.length <= _LONGEST:
@@ -128,7 +130,7 @@ class _Page:
             for index in indices:
                 things.applied(member, name, [Number(fmpq(i)) for i in index])
             seen = {i: own for i, own in seen.items() if all(j in things.window for j in i)}
-            self.notes += [note for note in ["each list repeats"] if note not in self.notes]
+            self.notes.append(f"{name} repeats")
         known = {index: own for index, own in seen.items() if own.free <= self._point.keys()}
         ranges = [range(min(own), max(own) + 1) for own in zip(*known, strict=True)]
         if len(known) > _LONGEST_LIST and not things.window:

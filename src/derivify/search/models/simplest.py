@@ -20,7 +20,7 @@ from derivify.search.ranges import size
 
 _WORK, _MOST_TRIALS, _SIMPLE_MODELS = 40_000, 120, 8
 _PLAIN = [fmpq(0), fmpq(1), fmpq(-1), fmpq(2), fmpq(1, 2)]
-_INEXACT = 40  # the size of a number that is no fraction
+_INEXACT = fmpq(40)  # the size of a number that is no fraction
 
 
 class Failure(NamedTuple):
@@ -37,11 +37,12 @@ class Failure(NamedTuple):
 def simplest(stock: Stock, failure: Failure) -> Failure:
     """Sides that have values and differ are not given up for a side that has none."""
     work = _WORK + 4 * min(failure.scene.evaluator.work, _WORK)
-    stock.allow(work)
-    for scene in _smaller(stock, failure.scene):
-        if smaller := _failing(stock, scene, failure, (stock.usual, 1), (SIMPLE, 2), (COARSE, 1)):
-            failure = smaller[0]
-            break
+    for others_than in (_coarser, _smaller):
+        stock.allow(work)
+        for scene in others_than(stock, failure.scene):
+            if found := _failing(stock, scene, failure, (stock.usual, 1), (SIMPLE, 2), (COARSE, 1)):
+                failure = found[0]
+                break
     stock.allow(work // 2)
     others = _failing(stock, failure.scene, failure, (SIMPLE, _SIMPLE_MODELS), most=3)
     failure = _shrunk(stock, min([failure, *others], key=lambda own: own.size))
@@ -53,13 +54,15 @@ def simplest(stock: Stock, failure: Failure) -> Failure:
     return failure if other is failure else _shrunk(stock, other)
 
 
+def _coarser(stock: Stock, scene: Scene) -> Iterator[Scene]:
+    for style in stock.coarser(scene.design.style)[:-1]:
+        yield from [own] if (own := stock.scene(dict(scene.design.point), style)) else []
+
+
 def _smaller(stock: Stock, scene: Scene) -> Iterator[Scene]:
-    design = scene.design
-    frames = [own for own in stock.frames.small if frame_size(own) < frame_size(dict(design.point))]
-    for frame in (*frames, dict(design.point)):
-        for style in stock.coarser(design.style):
-            if (own := stock.scene(frame, style)) and own is not scene:
-                yield own
+    for frame in stock.frames.small:
+        if frame_size(frame) < frame_size(dict(scene.design.point)):
+            yield from [own] if (own := stock.scene(frame, scene.design.style)) else []
 
 
 def _failing(

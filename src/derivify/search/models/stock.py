@@ -135,4 +135,7 @@ class Stock:
         """With fewer outcomes, or lower degrees, first."""
         degrees = (1, 2, 3) if "polynomial" in style.forms.values() else ()
         found = [replace(style, atoms=k) for k in (2, 3, 4) if k < style.atoms]
+        if style.basis and not style.xor:
+            simpler = ((2, "even"), (2, ""), (4, "even"), (3, ""))
+            found = [replace(style, atoms=k, basis=basis) for k, basis in simpler]
         return (found or [replace(style, degree=k) for k in degrees]) + [style]

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import combinations_with_replacement, count
 from math import comb
 from random import Random
 
-from derivify.language.terms import ONE, ZERO, Term, call
+from flint import fmpq
+
+from derivify.language.terms import HALF, ONE, ZERO, Number, Term, call
 from derivify.search.models import grids
 from derivify.search.models.arithmetic import MINUS_ONE, add, div, mul, neg, number, power
 from derivify.search.models.grids import Grid
@@ -15,6 +18,12 @@ from derivify.search.models.grids import Grid
 Slot = Callable[[str], Term]  # makes an unknown of the thing at hand
 AMPLITUDE, SHARED = "amplitude ", "shared "  # in the name of a slot. All waves have one frequency
 _MOST_MONOMIALS = 60
+_UNIT_VECTORS = {  # each with its length
+    (4, "even"): (1, 1, 1, 1, 2),
+    (3, "skewed"): (2, 3, 6, 7),
+    (4, "skewed"): (2, 4, 5, 6, 9),
+    (5, "skewed"): (1, 2, 4, 6, 8, 11),
+}
 
 
 def formula(form: str, places: Sequence[Term], degree: int, slot: Slot, random: Random) -> Term:
@@ -132,3 +141,20 @@ def spectral(basis: Grid, columns: int, place: int, slot: Slot) -> Grid:
         return grids.scaled(slot("length"), tuple((row[place % n],) for row in basis))
     core = grids.diagonal([slot(f"eigenvalue {j}") for j in range(n)])
     return grids.times(basis, core, grids.transposed(basis))
+
+
+@cache
+def orthonormal(atoms: int, basis: str) -> tuple[list[Term], list[list[Term]]]:
+    """Probabilities q**2, and uncorrelated variables of mean 0 and variance 1, all rational.
+
+    Those are the other columns, over q, of the reflection that takes the first axis to q.
+    """
+    if (atoms, basis) == (2, "even"):
+        return [HALF, HALF], [[ONE, MINUS_ONE]]
+    *parts, length = _UNIT_VECTORS[atoms, basis]
+    q = [fmpq(part, length) for part in parts]
+    v = [q[0] - 1, *q[1:]]
+    columns = [[int(i == k) + v[i] * v[k] / v[0] for i in range(atoms)] for k in range(1, atoms)]
+    return [Number(x * x) for x in q], [
+        [Number(x / y) for x, y in zip(own, q, strict=True)] for own in columns
+    ]
