@@ -31,10 +31,13 @@ def main() -> None:
     except SystemExit:
         raise
     except BaseException as error:  # Python would exit with 1, which means refuted
-        frame = extract_tb(error.__traceback__)[-1]
-        words = " ".join(f"{type(error).__name__}: {error}".split())
-        place = f"{Path(frame.filename).name}:{frame.lineno}"
-        _fail(f"internal error at {place}: {words:.300}", BAD_INPUT)
+        _fail(internal_error(error), BAD_INPUT)
+
+
+def internal_error(error: BaseException) -> str:
+    frame = extract_tb(error.__traceback__)[-1]
+    words = " ".join(f"{type(error).__name__}: {error}".split())
+    return f"internal error at {Path(frame.filename).name}:{frame.lineno}: {words:.300}"
 
 
 def _run() -> None:

@@ -1,14 +1,18 @@
 """The commands and their flags. Each imports what it needs, so that --help is quick."""
 
+import os
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from derivify import __version__
 from derivify.language.defaults import DEFAULT_TIMEOUT
 from derivify.language.errors import InputError
+
+if TYPE_CHECKING:
+    from derivify.cli.checking import Output
 
 app = typer.Typer(
     help="Check a derivation step by step.\n\nExit status: 0 nothing stands refuted or undecided;"
@@ -24,6 +28,10 @@ Json = Annotated[bool, typer.Option("--json", help="Print the results as JSON, a
 Timeout = Annotated[float, typer.Option(metavar="SECONDS", help="The time limit for one step.")]
 Jobs = Annotated[int | None, typer.Option(help="Steps to check at once.  [default: one a core]")]
 Strict = Annotated[bool, typer.Option("--strict", help="Fail a step that is only checked.")]
+FailOn = Annotated[
+    str | None,
+    typer.Option(metavar="refuted", help="Fail on nothing less: a step may stay undecided."),
+]
 Out = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="Write a report here: a web page, errata and JSON."),
@@ -46,6 +54,23 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
+def _output(
+    json: bool, strict: bool, fail_on: str | None, out: Path | None = None, format: str = "full"
+) -> "Output":
+    from derivify.cli.checking import Output, failing_verdicts
+    from derivify.reports.findings import Format
+
+    if fail_on not in (None, "refuted"):
+        raise InputError(f"--fail-on takes refuted, not {fail_on!r}")
+    if fail_on and strict:
+        raise InputError("give --strict or --fail-on, not both")
+    if format not in list(Format):
+        raise InputError(f"--format is one of {', '.join(Format)}, not {format!r}")
+    if json and format != Format.FULL:
+        raise InputError("give --json or --format, not both")
+    return Output(json, failing_verdicts(strict, bool(fail_on)), out, Format(format))
+
+
 @app.callback()
 def options(
     version: Annotated[
@@ -63,6 +88,7 @@ def audit(
     timeout: Timeout = DEFAULT_TIMEOUT,
     jobs: Jobs = None,
     strict: Strict = False,
+    fail_on: FailOn = None,
 ) -> None:
     """Check the shipped paper, by Koca and Akan."""
     from derivify.authoring.loading import chains_of
@@ -70,41 +96,55 @@ def audit(
     from derivify.derivations import paper
     from derivify.running.runner import run
 
-    check_and_report(partial(run, chains_of(paper.CHAINS), timeout, jobs), json, strict, out)
+    output = _output(json, strict, fail_on, out)
+    check_and_report(partial(run, chains_of(paper.CHAINS), timeout, jobs), output)
 
 
-@app.command(epilog="Example: derivify check paper.tex --out report")
+@app.command(epilog="Example: derivify check paper.tex notes/ --out report")
 def check(
-    file: Annotated[
-        Path,
-        typer.Argument(help="A LaTeX document; or a Python module of derivations, which is run."),
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...",
+            readable=False,  # one that is not must not stop the rest
+            help="LaTeX (.tex), Markdown (.md, .qmd, .Rmd), a notebook (.ipynb), or a folder of"
+            " them; or a Python module of derivations, which is run.",
+        ),
     ],
     directives: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="For LaTeX.  [default: FILE.derivify]")
+        Path | None,
+        typer.Option(metavar="FILE", help="For one document.  [default: FILE.derivify]"),
     ] = None,
     out: Out = None,
     json: Json = False,
+    format: Annotated[
+        str,
+        typer.Option(
+            metavar="full|concise|github",
+            help="Every step; one line a finding; or annotations for a pull request.",
+        ),
+    ] = "full",
     timeout: Timeout = DEFAULT_TIMEOUT,
     jobs: Jobs = None,
     strict: Strict = False,
+    fail_on: FailOn = None,
 ) -> None:
-    """Check your own derivation."""
+    """Check your own derivations.
+
+    Among several files, a bad one is reported and the rest are still checked; the status is then 2.
+    """
+    from derivify.cli.batches import Batch, check_file
     from derivify.cli.checking import check_and_report
-    from derivify.documents.formats import is_document
 
-    if is_document(file):
-        from derivify.documents.checking import check_document
-
-        check_and_report(
-            partial(check_document, file, directives, timeout, jobs), json, strict, out, file
-        )
+    output = _output(json, strict, fail_on, out, format)
+    if len(files) == 1 and not os.path.isdir(files[0]):
+        check_one = partial(check_file, files[0], directives, timeout, jobs)
+        check_and_report(check_one, output, files[0].name)
     if directives is not None:
-        raise InputError("--directives is for a LaTeX document")
-    from derivify.authoring.loading import load
-    from derivify.running.runner import run
-
-    chains = load(file, timeout, tolerant=True)
-    check_and_report(partial(run, chains, timeout, jobs, tolerant=True), json, strict, out, file)
+        raise InputError("--directives is for one document: give each its own FILE.derivify")
+    batch, names = Batch(files, timeout, jobs), [Path(os.path.abspath(own)).name for own in files]
+    title = ", ".join(names[:3]) + f" and {len(names) - 3} more" * (len(names) > 3)
+    check_and_report(batch.check, output, title, batch)
 
 
 @app.command(
@@ -120,6 +160,7 @@ def prove(
     timeout: Timeout = DEFAULT_TIMEOUT,
     jobs: Jobs = None,
     strict: Strict = False,
+    fail_on: FailOn = None,
 ) -> None:
     """Prove, refute or check one claim."""
     from derivify.authoring.one_claim import read_claim
@@ -131,7 +172,7 @@ def prove(
     chain = Chain.of(read_claim(claim, where))
     (line,) = chain.lines
     line.note = f"Read as {line.statement}" * is_latex(claim)
-    check_and_report(partial(run, [chain], timeout, jobs), json, strict)
+    check_and_report(partial(run, [chain], timeout, jobs), _output(json, strict, fail_on))
 
 
 @app.command(epilog="Example: derivify recheck results.json")

@@ -10,6 +10,7 @@ from functools import cached_property
 from math import inf
 
 from derivify.language.claims import Claim
+from derivify.language.errors import InputError
 from derivify.language.results import Counterexample, Result, Verdict, point_text
 from derivify.language.steps import ChainReport, Line, LineReport
 
@@ -39,6 +40,7 @@ class Entry:
 
     report: LineReport
     anchor: str
+    file: str = ""  # if the run had several
     cited: list[Entry] = field(default_factory=list)
     given: list[Entry] = field(default_factory=list)
 
@@ -53,7 +55,8 @@ class Entry:
     @property
     def name(self) -> str:
         place = self.line.place
-        return f"({self.line.label})" if self.line.label else place.in_file if place else "a step"
+        name = f"({self.line.label})" if self.line.label else place.in_file if place else "a step"
+        return name + f" of {self.file}" * bool(self.file)
 
     @property
     def mend(self) -> Mend | None:
@@ -97,9 +100,12 @@ class Entry:
 
 
 class Digest:
-    def __init__(self, reports: Sequence[ChainReport]) -> None:
-        lines = [report for chain in reports for report in chain.lines]
-        by_line = {own.line: Entry(own, f"step-{n}") for n, own in enumerate(lines, start=1)}
+    def __init__(self, reports: Sequence[ChainReport], faults: Sequence[InputError] = ()) -> None:
+        self._faults = faults
+        lines = [(report, chain.file) for chain in reports for report in chain.lines]
+        by_line = {
+            own.line: Entry(own, f"step-{n}", file) for n, (own, file) in enumerate(lines, start=1)
+        }
         for line, entry in by_line.items():
             entry.cited = [by_line[own] for own in line.cited if own in by_line]
             entry.given = [by_line[own] for own in line.given if own in by_line]
@@ -138,6 +144,8 @@ class Digest:
             text += f" A correction that holds is given for {which}."
         if self.unsettled:
             text += f" {counted(len(self.unsettled), 'step')} could not be read or decided."
+        if self._faults:
+            text += f" Not checked at all: {'; '.join(map(str, self._faults))}."
         return text
 
 
@@ -145,7 +153,7 @@ def in_order(entries: Iterator[Entry]) -> list[Entry]:
     """As they were written; but by equation number, where the chains cut across those."""
     listed = sorted(entries, key=lambda entry: int(entry.anchor.partition("-")[2]))
     numbers = [n for entry in listed if (n := leading_number(entry.line.label)) < inf]
-    if any(entry.line.source for entry in listed) or numbers == sorted(numbers):
+    if any(entry.line.source or entry.file for entry in listed) or numbers == sorted(numbers):
         return listed
     return sorted(listed, key=lambda entry: leading_number(entry.line.label))
 

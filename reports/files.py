@@ -11,9 +11,21 @@ from derivify.language.results import FORMAT
 from derivify.language.steps import ChainReport
 
 
-def results_json(reports: Sequence[ChainReport]) -> str:
-    steps = [{**line.as_json(), "chain": chain.title} for chain in reports for line in chain.lines]
-    return json.dumps({"format": FORMAT, "steps": steps}) + "\n"
+def results_json(reports: Sequence[ChainReport], faults: Sequence[InputError] | None = None) -> str:
+    """A run of several files lists `faults`, even if it has none."""
+    steps = [
+        {**({"file": chain.file} if chain.file else {}), **line.as_json(), "chain": chain.title}
+        for chain in reports
+        for line in chain.lines
+    ]
+    errors = {} if faults is None else {"errors": list(map(_fault_json, faults))}
+    return json.dumps({"format": FORMAT, "steps": steps, **errors}) + "\n"
+
+
+def _fault_json(fault: InputError) -> dict[str, object]:
+    place = fault.place or Place("")
+    cell = {"cell": place.cell} if place.cell else {}
+    return {"file": place.file, "line": place.line, **cell, "cause": fault.cause}
 
 
 def prepare_folder(folder: Path) -> None:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 
+from derivify.language.errors import InputError
 from derivify.language.results import FORMAT
 from derivify.language.steps import ChainReport
 from derivify.reports.digest import Digest, Subject
@@ -13,10 +14,14 @@ from derivify.reports.page import Picture, page
 
 
 def write_report(
-    folder: Path, reports: Sequence[ChainReport], subject: Subject, pictures: Sequence[Picture] = ()
+    folder: Path,
+    reports: Sequence[ChainReport],
+    subject: Subject,
+    pictures: Sequence[Picture] = (),
+    faults: Sequence[InputError] | None = None,
 ) -> None:
-    digest = Digest(reports)
-    write_whole(folder / "results.json", results_json(reports))
+    digest = Digest(reports, faults or ())
+    write_whole(folder / "results.json", results_json(reports, faults))
     write_whole(folder / "certificates.json", _certificates_json(digest))
     write_whole(folder / "errata.md", errata_markdown(digest, subject))
     write_whole(folder / "errata.tex", errata_latex(digest, subject))

@@ -1,4 +1,4 @@
-"""A LaTeX document's results as a linter gives them: one line for each, led by its place."""
+"""A document's results as a linter gives them: one line for each, led by its place."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ from rich.text import Text
 
 from derivify.language.markup import printable
 from derivify.language.prose import shortened
-from derivify.language.results import Verdict, point_text
+from derivify.language.results import Counterexample, Verdict, point_text
 from derivify.language.steps import ChainReport, LineReport
 from derivify.reports.layout import paragraph, print_rows
 from derivify.reports.terminal import STYLES, summary
@@ -16,7 +16,13 @@ def print_lint(reports: Sequence[ChainReport]) -> None:
     """Refutations come last, where they are seen."""
     lines = [line for chain in reports for line in chain.lines]
     in_order = sorted(lines, key=lambda line: line.standing is Verdict.REFUTED)
-    print_rows([*(row for line in in_order for row in _rows(line)), Text(), *summary(lines)])
+    print_rows([*(row for line in in_order for row in _rows(line)), Text(), *summary(reports)])
+
+
+def witness_words(witness: Counterexample) -> str:
+    point = point_text(witness.at)
+    sides = f"{shortened(witness.left)} against {shortened(witness.right)}"
+    return f"{f' at {point}' * bool(point)}: {sides}"
 
 
 def _rows(report: LineReport) -> list[Text]:
@@ -24,13 +30,7 @@ def _rows(report: LineReport) -> list[Text]:
     head = Text(printable(f"{line.place}: " + f"({line.label}) " * bool(line.label)))
     head.append(result.verdict, STYLES[result.verdict])
     if (witness := result.counterexample) is not None:
-        point = point_text(witness.at)
-        head.append(
-            printable(
-                f"{f' at {point}' * bool(point)}:"
-                f" {shortened(witness.left)} against {shortened(witness.right)}"
-            )
-        )
+        head.append(printable(witness_words(witness)))
     details = [
         f"read as {finding.statement}" if finding.statement else shortened(line.source, 150),
         f"for {finding.where}" * bool(finding.where),

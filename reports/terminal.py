@@ -13,7 +13,7 @@ from derivify.language.markup import printable
 from derivify.language.prose import shortened
 from derivify.language.results import VERDICT_WIDTH, Verdict
 from derivify.language.steps import ChainReport, Finding, LineReport
-from derivify.reports.digest import leading_number
+from derivify.reports.digest import counted, leading_number
 from derivify.reports.layout import paragraph, print_rows
 from derivify.running import runner
 
@@ -48,7 +48,6 @@ def progress_bar() -> Iterator[runner.Progress]:
 
 
 def print_reports(reports: Sequence[ChainReport]) -> None:
-    lines = [line for chain in reports for line in chain.lines]
     rows: list[Text] = []
     for chain in reports:
         if chain.title:
@@ -59,7 +58,7 @@ def print_reports(reports: Sequence[ChainReport]) -> None:
             rows += paragraph(_uncited(line, chain), min(longest, _LONGEST_ALIGNED_LABEL) + 6)
         rows += [Text()] if chain.title else []
     if any(chain.title for chain in reports):
-        rows += summary(lines)
+        rows += summary(reports)
     print_rows(rows)
 
 
@@ -134,10 +133,17 @@ def _correction(report: LineReport, corrected: Finding, indent: int) -> list[Tex
     return rows + paragraph(result._using if result.holds else result.reason, indent + 2)
 
 
-def summary(lines: Sequence[LineReport]) -> list[Text]:
+def tally(lines: Sequence[LineReport]) -> str:
     counts = Counter(line.printed.result.verdict for line in lines)
     listed = ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
-    rows = paragraph(f"{len(lines)} step{'s' * (len(lines) != 1)}: {listed}.", 0, "bold")
+    return f"{counted(len(lines), 'step')}: {listed or 'none was checked'}."
+
+
+def summary(reports: Sequence[ChainReport]) -> list[Text]:
+    """Labels repeat from file to file, so among several a step is known by its place."""
+    lines = [line for chain in reports for line in chain.lines]
+    by_place = any(chain.file for chain in reports)
+    rows = paragraph(tally(lines), 0, "bold")
     findings = [finding for line in lines for finding in (line.printed, line.corrected) if finding]
     certificates = [f.result.certificate for f in findings if f.result.certificate is not None]
     if assumed := {text for certificate in certificates for text in certificate["assumptions"]}:
@@ -156,7 +162,9 @@ def summary(lines: Sequence[LineReport]) -> list[Text]:
         ("Standing refuted", [r for r in refuted if r.standing is Verdict.REFUTED]),
     ):
         if chosen:
-            labels = dict.fromkeys(r.line.label or str(r.line.place) for r in chosen)
-            in_order = sorted(labels, key=leading_number)
+            labels = dict.fromkeys(
+                r.line.label * (not by_place) or str(r.line.place) for r in chosen
+            )
+            in_order = list(labels) if by_place else sorted(labels, key=leading_number)
             rows += paragraph(f"{heading}: {', '.join(in_order)}.", 0, hang=2)
     return rows

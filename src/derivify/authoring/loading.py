@@ -25,7 +25,7 @@ def load(path: Path, timeout: float, tolerant: bool = False) -> list[Chain]:
     if not path.is_file():
         raise InputError("is a folder, not a file" if path.is_dir() else "no such file", place)
     if path.suffix != ".py":
-        raise InputError("expected a name that ends in .py or .tex", place)
+        raise InputError("expected a name that ends in .py", place)
     folder = str(path.resolve().parent)
     sys.path.insert(0, folder)
     made: list[Chain] = []

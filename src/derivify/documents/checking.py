@@ -1,10 +1,12 @@
 """Check a document, and report it as one chain."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
+from textwrap import dedent
 
 from derivify.documents.answers.judging import Judgement, judged
-from derivify.documents.formats import displays_in
+from derivify.documents.formats import displays_in, lines_of
 from derivify.documents.questions.document import questions_of
 from derivify.documents.questions.question import Question
 from derivify.documents.source.directives import directives_of
@@ -16,13 +18,18 @@ from derivify.running.scheduling import carry_out, require_limits
 from derivify.running.workers import Pool
 
 SIDE_SUFFIX = ".derivify"
+_MOST_LINES, _LONGEST_LINE = 40, 2000
+
+
+class NoMathematics(InputError):
+    """Among several files, this is no fault."""
 
 
 def read_document(path: Path, side_file: Path | None = None) -> tuple[list[Question], Symbols]:
     """With no side file, one that has the document's name is taken, if there is one."""
     displays = displays_in(path)
     if not displays:
-        raise InputError("no displayed mathematics was found", Place(str(path)))
+        raise NoMathematics("no displayed mathematics was found", Place(str(path)))
     beside = path.with_suffix(SIDE_SUFFIX)
     return questions_of(
         displays, directives_of(displays, side_file or (beside if beside.is_file() else None))
@@ -38,6 +45,7 @@ def check_document(
 ) -> list[ChainReport]:
     require_limits(timeout, jobs)
     questions, symbols = read_document(path, side_file)
+    typed = list(_as_typed(questions))
     plans = {position: judged(question, timeout) for position, question in enumerate(questions)}
     found: dict[int, Judgement] = {}
     with Pool(symbols.unknowns) as pool:
@@ -45,13 +53,23 @@ def check_document(
             found[position] = judgement
             if progress is not None:
                 progress(len(found), len(plans))
-    reports = [_report(question, found[n]) for n, question in enumerate(questions)]
+    reports = [_report(question, found[n], typed[n]) for n, question in enumerate(questions)]
     for (before, report), question in zip(pairwise(reports), questions[1:], strict=True):
         report.line.previous = before.line if question.continues else None
     return [ChainReport(path.name, tuple(reports))]
 
 
-def _report(question: Question, judgement: Judgement) -> LineReport:
+def _as_typed(questions: list[Question]) -> Iterator[str]:
+    """Of a very long step or line, only the start: many steps may share it."""
+    files = {file: lines_of(Path(file)) for file in {own.place.file for own in questions}}
+    for question in questions:
+        place = question.place
+        lines = files[place.file][place.cell]
+        numbers = question.lines[:_MOST_LINES] or [place.line or 1]
+        yield dedent("\n".join(lines[n - 1][:_LONGEST_LINE].rstrip() for n in numbers)).strip("\n")
+
+
+def _report(question: Question, judgement: Judgement, typed: str) -> LineReport:
     claim = judgement.claim
     statement, where = (str(claim), str(claim.domain)) if claim else (question.statement, "")
     reading = judgement.reading
@@ -67,6 +85,12 @@ def _report(question: Question, judgement: Judgement) -> LineReport:
     if judgement.outside is not None:
         note += f" It holds only under a condition: {judgement.outside}."
     line = Line(
-        question.label, statement, claim, question.place, note.strip(), source=question.source
+        question.label,
+        statement,
+        claim,
+        question.place,
+        note.strip(),
+        source=question.source,
+        typed=typed,
     )
     return LineReport(line, Finding(statement, where, judgement.result, claim=claim))

@@ -17,7 +17,8 @@ class Place:
 
     @property
     def in_file(self) -> str:
-        return f"cell {self.cell}, " * bool(self.cell) + f"line {self.line}"
+        parts = (("cell", self.cell), ("line", self.line))
+        return ", ".join(f"{name} {number}" for name, number in parts if number)
 
 
 class InputError(ValueError):

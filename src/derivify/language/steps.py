@@ -47,6 +47,7 @@ class Line:
     rests_on: tuple[Line, ...] = ()
     is_consequence: bool = False  # of the first line that it uses, at the same point
     error: str = ""
+    typed: str = ""  # the lines of the document that it stands on
 
     @property
     def cited(self) -> tuple[Line, ...]:
@@ -141,3 +142,4 @@ class LineReport:
 class ChainReport:
     title: str
     lines: tuple[LineReport, ...]
+    file: str = ""  # if the run had several

@@ -20,17 +20,17 @@ from derivify.documents.source.displays import Display, Row
 from derivify.documents.source.prose import Setting
 from derivify.documents.source.statements import Chain, chains_of
 from derivify.language.claims import Domain
-from derivify.language.errors import InputError
+from derivify.language.errors import InputError, Place
 from derivify.language.printing import show
 from derivify.language.results import Verdict
 from derivify.language.terms import Apply, Call, Term, Variable
 from derivify.readers.latex import Unread
 from derivify.readers.latex.conditions import read_conditions
-from derivify.readers.latex.layout import TEXT, visible
+from derivify.readers.latex.layout import TEXT, as_latex, visible
 from derivify.readers.latex.meaning import Interpreter
 from derivify.readers.latex.relations import RELATIONS, split
 from derivify.readers.latex.symbols import Symbols, usage_of
-from derivify.readers.latex.tokens import written
+from derivify.readers.latex.tokens import Tokens, written
 
 _LOOK_AHEAD = 3  # displays, each of which goes on with "where" or "and"
 
@@ -88,9 +88,8 @@ class _Document:
         for number, row in {row.number: row for row in display.rows or [Row([])]}.items():
             if number in taken:
                 continue
-            question = Question(
-                number, display.place, written(row.tokens) or "(empty)", Verdict.DEFINITION, ""
-            )
+            source, lines = written(row.tokens) or "(empty)", _lines(row.tokens, display.place)
+            question = Question(number, display.place, source, Verdict.DEFINITION, "", lines=lines)
             if found:
                 place = row.tokens[0].place if row.tokens else display.place
                 yield replace(
@@ -157,7 +156,8 @@ class _Document:
             (side,) = chain.sides
             label, place = _label(chain, 0), side.tokens[0].place if side.tokens else display.place
             read = read_side(reader, side)
-            question = Question(label, place, written(side.tokens), Verdict.UNREAD, read.fault)
+            source, lines = as_latex(side.tokens), _lines(side.tokens, place)
+            question = Question(label, place, source, Verdict.UNREAD, read.fault, lines=lines)
             if declared.says("skip", label):
                 yield replace(question, verdict=Verdict.DEFINITION, reason="skipped")
             elif read.fault:
@@ -182,8 +182,9 @@ class _Document:
         ):
             assert side.relation is not None
             label, sign = _label(chain, index), side.relation.text
-            source = written([*before.tokens, side.relation, *side.tokens]).replace(TEXT, "")
-            question = Question(label, side.relation.place, source, Verdict.UNREAD, "", index > 1)
+            tokens, place = [*before.tokens, side.relation, *side.tokens], side.relation.place
+            source, lines = as_latex(tokens).replace(TEXT, ""), _lines(tokens, place)
+            question = Question(label, place, source, Verdict.UNREAD, "", index > 1, lines=lines)
             if not before.tokens and index == 1 and self._right_sides:
                 doubt = "it is read as going on from the last display"
                 left = ReadSide({"": self._right_sides[""]}, (doubt,))
@@ -253,6 +254,11 @@ def _without_equations(domain: Domain, context: Context) -> Domain:
         else:
             kept.append(condition)
     return replace(domain, conditions=tuple(kept))
+
+
+def _lines(tokens: Tokens, place: Place) -> range:
+    own = [token.place.line or 0 for token in tokens if token.place.file == place.file]
+    return range(min(own), max(own) + 1) if own else range(0)
 
 
 def _label(chain: Chain, index: int) -> str:

@@ -88,3 +88,4 @@ class Question:
     readings: tuple[Reading, ...] = ()
     force: Force = Force.ASSUMED
     ties: tuple[tuple[Term, Term], ...] = ()
+    lines: range = range(0)  # of its file, from the start of its left side to the end of its right

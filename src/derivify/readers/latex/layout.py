@@ -150,6 +150,16 @@ def visible(tokens: Tokens, nesting: int = 0) -> list[Token]:
     return found
 
 
+def as_latex(tokens: Tokens) -> str:
+    """Of what `visible` gives, in which a root has its index as a first argument."""
+    found, cursor = list[Token](), Cursor(tokens)
+    while cursor:
+        found.append(token := cursor.take())
+        if token.text == r"\sqrt" and (index := cursor.argument()):
+            cursor.put_back([token._replace(text="["), *index, token._replace(text="]")])
+    return written(found)
+
+
 def _comma_in_number(token: Token, before: Tokens, cursor: Cursor) -> list[Token]:
     """In 1{,}024 it groups digits, and in 0{,}5 it is the decimal point."""
     is_zero = written(before[-2:]).lstrip("+-=(") == "0"

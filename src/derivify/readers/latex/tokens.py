@@ -1,6 +1,7 @@
 """Files as they are saved, as TeX's tokens. Each token knows where it was written."""
 
 import codecs
+import os
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
@@ -72,8 +73,8 @@ Tokens = Sequence[Token]
 def decoded(path: Path, spent: int = 0, limit: int = MAX_BYTES) -> str:
     """UTF-8 or UTF-16; and otherwise cp1252, which holds the printable part of Latin-1."""
     place, allowed = Place(str(path)), max(limit - spent, 0)
-    if not path.is_file():
-        raise InputError("is not a file" if path.exists() else "no such file", place)
+    if not os.path.isfile(path):
+        raise InputError("is not a file" if os.path.exists(path) else "no such file", place)
     try:
         with path.open("rb") as file:
             data = file.read(allowed + 1)
