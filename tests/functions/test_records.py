@@ -24,7 +24,7 @@ from derivify.evaluation.continuation import is_analytic
 from derivify.evaluation.evaluator import Evaluator
 from derivify.functions import values
 from derivify.functions.failures import INCONCLUSIVE, Undefined
-from derivify.functions.record import Fact
+from derivify.functions.record import Asymptotics, Fact
 from derivify.functions.registry import RECORDS
 from derivify.functions.symbolic.reading import read_expression
 from derivify.functions.text import read_domain, read_term
@@ -68,6 +68,8 @@ def facts_of(record):
     if growth := record.growth:
         within = f"Abs({f} - ({growth.centre})) + Abs(im({f}))*10**9 <= {growth.radius}"
         yield Fact(within, "", f"{reals}; {growth.where}")
+    for form in record.at_infinity.forms if record.at_infinity else ():
+        yield Fact(f"{f} = {form}", "", "real z; z > 0" + "; z -> oo" * ("O(" in form))
     if slope := record.slope:
         statement = f"Derivative({f}, {names[-1]}) = {slope.statement}"
         yield Fact(statement, "", f"{defined}; {slope.where}; 1/({slope.statement}) != 0")
@@ -130,6 +132,7 @@ def test_every_fact_holds(record):
         {"whole": True},
         {"slope": Fact("exp(-z**2)/sqrt(pi)", "")},
         {"values": (Fact("erf(1) = 1", ""),)},
+        {"at_infinity": Asymptotics(("1 - exp(-z**2)/(sqrt(pi)*z)*(1 + z**-2/2 + O(z**-4))",), "")},
     ],
     ids=lambda change: next(iter(change)),
 )

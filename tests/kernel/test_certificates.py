@@ -48,8 +48,9 @@ def test_stored_certificates_recheck(certificates, recheck):
     assert [found["valid"] for found in json.loads(done.stdout)["rechecks"]] == [True] * len(CLAIMS)
 
 
-def test_a_file_of_format_1_still_opens(cli):
-    done = cli("recheck", Path(__file__).parents[1] / "stored" / "format_1.json")
+@pytest.mark.parametrize("name", ["format_1.json", "format_1_things.json"])
+def test_a_file_of_format_1_still_opens(cli, name):
+    done = cli("recheck", Path(__file__).parents[1] / "stored" / name)
     assert (done.returncode, "rejected" in done.stdout) == (0, False)
 
 

@@ -172,6 +172,10 @@ def _by_value(body: Term, by: Term) -> Term:
 
 def _at_point(body: Term, variable: str, point: Term) -> Term:
     """The point must be defined. Where the result would not ask for its value, 0*point does."""
+    for part in body.walk():
+        if isinstance(part, Binder) and part.variable in point.things and variable in part.free:
+            cause = f"{show(point)} cannot be put in for {variable} under a derivative by"
+            raise InputError(f"{cause} {part.variable}: name it, and equate the two in the domain")
     if point.names and any(variable in part.free for part in body.walk() if _binds_things(part)):
         return Binder("Derivative", variable, body, (ZERO, point))  # put in once those are bound
     result = substitute(body, {variable: point})

@@ -254,7 +254,7 @@ def quantified(condition: Term) -> tuple[dict[str, bool], Term]:
     """The variables that it holds for all values of, with whether each is whole; and its body."""
     names = {}
     while isinstance(condition, Binder) and condition.head == "ForAll":
-        names[condition.variable], condition = condition.args[0] == ONE, condition.body
+        names[condition.variable], condition = condition.args[0] != ZERO, condition.body
     return names, condition
 
 

@@ -57,10 +57,12 @@ Prover = Callable[["Attempt", Stuck], Proof | None]
 class Attempt:
     """A prover returns None where it does not apply, and raises Obstacle where it fails."""
 
-    def __init__(self, provers: Sequence[Prover], splitters: Sequence[Prover]) -> None:
+    def __init__(
+        self, provers: Sequence[Prover], splitters: Sequence[Prover], share: int = 1
+    ) -> None:
         self._provers, self._splitters = provers, splitters
         self._goals = self._depth = 0
-        self._limit = MAX_GOALS
+        self._limit = MAX_GOALS // share
         self.spent: frozenset[Hashable] = frozenset()
 
     def prove(self, goal: Goal) -> Proof:

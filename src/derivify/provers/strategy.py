@@ -117,9 +117,9 @@ def _tree(claim: Claim, goal: Goal) -> Proof:
     failures = list[Exception]()
     for provers in _strategies(claim):
         try:
-            attempt = Attempt(provers, _SPLITTERS)
             if provers is _PROVERS:
-                return attempt.prove(goal)
+                return Attempt(provers, _SPLITTERS).prove(goal)
+            attempt = Attempt(provers, _SPLITTERS, share=10)  # its goals are few, and costly
             return attempt.by(goal, {"rule": "witnessed", "order": 1}, attempt.prove)
         except (Obstacle, GaveUp) as failure:
             failures.append(failure)

@@ -26,7 +26,7 @@ from derivify.provers.terms import exposed
 from derivify.provers.things import calculus, instances, linearity, moments, ranges, traces
 from derivify.provers.things.moves import Move, Operator, root_of
 
-_MAX_MOVES, _MAX_RUN, _ROOMY = 20_000, 600, 40
+_MAX_MOVES, _MAX_RUN, _ROOMY = 3000, 400, 40
 Step = tuple[Move, list[Goal]]  # with the goals that it rests on
 
 
