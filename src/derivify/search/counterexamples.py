@@ -24,6 +24,7 @@ from derivify.search.comparison import Agreement, stated
 from derivify.search.floor import Floor
 from derivify.search.models.searching import ModelSearch
 from derivify.search.points import Sample, Sampler, few
+from derivify.search.routes import is_wide, model_search
 from derivify.search.trials import Outcome, Trial
 
 # Work, in operations. Past ORDINARY only essential points are tried, past TOTAL only those that
@@ -34,7 +35,6 @@ DEEP_POINTS, DEEP_WORK = 3, 30_000  # a few points are pressed much harder
 ASYMPTOTIC_POINTS = 8
 GLANCE_POINTS, GLANCE_WORK = 6, 2500
 PROBE_WORK, PROBE_POINT_WORK = 12_000, 2000
-FEW_VARIABLES = 3  # among so few, points are sought in every region even under an equation
 FAR = 32  # a point beyond this is a long shot, unless the floor needs it
 
 
@@ -48,30 +48,6 @@ def search(claim: Claim, arbitrary: bool = False, seconds: float = inf) -> Resul
     return _Search(claim, arbitrary).run(seconds)
 
 
-def model_search(claim: Claim) -> ModelSearch | None:
-    """If the claim is one for models: it speaks of things, or of many numbers tied by equations."""
-    if claim.has_things:
-        return ModelSearch(claim)
-    domain = claim.domain
-    if not is_of_reals(claim) or not _has_equation(domain):
-        return None
-    if len(domain.kinds) <= FEW_VARIABLES and all(own.is_solved for own in branches(domain)):
-        return None
-    return models if (models := ModelSearch(claim)).has_model else None
-
-
-def is_of_reals(claim: Claim) -> bool:
-    """Whether a claim about plain numbers is one that models can serve."""
-    domain = claim.domain
-    return not (domain.formal or domain.growing or domain.named(Kind.COMPLEX) or claim.unknowns)
-
-
-def _has_equation(domain: Domain) -> bool:
-    parts = (part for condition in domain.conditions for part in condition.walk())
-    reals = domain.named(Kind.REAL)
-    return any(getattr(part, "head", "") == "=" and part.free & reals for part in parts)
-
-
 def glance(claim: Claim, arbitrary: bool = False) -> Result:
     """A far shorter search. Its counterexample need not be the smallest, and it is no evidence.
 
@@ -81,6 +57,8 @@ def glance(claim: Claim, arbitrary: bool = False) -> Result:
         if found := models.glance():
             return Result(Verdict.REFUTED, counterexample=found)
         return Result(Verdict.UNDECIDED) if models.has_model else models.without_model
+    if is_wide(claim) and (found := ModelSearch(claim).glance()):
+        return Result(Verdict.REFUTED, counterexample=found)
     evaluator = _evaluator(claim, arbitrary)
     points = list(_points(claim, evaluator, lambda own: few(own.branch.domain, GLANCE_POINTS)))
     if not points:

@@ -18,7 +18,7 @@ from derivify.language.printing import show
 from derivify.language.results import Counterexample, Verdict
 from derivify.language.terms import Term, Variable, call, infinite_sign
 from derivify.search import provisos
-from derivify.search.counterexamples import FEW_VARIABLES, glance, is_of_reals, model_search, sieve
+from derivify.search.counterexamples import glance, sieve
 from derivify.search.edits import FACTORS, Edit, edited
 from derivify.search.mixups import edited_with_things
 from derivify.search.models.scenes import is_undefined
@@ -27,6 +27,7 @@ from derivify.search.models.sieve import ModelSieve
 from derivify.search.omissions import Omissions
 from derivify.search.orders import loosened, rescaled
 from derivify.search.points import few
+from derivify.search.routes import is_of_reals, is_wide, model_search
 
 _MAX_SLIPS, _MOST_PROVISOS = 600, 8
 _LEAST_POINTS = 4  # a domain with fewer points left is no repair
@@ -48,8 +49,7 @@ def next_slip(
     claim: Claim, witness: Counterexample, start: int, kept: Collection[Term] = ()
 ) -> Slip | None:
     """The first variant from `start` on that passes a sieve. A side that is `kept` stays."""
-    is_wide = claim.relation != "=" and len(claim.domain.named(Kind.REAL)) > FEW_VARIABLES
-    in_models = model_search(claim) or (is_wide and is_of_reals(claim))
+    in_models = model_search(claim) or is_wide(claim)
     variants = (_in_models if in_models else _at_points)(claim, witness, kept)
     for position, (variant, change, may_mend) in islice(enumerate(variants), start, None):
         with suppress(InputError):

@@ -209,7 +209,7 @@ def _move_within(
     starts = {n: at[n] - moved(n) for n in names}
     levels: list[list[Inequality]] = [[]]
     for slopes, constant, strict in bounds:
-        total = {f: sum((c * rates[n].get(f, 0) for n, c in slopes), fmpq(0)) for f in free}
+        total = {f: sum((rates[n].get(f, fmpq(0)) * c for n, c in slopes), fmpq(0)) for f in free}
         start = sum((c * starts[n] for n, c in slopes), fmpq(constant))
         levels[0].append(Inequality.of({f: c for f, c in total.items() if c}, start, strict))
     for name in free:

@@ -6,54 +6,38 @@ import time
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from math import inf, log10
+from math import inf
 from random import Random
-from typing import NamedTuple
 
-from derivify.functions.failures import INCONCLUSIVE, Unsupported
-from derivify.functions.families.pieces import absolute
-from derivify.functions.values import differ, is_point
+from derivify.functions.failures import INCONCLUSIVE
+from derivify.functions.values import is_point
 from derivify.language.claims import Claim, Kind
-from derivify.language.errors import OutOfReach
-from derivify.language.results import Counterexample, Evidence, Result, Verdict, point_text
+from derivify.language.results import Counterexample, Result, Verdict
 from derivify.language.terms import ZERO, Term, Variable, call
-from derivify.search.asymptotics import Trend
 from derivify.search.boundaries import boundaries
-from derivify.search.comparison import Agreement, stated_value
 from derivify.search.models import grids
 from derivify.search.models.climbing import climbed, slack
 from derivify.search.models.drawing import Model
 from derivify.search.models.frames import Frame, frame_size, largest
 from derivify.search.models.scenes import Scene, is_undefined
 from derivify.search.models.setting import Style
-from derivify.search.models.showing import choices, shown
+from derivify.search.models.showing import shown
 from derivify.search.models.simplest import Failure, simplest
 from derivify.search.models.stock import COARSE, GENERAL, SIMPLE, Stock
+from derivify.search.models.tally import GENERAL_MODELS, NEEDED, WANTED, Case, Tally
 
 # Work, in operations. Past SEARCH only what the floor needs is tried, and past FLOOR nothing.
 GLANCE_WORK, PROBE_WORK, SEARCH_WORK, FLOOR_WORK = 15_000, 10_000, 120_000, 1_000_000
-GENERAL_MODELS = 6
-_NEEDED, _WANTED = 2, 3  # values of each size or index, the largest being greater than this
 _ROUNDS, _MOST_EDGES, _PROBED_EDGES = 12, 40, 6
 _RANKED, _CLIMBS = 100, 6
 _PATIENCE = 6  # models that are tried for two values that differ, once a side was undefined
 _NO_MODEL = "no choice was found that meets the hypotheses, so there may be none"
 
 
-class _Case(NamedTuple):
-    scene: Scene
-    model: Model
-    is_general: bool = False
-    is_optional: bool = False  # whether it raises no doubt if it cannot be judged
-
-
 class ModelSearch:
     def __init__(self, claim: Claim) -> None:
         self._stock = Stock(claim)
-        self._agreed: list[tuple[_Case, Agreement | Trend]] = []
-        self._is_hurried = False
-        self._general: list[Scene] = []
-        self._failures: list[tuple[_Case, Exception]] = []
+        self._tally = Tally(self._stock)
 
     @property
     def has_model(self) -> bool:
@@ -92,7 +76,7 @@ class ModelSearch:
             for scene in scenes
             for case in chain(self._drawn(scene, SIMPLE, 2), self._edges(scene, _PROBED_EDGES, 1))
         )
-        return self._refutation(self._within(chain([_Case(*first)], cases), PROBE_WORK))
+        return self._refutation(self._within(chain([Case(*first)], cases), PROBE_WORK))
 
     def run(self, seconds: float = inf) -> Result:
         self._stock.allow(inf, time.monotonic() + seconds)
@@ -100,9 +84,9 @@ class ModelSearch:
             return self.without_model
         if found := self._refutation(self._every_case(first[0], seconds)):
             return Result(Verdict.REFUTED, counterexample=found)
-        if shortfall := self._shortfall():
+        if shortfall := self._tally.shortfall():
             return Result(Verdict.UNDECIDED, shortfall)
-        return Result(Verdict.CHECKED, evidence=self._evidence())
+        return Result(Verdict.CHECKED, evidence=self._tally.evidence())
 
     def witnesses(self) -> list[tuple[Scene, Model]]:
         """General models, and one in which the claim fails; or none, if it was not seen to."""
@@ -116,70 +100,70 @@ class ModelSearch:
         ]
         return [*general, failure[:2]]
 
-    def _every_case(self, first: Scene, seconds: float) -> Iterator[_Case]:
+    def _every_case(self, first: Scene, seconds: float) -> Iterator[Case]:
         end = time.monotonic() + seconds
         yield from self._within(self._first_cases(), GLANCE_WORK)
-        yield from self._within(self._floor(first, _NEEDED), FLOOR_WORK, end + seconds / 2)
+        yield from self._within(self._floor(first, NEEDED), FLOOR_WORK, end + seconds / 2)
         yield from self._within(self._styles(first, twisted=True), FLOOR_WORK, end + seconds / 2)
-        self._is_hurried = self._stock.is_spent and any(self._twisted(first))
+        self._tally.is_hurried = self._stock.is_spent and any(self._twisted(first))
         yield from self._within(self._styles(first, twisted=False), 2 * SEARCH_WORK, end)
-        for best, _ in Counter(self._general).most_common(2):
-            yield from self._within(self._floor(best, _WANTED), SEARCH_WORK, end)
+        for best, _ in Counter(self._tally.general).most_common(2):
+            yield from self._within(self._floor(best, WANTED), SEARCH_WORK, end)
         yield from self._within(self._frames(first), SEARCH_WORK // 2, end)
         yield from self._within(self._all_edges(first), SEARCH_WORK // 2, end)
         yield from self._within(self._more(first), SEARCH_WORK // 4, end)
         if self._stock.setting.claim.relation in ("<", "<=", ">", ">="):
             yield from self._within(self._tightest(), SEARCH_WORK // 2, end)
 
-    def _tightest(self) -> Iterator[_Case]:
+    def _tightest(self) -> Iterator[Case]:
         """The later models are the smaller ones, in which there is less to move."""
-        cases = [case for case, _ in self._agreed[-_RANKED:] if case.model.free]
+        cases = [case for case, _ in self._tally.agreed[-_RANKED:] if case.model.free]
         random = Random(0)
         for case in sorted(cases, key=lambda own: slack(own.scene, own.model))[:_CLIMBS]:
             for model in climbed(case.scene, case.model, random):
                 if model:
-                    yield _Case(case.scene, model, is_optional=True)
+                    yield Case(case.scene, model, is_optional=True)
                 if model or self._stock.is_spent:
                     break
 
-    def _within(self, cases: Iterable[_Case], work: int, end: float = inf) -> Iterator[_Case]:
+    def _within(self, cases: Iterable[Case], work: int, end: float = inf) -> Iterator[Case]:
         _ = self._stock.first
         self._stock.allow(work, end)
         yield from cases
 
-    def _drawn(self, scene: Scene, manner: str, count: int, tries: int = 0) -> Iterator[_Case]:
+    def _drawn(self, scene: Scene, manner: str, count: int, tries: int = 0) -> Iterator[Case]:
         """Where events are spoken of, general position includes atoms on their thresholds."""
         counts = manner != SIMPLE and (manner != COARSE or self._stock.setting.has_events)
         counts &= "line" not in scene.design.style.forms.values()
         first = self._stock.first
         is_optional = first is not None and scene.design.style != first[0].design.style
         for model in self._stock.models(scene, manner, count, tries):
-            yield _Case(scene, model, counts and not scene.is_degenerate(model), is_optional)
+            yield Case(scene, model, counts and not scene.is_degenerate(model), is_optional)
 
     def _along(self, frames: Iterable[Frame], like: Scene) -> Iterator[Scene]:
         scenes = (self._stock.scene(frame, like.design.style) for frame in frames)
         return (scene for scene in scenes if scene)
 
-    def _first_cases(self) -> Iterator[_Case]:
+    def _first_cases(self) -> Iterator[Case]:
         if first := self._stock.first:
             scene = first[0]
-            yield _Case(*first)
+            yield Case(*first)
             yield from self._drawn(scene, self._stock.usual, 2)
             if self._stock.setting.has_events or self._stock.setting.claim.relation != "=":
                 yield from self._drawn(scene, COARSE, 6)
             yield from self._drawn(scene, SIMPLE, 2)
 
-    def _floor(self, like: Scene, several: int) -> Iterator[_Case]:
+    def _floor(self, like: Scene, several: int) -> Iterator[Case]:
         frames, stock = self._stock.frames.every, self._stock
         for frame in sorted(frames, key=lambda own: largest(own) > 4) * 2:
-            if not self._lacking(several):
+            if not self._tally.lacking(several):
                 return
-            is_needed = len(self._general) < GENERAL_MODELS or self._is_new(frame)
+            is_needed = len(self._tally.general) < GENERAL_MODELS or self._tally.is_new(frame)
             if is_needed and (scene := stock.scene(frame, like.design.style)):
                 for manner in (stock.usual, COARSE)[: 1 + stock.setting.has_events]:
                     yield from self._drawn(scene, manner, 2 if len(frames) > 2 else 4, 30)
 
-    def _frames(self, like: Scene) -> Iterator[_Case]:
+    def _frames(self, like: Scene) -> Iterator[Case]:
         for scene in self._along(sorted(self._stock.frames.every, key=frame_size), like):
             yield from chain(self._drawn(scene, GENERAL, 1), self._drawn(scene, SIMPLE, 2))
 
@@ -189,7 +173,7 @@ class ModelSearch:
         indices = sorted({i for name in randoms for index in seen.get(name, ()) for i in index})
         return setting.twisted(first.design.style, indices)
 
-    def _styles(self, first: Scene, twisted: bool) -> Iterator[_Case]:
+    def _styles(self, first: Scene, twisted: bool) -> Iterator[Case]:
         setting = self._stock.setting
         for style in self._twisted(first) if twisted else setting.styles:
             if scene := self._stock.scene(dict(first.design.point), style):
@@ -198,7 +182,7 @@ class ModelSearch:
                 if cases or setting.has_events:
                     yield from self._drawn(scene, COARSE, 3 if style.atoms else 1)
 
-    def _more(self, first: Scene) -> Iterator[_Case]:
+    def _more(self, first: Scene) -> Iterator[Case]:
         """An inequality may fail in a small patch, and a hypothesis may have a rare branch."""
         setting = self._stock.setting
         is_delicate = setting.claim.relation != "=" or setting.has_events
@@ -211,13 +195,13 @@ class ModelSearch:
                 for manner in dict.fromkeys([GENERAL, self._stock.usual, COARSE, SIMPLE]):
                     yield from self._drawn(scene, manner, 1, 3)
 
-    def _all_edges(self, first: Scene) -> Iterator[_Case]:
+    def _all_edges(self, first: Scene) -> Iterator[Case]:
         frames = [*self._stock.frames.small[:2], dict(first.design.point)]
         scenes = list(dict.fromkeys(self._along(frames, first)))
         for scene in scenes:
             yield from self._edges(scene, _MOST_EDGES // len(scenes), 3)
 
-    def _edges(self, scene: Scene, most: int, count: int) -> Iterator[_Case]:
+    def _edges(self, scene: Scene, most: int, count: int) -> Iterator[Case]:
         """Models on each boundary and on each side of it, the poles first."""
         for extra, is_pole in islice(_places(scene), most):
             for manner in (GENERAL, SIMPLE)[: min(count, 2)]:
@@ -225,23 +209,23 @@ class ModelSearch:
                     scene, manner, (count + 1) // 2, 2 * count, (extra,)
                 ):
                     is_exact = all(map(is_point, model.point.values()))
-                    yield _Case(scene, model, is_optional=not (is_pole or is_exact))
+                    yield Case(scene, model, is_optional=not (is_pole or is_exact))
 
-    def _refutation(self, cases: Iterable[_Case]) -> Counterexample | None:
+    def _refutation(self, cases: Iterable[Case]) -> Counterexample | None:
         failure = self._failure(cases)
         return shown(*simplest(self._stock, failure)) if failure else None
 
-    def _failure(self, cases: Iterable[_Case], patience: int = _PATIENCE) -> Failure | None:
+    def _failure(self, cases: Iterable[Case], patience: int = _PATIENCE) -> Failure | None:
         failure = None
         for case in cases:
             try:
                 outcome = case.scene.judged(case.model.point)
             except INCONCLUSIVE as error:
-                self._failures.append((case, error))
+                self._tally.failures.append((case, error))
             else:
                 if not isinstance(outcome, Counterexample):
-                    self._agreed.append((case, outcome))
-                    self._general += [case.scene] * case.is_general
+                    self._tally.agreed.append((case, outcome))
+                    self._tally.general += [case.scene] * case.is_general
                 elif not is_undefined(outcome):
                     failure = Failure(case.scene, case.model, outcome)
                     break
@@ -250,68 +234,6 @@ class ModelSearch:
             if not (patience := patience - bool(failure)):
                 break
         return failure
-
-    def _is_new(self, point: Frame) -> bool:
-        return any(all(own.design.point[n] != point[n] for own in self._general) for n in point)
-
-    def _lacking(self, several: int = _NEEDED) -> str:
-        if len(self._general) < GENERAL_MODELS:
-            return "in enough models in general position"
-        if self._is_hurried:
-            return "with each way in which the random variables may depend on each other"
-        for name in self._stock.setting.frame.kinds:
-            offered = {abs(frame[name]) for frame in self._stock.frames.every}
-            seen = {abs(scene.design.point[name]) for scene in self._general}
-            if len(seen) < min(len(offered), several) or max(seen) < min(max(offered), several + 1):
-                return f"at several values of {name}"
-        return ""
-
-    def _unvaried(self) -> str:
-        """A real variable that was seen at one size only, though no equation seems to fix it."""
-        setting = self._stock.setting
-        equations = [own for own in setting.conditions if getattr(own, "head", "") in ("=", "Or")]
-        tied = frozenset[str]().union(*(own.free for own in equations if not own.things))
-        names = [n for n in self._general[0].numbers if n in call("list", *setting.sides).free]
-        points = [case.model.point for case, _ in self._agreed if case.is_general]
-        sizes = {name: [absolute(point[name]) for point in points] for name in names}
-        fixed = [n for n in names if not any(differ(x, sizes[n][0]) for x in sizes[n])]
-        is_trivial = len(fixed) == len(names) and all(sizes[n][0] in (0, 1) for n in fixed)
-        if not is_trivial or len(tied) <= len(equations):
-            fixed = [name for name in fixed if name not in tied]
-        return f"at several values of {fixed[0]}" if fixed else ""
-
-    def _shortfall(self) -> str:
-        lacking = self._lacking() or self._unvaried()
-        for case, failure in self._failures:
-            is_doubt = not case.is_optional and not isinstance(failure, OutOfReach)
-            if is_doubt or lacking or isinstance(failure, Unsupported):
-                place = point_text(choices(case.scene, case.model))
-                return f"at {place:.300}: {failure}" if place else str(failure)
-        if lacking:
-            lacking += f" ({self._stock.obstacle})" * bool(self._stock.obstacle)
-            return f"the sides agree where they were tried, but it could not be tried {lacking}"
-        return ""
-
-    def _evidence(self) -> Evidence:
-        outcomes = [outcome for _, outcome in self._agreed]
-        bits = [own.bits for own in outcomes if isinstance(own, Agreement) and own.bits < inf]
-        trends = sum(isinstance(own, Trend) for own in outcomes)
-        digits = int(min(bits) * log10(2)) if bits and not trends else None
-        how = "as a trend" if trends else "exactly" if digits is None else f"to {digits} digits"
-        setting = self._stock.setting
-        names = [
-            n for n, kind in setting.kinds.items() if not kind.is_thing and n != setting.moving
-        ]
-        points = ({**case.model.point, **case.scene.design.point} for case, _ in self._agreed)
-        noun = "models" if setting.claim.has_things else "points"
-        return Evidence(
-            variables=tuple(names),
-            points=tuple(tuple(stated_value(point[name]) for name in names) for point in points),
-            exact=len(outcomes) - len(bits) - trends,
-            digits=digits,
-            passed_over=len(self._failures),
-            summary=f"{len(outcomes)} {noun}, {how}",
-        )
 
 
 def _places(scene: Scene) -> Iterator[tuple[Term, bool]]:
