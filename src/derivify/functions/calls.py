@@ -24,6 +24,7 @@ from derivify.language.terms import (
     Variable,
     call,
     fresh_name,
+    head_of,
     spliced,
     substitute,
 )
@@ -201,7 +202,7 @@ def _needs(term: Term, part: Term) -> bool:
         case Call("pow", (base, _)) if part in spliced(base, "mul") and isinstance(
             part, Call | Named
         ):
-            return getattr(part, "head", "") == "add"
+            return head_of(part) == "add"
     children = term.args if isinstance(term, Binder) else term.children
     return any(_needs(child, part) for child in children)
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from derivify.kernel import things
+from derivify.kernel.assumptions import narrowed
 from derivify.kernel.goals import Goal
 from derivify.kernel.normal_form import Normaliser, negated
 from derivify.kernel.obstacles import Obstacle
@@ -55,7 +56,7 @@ def consequence(
         body = for_all(name, body, is_whole)
     found = things.instance(normaliser, body, at)
     if names:  # it is taken to say nothing where it has no meaning, as x[i] = 1/i has none at 0
-        normaliser.holds(found := normaliser.narrowed(found))
+        normaliser.holds(found := narrowed(normaliser, found))
     return found
 
 

@@ -6,10 +6,11 @@ from contextlib import suppress
 
 from flint import fmpq
 
-from derivify.kernel.expansions import UNIT, Expander, Size
+from derivify.kernel.expansions import Expander
 from derivify.kernel.forms import Forms
 from derivify.kernel.obstacles import Obstacle, TooShort
 from derivify.kernel.ratios import ONE, Ratio
+from derivify.kernel.scales import UNIT, Size
 from derivify.language.linear import linear_form
 from derivify.language.terms import (
     Binder,

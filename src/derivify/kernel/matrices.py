@@ -18,7 +18,7 @@ from derivify.language import matrices as typed
 from derivify.language.errors import InputError
 from derivify.language.linear import shape
 from derivify.language.matrices import Size, agree, times
-from derivify.language.terms import Apply, Binder, Call, Term, as_term, call, spliced
+from derivify.language.terms import Apply, Binder, Call, Term, as_term, call, head_of, spliced
 
 MAX_EXPLICIT, _MAX_POWER = 8, 64
 Rows = list[list[Ratio]]
@@ -120,7 +120,7 @@ class Matrices:
         """The entries of a small matrix whose letters are all unit columns."""
         m, n = (self._normaliser.form(size).integer for size in size_of(term))
         letters = (self.words.symbols[own.symbol].term for word in polynomial for own in word)
-        is_explicit = any_words or all(getattr(own, "head", "") == "unit" for own in letters)
+        is_explicit = any_words or all(head_of(own) == "unit" for own in letters)
         if m is None or n is None or max(m, n) > MAX_EXPLICIT or not is_explicit:
             return None
         values = [[entry(term, as_term(i), as_term(j)) for j in range(n)] for i in range(m)]

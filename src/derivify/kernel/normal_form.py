@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Hashable
-from contextlib import suppress
-from dataclasses import replace
 from functools import lru_cache, reduce
 from math import prod
 from operator import add
@@ -15,6 +13,7 @@ from flint import fmpq_mpoly
 from derivify.functions.registry import RECORDS
 from derivify.kernel import binders, definitions, derivatives, limits, recorded, things
 from derivify.kernel.algebra import Algebra, Context, Doubt
+from derivify.kernel.assumptions import Assumptions
 from derivify.kernel.exponentials import Exponentials
 from derivify.kernel.forms import Given
 from derivify.kernel.gammas import Gammas
@@ -34,7 +33,7 @@ from derivify.kernel.signs import (
     Signs,
 )
 from derivify.kernel.uniformity import require_uniform
-from derivify.language.linear import linear_form, shape
+from derivify.language.linear import shape
 from derivify.language.matrices import is_matrix, minus
 from derivify.language.terms import (
     INFINITY,
@@ -48,8 +47,8 @@ from derivify.language.terms import (
     Term,
     Variable,
     call,
+    head_of,
     infinite_sign,
-    quantified,
     substitute,
 )
 
@@ -64,63 +63,14 @@ class Normaliser:
         self.sequences = Sequences(self.algebra, self.gammas)
         self.matrices = Matrices(self)
         self._forms: dict[Term, Ratio] = {}
-        self._instances: set[Term] = set()
-        self._passed_over: list[Term] = []
+        self._assumptions = Assumptions(self, self._forget)
         for name in sorted(context.names):
             self.algebra.variable(name)
-        # One with cases comes last, for the others may decide them.
-        last = [h for h in context.hypotheses if any(map(_has_cases, h.walk()))]
-        self._pending = set(last)
-        for hypothesis in [h for h in context.hypotheses if h not in last] + last:
-            self._take(hypothesis)
-        # And a later one may show an earlier one to be defined.
-        for hypothesis in () if context.searches else list(self._passed_over):
-            self._take(hypothesis)
+        self._assumptions.take_all()
 
-    def _take(self, hypothesis: Term) -> None:
-        self._pending.add(hypothesis)
-        if not self._assume(hypothesis):
-            self._passed_over.append(hypothesis)
-        self._pending.remove(hypothesis)
-
-    def _assume(self, hypothesis: Term) -> bool:
-        """Whether it could be read. To pass over a hypothesis is always safe."""
-        is_read = True
-        try:
-            match self.narrowed(hypothesis):
-                case Call("And", parts):
-                    is_read = False not in list(map(self._assume, parts))
-                case Call("=" | "!=" | "<" | "<=" as relation, (left, right)):
-                    if not self.algebra.assume_linear(relation, linear_form(right - left)):
-                        self.algebra.assume(relation, self.form(right - left))
-                case Call("invertible" | "positive_definite", (matrix,)):
-                    self.algebra.assume("!=", self.matrices.determinant(matrix))
-                case Call("Or" | "Not") if self.holds(hypothesis) is False:
-                    self.algebra.assume("<", ZERO)
-        except Obstacle:
-            is_read = False
+    def _forget(self) -> None:
         self._forms.clear()
         self.matrices.forget()
-        return is_read
-
-    def narrowed(self, condition: Term) -> Term:
-        """The last of some alternatives about unknown things, where the others fail."""
-        if isinstance(condition, Call) and condition.head == "Or" and condition.things:
-            *guards, conclusion = condition.args
-            if all(self.holds(guard) is False for guard in guards):
-                return conclusion
-        return condition
-
-    def _instantiate(self, term: Apply) -> None:
-        """Assume what the general hypotheses say of this value."""
-        for hypothesis in self.algebra.context.hypotheses:
-            for values in () if hypothesis in self._pending else things.matches(hypothesis, term):
-                self._pending.add(hypothesis)
-                with suppress(Obstacle):
-                    if (own := things.instance(self, hypothesis, values)) not in self._instances:
-                        self._instances.add(own)
-                        self._assume(own)
-                self._pending.remove(hypothesis)
 
     def form(self, term: Term) -> Ratio:
         known = self._forms.get(term)
@@ -165,7 +115,7 @@ class Normaliser:
                 return binders.recurrence(self, term, sequence)
             case Apply(Arbitrary() as thing):
                 atom = things.value(self, term, thing)
-                self._instantiate(term)
+                self._assumptions.instantiate(term)
                 return atom
             case Binder("Expectation"):
                 return things.expectation(self, term)
@@ -205,18 +155,8 @@ class Normaliser:
         return value
 
     def signs_in(self, context: Context, term: Term) -> Signs:
-        """The signs of a term on a narrower domain, where it must be defined.
-
-        Hypotheses that are still being assumed are dropped, for they would lead back here. So are
-        those about sums, unless the term has such a sum of unknown things.
-        """
-        settled = (h for h in context.hypotheses if h not in self._pending)
-        plain = (
-            h
-            for h in settled
-            if not _operators(h) or (h.things and not _operators(h).isdisjoint(_operators(term)))
-        )
-        outcome, lemmas, doubts = _signs_in(replace(context, hypotheses=tuple(plain)), term)
+        """The signs of a term on a narrower domain, where it must be defined."""
+        outcome, lemmas, doubts = _signs_in(self._assumptions.for_another(context, term), term)
         self.algebra.lemmas |= lemmas
         self.algebra.doubts[:] = dict.fromkeys(self.algebra.doubts + doubts)
         if isinstance(outcome, str):
@@ -307,7 +247,7 @@ class Normaliser:
                 return self.form(value)
             if truth is not False:
                 # To assume a condition that has open cases would double the work at each level.
-                open_cases = {atom.term for atom in self.algebra.atoms if _has_cases(atom.term)}
+                open_cases = {a.term for a in self.algebra.atoms if head_of(a.term) == "Piecewise"}
                 case = [] if truth or not open_cases.isdisjoint(condition.walk()) else [condition]
                 if case or context != self.algebra.context or value not in self._forms:
                     own = self.signs_in(context.assuming(*case), value)
@@ -381,17 +321,6 @@ def _is_polynomial(term: Term) -> bool:
         case Call("add" | "mul", args):
             return all(map(_is_polynomial, args))
     return isinstance(term, Number | Variable)
-
-
-@lru_cache(maxsize=1 << 12)
-def _operators(term: Term) -> frozenset[Hashable]:
-    """The shapes of its binders, but for the derivatives of unknown things."""
-    found = (part for part in quantified(term)[1].walk() if isinstance(part, Binder))
-    return frozenset(shape(own) for own in found if own.head != "Derivative" or not own.things)
-
-
-def _has_cases(term: Term | None) -> bool:
-    return isinstance(term, Call) and term.head == "Piecewise"
 
 
 def negated(condition: Term) -> Term:

@@ -30,6 +30,7 @@ from derivify.language.terms import (
     call,
     for_all,
     fresh_name,
+    head_of,
     infinite_sign,
     quantified,
     substitute,
@@ -250,9 +251,7 @@ def _of_sizes(term: Term, domain: Domain) -> list[Term]:
     """Each size is a whole number, and at least 1. A declared matrix says so of its own."""
     declared = [size for own in domain.sizes.values() for size in own]
     parts = (part for own in (term, *domain.conditions) for part in own.walk())
-    made = [
-        s for p in parts if getattr(p, "head", "") in ("Identity", "ZeroMatrix") for s in p.children
-    ]
+    made = [s for p in parts if head_of(p) in ("Identity", "ZeroMatrix") for s in p.children]
     for size in (*declared, *made):
         form = linear_form(unnamed(size))
         domain.require_declared(size.free)

@@ -14,6 +14,7 @@ from derivify.language.terms import (
     Call,
     Term,
     Variable,
+    head_of,
     infinite_sign,
     is_condition,
     quantified,
@@ -65,7 +66,7 @@ def _numbers_of(head: str, args: tuple[Term, ...]) -> tuple[Term, ...]:
         raise InputError(f"{head} takes {counts} argument(s), not {len(args)}")
     if head == "Matrix":
         rows = [args[0], *args[0].children]
-        if len(rows) < 2 or any(getattr(row, "head", "") != "list" for row in rows):
+        if len(rows) < 2 or any(head_of(row) != "list" for row in rows):
             raise InputError("malformed Matrix: write Matrix([[a, b], [c, d]])")
         return tuple(entry for row in rows[1:] for entry in row.children)
     count = {"Probability": 0, "Expectation": 1, "Variance": 1, "Covariance": 2}.get(head, most)

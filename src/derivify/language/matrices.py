@@ -31,6 +31,7 @@ from derivify.language.terms import (
     Variable,
     as_term,
     call,
+    head_of,
 )
 
 Size = tuple[Term, Term]
@@ -68,7 +69,7 @@ def size_of(term: Term) -> Size:
         case Call("unit", (_, n)):
             return n, ONE
         case Call("Matrix", (Call("list", rows),)) if rows:
-            widths = {len(row.args) if getattr(row, "head", "") == "list" else 0 for row in rows}  # type: ignore[attr-defined]
+            widths = {len(row.args) if head_of(row) == "list" else 0 for row in rows}  # type: ignore[attr-defined]
             if len(widths) == 1 and 0 not in widths:
                 return as_term(len(rows)), as_term(widths.pop())
             raise InputError("the rows of a Matrix must be lists of one length")

@@ -242,6 +242,11 @@ ZERO, ONE, HALF = as_term(0), as_term(1), as_term(fmpq(1, 2))
 PI, TRUE, INFINITY = call("pi"), call("True"), call("oo")
 
 
+def head_of(term: Term | None) -> str:
+    """Of a call or a binder; and "" for anything else."""
+    return term.head if isinstance(term, Call | Binder) else ""
+
+
 def is_condition(term: Term) -> bool:
     return isinstance(term, Call) and term.head in CONDITIONS
 

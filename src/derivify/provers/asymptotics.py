@@ -18,6 +18,7 @@ from derivify.language.terms import (
     Term,
     Variable,
     call,
+    head_of,
     infinite_sign,
 )
 from derivify.provers import sums
@@ -34,7 +35,7 @@ def asymptotic(attempt: Attempt, stuck: Stuck) -> Proof | None:
     goal = stuck.goal
     if not goal.growing:
         return None
-    if goal.towards == INFINITY and getattr(goal.statement, "head", "") == "~":
+    if goal.towards == INFINITY and head_of(goal.statement) == "~":
         with suppress(Obstacle):
             return _by_limit(attempt, stuck)
     if (proof := _summed(attempt, goal, goal.growing)) is not None:

@@ -7,7 +7,7 @@ from derivify.kernel.rules import Theorem, check
 from derivify.language.claims import Claim
 from derivify.language.errors import InputError
 from derivify.language.printing import show
-from derivify.language.terms import Call
+from derivify.language.terms import Call, head_of
 
 _MAX_WORK = 600  # steps of the proof times hypotheses; beyond that, all are listed
 
@@ -23,7 +23,7 @@ def hypotheses_used(theorem: Theorem) -> tuple[str, ...]:
     claim, proof = theorem.claim, theorem.proof or ()
     if not has_hypotheses(claim):
         return ()
-    listed = [own for own in claim.domain.conditions if getattr(own, "head", "") != "shape"]
+    listed = [own for own in claim.domain.conditions if head_of(own) != "shape"]
     for hypothesis in listed[::-1] if len(proof) * len(listed) <= _MAX_WORK else ():
         fewer = tuple(own for own in claim.domain.conditions if own != hypothesis)
         wider = replace(claim, domain=replace(claim.domain, conditions=fewer))

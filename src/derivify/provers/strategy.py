@@ -7,6 +7,7 @@ from derivify.kernel.goals import Goal, Proof
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.rules import Theorem, admissible, first_goal
 from derivify.language.claims import Claim
+from derivify.language.terms import head_of
 from derivify.provers import (
     asymptotics,
     cases,
@@ -21,7 +22,15 @@ from derivify.provers import (
 )
 from derivify.provers.attempt import Attempt, GaveUp, Prover
 from derivify.provers.needs import has_hypotheses
-from derivify.provers.things import elimination, ideals, matrices, merging, positivity, relations
+from derivify.provers.things import (
+    determinants,
+    elimination,
+    ideals,
+    matrices,
+    merging,
+    positivity,
+    relations,
+)
 from derivify.provers.things.tidying import Tidier
 
 _SPLITTERS = (
@@ -79,7 +88,9 @@ def _for_things(claim: Claim, eliminating: bool) -> tuple[Prover, ...]:
         matrices.by_product,
         matrices.inverses,
         matrices.reduction,
-        matrices.determinants,
+        determinants.common_factor,
+        determinants.sylvester,
+        determinants.of_both_sides,
         matrices.explicit,
         matrices.entrywise,
         relations.indicators,
@@ -104,7 +115,7 @@ def _for_things(claim: Claim, eliminating: bool) -> tuple[Prover, ...]:
 
 def _strategies(claim: Claim) -> Iterator[tuple[Prover, ...]]:
     """To eliminate a variable may hide what is known of it. Closed identities need none of this."""
-    has_equations = any(getattr(own, "head", "") == "=" for own in claim.domain.conditions)
+    has_equations = any(head_of(own) == "=" for own in claim.domain.conditions)
     is_open = has_hypotheses(claim) or claim.relation not in ("=", "~")
     if is_open and not claim.domain.formal:
         yield _for_things(claim, eliminating=True)

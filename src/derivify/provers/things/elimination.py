@@ -14,9 +14,9 @@ from derivify.kernel.algebra import Algebra
 from derivify.kernel.goals import Goal, Proof
 from derivify.kernel.normal_form import Normaliser
 from derivify.kernel.obstacles import Obstacle
-from derivify.kernel.ratios import ONE, Ratio, monomial
+from derivify.kernel.ratios import ONE, ZERO, Ratio, monomial
 from derivify.kernel.signs import NEGATIVE, REAL
-from derivify.language.terms import Call, Term, Variable, call
+from derivify.language.terms import Call, Term, Variable, call, head_of
 from derivify.provers.attempt import Attempt, Stuck, committed
 from derivify.provers.polynomials import coefficients
 from derivify.provers.terms import exposed
@@ -65,15 +65,17 @@ def solved(algebra: Algebra, gap: Ratio, atom: int) -> Ratio | None:
 def divisors(attempt: Attempt, stuck: Stuck) -> Proof | None:
     """What a hypothesis divides by is not 0."""
     goal = stuck.goal
-    found = (own for h in hypotheses.stated(goal) for own in hypotheses.divisors(h))
-    for divisor in found:
-        with suppress(Obstacle):
-            if divisor not in attempt.spent and not stuck.normaliser.holds(call("!=", divisor, 0)):
-                node = {"rule": "defined", "term": divisor}
-                break
-    else:
-        return None
-    return committed(lambda: attempt.by(goal, node, attempt.without([divisor])))
+    for divisor in (own for h in hypotheses.stated(goal) for own in hypotheses.divisors(h)):
+        if divisor not in attempt.spent and _may_vanish(stuck.normaliser, divisor):
+            node = {"rule": "defined", "term": divisor}
+            return committed(partial(attempt.by, goal, node, attempt.without([divisor])))
+    return None
+
+
+def _may_vanish(normaliser: Normaliser, term: Term) -> bool:
+    with suppress(Obstacle):
+        return not normaliser.holds(call("!=", term, 0))
+    return False  # it has no normal form yet
 
 
 class _Solution(NamedTuple):
@@ -93,8 +95,7 @@ def variable(attempt: Attempt, stuck: Stuck) -> Proof | None:
 def value(attempt: Attempt, stuck: Stuck) -> Proof | None:
     """The same for a value of an unknown thing, which may stand inside a function."""
     goal = stuck.goal
-    found = list(_solutions(stuck, of_variables=False))
-    found = [own for own in found if own.old not in attempt.spent]
+    found = [own for own in _solutions(stuck, of_variables=False) if own.old not in attempt.spent]
     return _put_in(attempt, goal, min(found, key=_cost)) if found else None
 
 
@@ -111,7 +112,7 @@ def _put_in(attempt: Attempt, goal: Goal, solution: _Solution) -> Proof:
 
 def _solutions(stuck: Stuck, of_variables: bool) -> Iterator[_Solution]:
     goal, algebra = stuck.goal, stuck.normaliser.algebra
-    limits = [h for h in hypotheses.stated(goal) if getattr(h, "head", "") != "="]
+    limits = [h for h in hypotheses.stated(goal) if head_of(h) != "="]
     for equation in equations(goal, stuck.normaliser):
         for atom in sorted(equation.gap.atoms):
             old, root = algebra.atoms[atom].term, solved(algebra, equation.gap, atom)
@@ -160,7 +161,7 @@ def both_sides(attempt: Attempt, stuck: Stuck) -> Proof | None:
         if len(parts) == 2 and algebra.signs(parts[0] * parts[1]) <= NEGATIVE and core.powers:
             a, b, function, undo = -parts[0] / parts[1], ONE, "log", "exp"
         elif "log" in heads and algebra.signs(core) <= REAL:
-            a, b, function, undo = core, ONE * 0, "exp", "log"
+            a, b, function, undo = core, ZERO, "exp", "log"
         else:
             continue
         sides = (call(function, written(algebra, side)) for side in (a, b))

@@ -19,7 +19,7 @@ from derivify.kernel.goals import Goal, Proof
 from derivify.kernel.normal_form import Normaliser
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.ratios import ONE, ZERO, Ratio, monomial, product, total
-from derivify.language.terms import call
+from derivify.language.terms import call, head_of
 from derivify.provers.attempt import NORMALISE, Attempt, Stuck
 from derivify.provers.polynomials import coefficients
 from derivify.provers.things.elimination import equations, solved, vanishing
@@ -149,7 +149,7 @@ def other_root(attempt: Attempt, stuck: Stuck) -> Proof | None:
 def by_contradiction(attempt: Attempt, stuck: Stuck) -> Proof | None:
     """For a goal that only a power of is a combination; or that two sides differ."""
     goal, statement = stuck.goal, stuck.goal.statement
-    head, known = getattr(statement, "head", ""), equations(goal, stuck.normaliser)
+    head, known = head_of(statement), equations(goal, stuck.normaliser)
     if head not in ("=", "!=") or not known:
         return None
     equal = call("=", *statement.children)

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice, product
+from operator import sub
 
 from flint import fmpq
 
@@ -17,7 +18,7 @@ from derivify.kernel.goals import Goal
 from derivify.kernel.hypotheses import consequence, stated
 from derivify.kernel.obstacles import Obstacle
 from derivify.language.linear import Linear, linear_form
-from derivify.language.terms import ZERO, Apply, Arbitrary, Binder, Call, Term, quantified
+from derivify.language.terms import ZERO, Apply, Arbitrary, Binder, Call, Term, head_of, quantified
 from derivify.provers.things.elimination import solved
 from derivify.provers.things.moves import Move, Tidy, having, rank
 from derivify.provers.writing import atom_term, written
@@ -27,7 +28,7 @@ _MAX_INSTANCES = 40
 
 def general_equations(goal: Goal) -> list[Term]:
     general = (own for own in stated(goal) if quantified(own)[0])
-    return [own for own in general if getattr(_conclusion(own), "head", "") == "="]
+    return [own for own in general if head_of(_conclusion(own)) == "="]
 
 
 def _conclusion(law: Term) -> Term:
@@ -45,19 +46,12 @@ def rewriting(plain: Tidy, term: Term, context: Context) -> Iterator[Move]:
         for at, slopes in islice(places(law, term), _MAX_INSTANCES):
             with suppress(Obstacle):
                 normaliser = plain.normaliser(context)
-                algebra = normaliser.algebra
                 found = consequence(goal, normaliser, law, at, slopes)
-                if getattr(found, "head", "") != "=":
+                algebra, own = normaliser.algebra, normaliser.form(term)
+                if head_of(found) != "=" or algebra.as_atom(own) is None:
                     continue
-                left, right = found.children
-                gap, own = (
-                    normaliser.form(plain.normal(left - right, context)),
-                    normaliser.form(term),
-                )
-                if (
-                    algebra.as_atom(own) is None
-                    or (value := solved(algebra, gap, min(own.atoms))) is None
-                ):
+                gap = normaliser.form(plain.normal(sub(*found.children), context))
+                if (value := solved(algebra, gap, min(own.atoms))) is None:
                     continue
                 others = (atom_term(algebra, algebra.atoms[atom]) for atom in value.atoms)
                 if all(_weight(o, defined) < _weight(term, defined) for o in others if o.things):
@@ -77,6 +71,7 @@ def _values(term: Term) -> list[Apply]:
 
 
 def _weight(term: Term, defined: list[frozenset[str]]) -> tuple[object, ...]:
+    """By the names that are defined; then by degree, by order of derivative and by offset."""
     values = _values(term)
     forms = [form for value in values for form in filter(None, map(linear_form, value.args))]
     powers = [p.args[1] for p in term.walk() if isinstance(p, Call) and p.head == "pow"]

@@ -16,7 +16,7 @@ from derivify.kernel.structure import replaced
 from derivify.language import terms
 from derivify.language.linear import shape
 from derivify.language.lowering import indicator
-from derivify.language.terms import ZERO, Binder, Call, Number, Term, as_term, call
+from derivify.language.terms import ZERO, Binder, Call, Number, Term, as_term, call, head_of
 from derivify.provers.terms import exposed
 from derivify.provers.things.moves import Move, Operator, Tidy, rank
 from derivify.provers.writing import written
@@ -112,7 +112,7 @@ def _in_indicators(normaliser: Normaliser, term: Term) -> Term:
         case Call("pow", (base, power)) if power.free and normaliser.form(base).is_zero:
             return _event(normaliser, call("=", power, 0))
     if not isinstance(term, Call) or not any(
-        getattr(p, "head", "") in ("Piecewise", "pow") for p in term.walk()
+        head_of(p) in ("Piecewise", "pow") for p in term.walk()
     ):
         return term
     if term.head == "Piecewise":

@@ -15,7 +15,7 @@ from derivify.kernel.ratios import Ratio, monomial, total
 from derivify.kernel.things import at
 from derivify.language import terms
 from derivify.language.linear import shape
-from derivify.language.terms import Binder, Call, Term, call
+from derivify.language.terms import Binder, Call, Term, call, head_of
 from derivify.provers.attempt import Attempt, Solver, Stuck
 from derivify.provers.things.linearity import linear
 from derivify.provers.things.moves import Operator, factors, product_of
@@ -37,7 +37,7 @@ def termwise(
 ) -> Proof | None:
     """The gap is one operator, on terms that all have its sign. The rest is shared among them."""
     goal, algebra, gap = stuck.goal, stuck.normaliser.algebra, _gap(stuck)
-    if gap is None or (relation := getattr(goal.statement, "head", "")) not in relations:
+    if gap is None or (relation := head_of(goal.statement)) not in relations:
         return None
     for group in operators(goal):
         forms = {term: stuck.normaliser.form(term) for term in group}
@@ -90,7 +90,7 @@ def _linear_part(gap: Ratio, candidates: Mapping[int, Binder]) -> tuple[dict[int
 def larger(attempt: Attempt, stuck: Stuck) -> Proof | None:
     """A divisor is positive if, term by term, it is at least something that is."""
     goal = stuck.goal
-    known = [h.children for h in goal.context.hypotheses if getattr(h, "head", "") == "<"]
+    known = [h.children for h in goal.context.hypotheses if head_of(h) == "<"]
     for divisor in (own for own in divisors(goal.statement) if own not in attempt.spent):
         if stuck.gap is None and not stuck.normaliser.holds(call("!=", divisor, 0)):
             for low, high in (own for own in known if (own[0] - own[1]).things & divisor.things):
@@ -104,7 +104,7 @@ def larger(attempt: Attempt, stuck: Stuck) -> Proof | None:
 def squares(tidier: Tidier, attempt: Attempt, stuck: Stuck) -> Proof | None:
     """Cauchy and Schwarz's inequality, by Lagrange's identity, where all its terms are there."""
     goal = stuck.goal
-    for group in operators(goal) if getattr(goal.statement, "head", "") in ("<", "<=") else ():
+    for group in operators(goal) if head_of(goal.statement) in ("<", "<=") else ():
         op, shapes = Operator.of(tidier, group[0], goal.context), set(map(shape, group))
         halves = (_half(at(term, op.k)) for term in group if op.k.name not in term.free)
         for u, v in combinations([*filter(None, halves), terms.ONE], 2):

@@ -10,7 +10,7 @@ from derivify.kernel.structure import replaced
 from derivify.kernel.things import at
 from derivify.language.linear import shape
 from derivify.language.lowering import indicator
-from derivify.language.terms import ONE, Apply, Binder, Term, call
+from derivify.language.terms import ONE, Apply, Binder, Term, call, head_of
 from derivify.provers.terms import exposed
 from derivify.provers.things.moves import Move, Operator, Tidy, factors, having, product_of
 
@@ -41,9 +41,9 @@ def factored(tidy: Tidy, op: Operator) -> Iterator[Move]:
 
 def of_a_product(op: Operator) -> Iterator[Move]:
     """A product of any length, or exp of a multiple of a sum."""
-    if getattr(op.body, "head", "") == "Product":
+    if head_of(op.body) == "Product":
         yield Move({"rule": "all independent", "term": op.term, "other": op.term.body})
-    for part in exposed(op.body) if getattr(op.body, "head", "") == "exp" else ():
+    for part in exposed(op.body) if head_of(op.body) == "exp" else ():
         if isinstance(part, Binder) and part.head == "Sum" and op.k.name in part.free:
             j = op.inner.algebra.context.fresh(part.variable, op.body)
             each = replaced(op.body, part, at(part, j))

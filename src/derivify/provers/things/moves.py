@@ -26,6 +26,7 @@ from derivify.language.terms import (
     Term,
     Variable,
     call,
+    head_of,
     spliced,
     substitute,
 )
@@ -146,6 +147,6 @@ def _spelling(term: Term, depth: int) -> str:
         parts = sorted(_spelling(p, depth) for p in spliced(term, term.head) if p != neutral)
         parts = [part for part in parts if part != _spelling(neutral, depth)]
         return parts[0] if len(parts) == 1 else f"{term.head}({' '.join(parts)})"
-    head = term.unknown if isinstance(term, Apply) else getattr(term, "head", "")
+    head = term.unknown if isinstance(term, Apply) else head_of(term)
     name = f"{head.name}{getattr(head, 'orders', '')}" if not isinstance(head, str) else head
     return f"{name.replace('(', '')}({' '.join(_spelling(own, depth) for own in term.children)})"

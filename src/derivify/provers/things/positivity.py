@@ -15,7 +15,7 @@ from derivify.kernel.goals import Proof
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.ratios import ONE, Factor, Ratio, monomial, product, total
 from derivify.kernel.signs import NOT_REAL, REAL
-from derivify.language.terms import Call, Number, Term, Variable, call
+from derivify.language.terms import Call, Number, Term, Variable, call, head_of
 from derivify.provers.attempt import Attempt, Stuck, committed
 from derivify.provers.polynomials import coefficients
 from derivify.provers.things.elimination import equations, vanishing
@@ -161,7 +161,7 @@ def moduli(attempt: Attempt, stuck: Stuck) -> Proof | None:
 def through_a_function(attempt: Attempt, stuck: Stuck) -> Proof | None:
     """Square two sides with roots, and undo a logarithm or an exponential."""
     goal = stuck.goal
-    if getattr(goal.statement, "head", "") not in ("=", "<", "<="):
+    if head_of(goal.statement) not in ("=", "<", "<="):
         return None
     heads = {_kind(part) for part in goal.statement.walk()}
     for kind, name in (("root", "square"), ("log", "exp"), ("exp", "log")):
@@ -181,7 +181,7 @@ def _kind(term: Term) -> str:
             return "root"
         case Call("pow"):
             return "exp"
-    return getattr(term, "head", "")
+    return head_of(term)
 
 
 def exponents(attempt: Attempt, stuck: Stuck) -> Proof | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import islice, product
@@ -15,7 +16,7 @@ from derivify.kernel.ratios import ONE, common_factor
 from derivify.kernel.things import at
 from derivify.language import terms
 from derivify.language.linear import shape
-from derivify.language.terms import Apply, Binder, Call, Term, Variable, call, substitute
+from derivify.language.terms import Apply, Binder, Call, Term, Variable, call, head_of, substitute
 from derivify.provers.attempt import Attempt, Stuck, committed
 from derivify.provers.polynomials import dependence
 from derivify.provers.terms import exposed
@@ -62,8 +63,7 @@ def dependent(tidier: Tidier, attempt: Attempt, stuck: Stuck) -> Proof | None:
 
 def indicators(attempt: Attempt, stuck: Stuck) -> Proof | None:
     goal = stuck.goal
-    found = open_conditions(stuck.normaliser, goal.statement)
-    for condition in found:
+    for condition in open_conditions(stuck.normaliser, goal.statement):
         return committed(partial(by_cases, goal, condition, attempt.prove))
     return None
 
@@ -91,37 +91,33 @@ def instances(attempt: Attempt, stuck: Stuck) -> Proof | None:
 
 def degenerate(attempt: Attempt, stuck: Stuck) -> Proof | None:
     """The case of 0, for the base of a moving power or a factor of an integral's variable."""
-    goal = stuck.goal
+    goal, normaliser = stuck.goal, stuck.normaliser
     for term in (own for group in operators(goal) for own in group):
-        for part in term.body.walk():
-            match term.head, part:
-                case "Sum", Call("pow", (base, power)) if term.variable in power.free:
-                    candidates = [base]
-                case "Integral", Apply(_, args):
-                    candidates = [derivative(arg, term.variable, frozenset()) for arg in args]
-                case _:
-                    continue
-            for own in (
-                c for c in candidates if c.free and c.free <= goal.context.reals - {term.variable}
-            ):
-                if (
-                    stuck.normaliser.holds(
-                        condition := call("=", stuck.write(stuck.normaliser.form(own)), 0)
-                    )
-                    is None
-                ):
+        for scale in _scales(term):
+            if scale.free and scale.free <= goal.context.reals - {term.variable}:
+                condition = call("=", stuck.write(normaliser.form(scale)), 0)
+                if normaliser.holds(condition) is None:
                     return by_cases(goal, condition, attempt.prove)
     return None
+
+
+def _scales(term: Binder) -> Iterator[Term]:
+    for part in term.body.walk():
+        match term.head, part:
+            case "Sum", Call("pow", (base, power)) if term.variable in power.free:
+                yield base
+            case "Integral", Apply(_, args):
+                yield from (derivative(arg, term.variable, frozenset()) for arg in args)
 
 
 def constant(attempt: Attempt, stuck: Stuck) -> Proof | None:
     """The gap has the slope 0 in a limit of an integral, and is 0 where that limit is."""
     goal = stuck.goal
-    found = (own for own in exposed(goal.statement) if getattr(own, "head", "") == "Integral")
+    found = (own for own in exposed(goal.statement) if head_of(own) == "Integral")
     names = (name for own in found for end in own.children[1:] for name in sorted(end.free))
-    for name in (
-        dict.fromkeys(names) if stuck.gap is not None and "slope" not in attempt.spent else ()
-    ):
+    if stuck.gap is None or "slope" in attempt.spent:
+        return None
+    for name in dict.fromkeys(names):
         x, gap = Variable(name), goal.sides[0] - goal.sides[1]
         slope = call("=", Binder("Derivative", name, gap, (terms.ONE, x)), 0)
         nothing = Binder("Integral", name, terms.ZERO, (terms.ZERO, x))
@@ -147,7 +143,7 @@ def _lengths(goal: Goal) -> list[str]:
     places = (
         place
         for part in goal.statement.walk()
-        if isinstance(part, Apply) or getattr(part, "head", "") in ("Sum", "Product")
+        if isinstance(part, Apply) or head_of(part) in ("Sum", "Product")
         for place in part.children[isinstance(part, Binder) :]
     )
     names = (name for place in places for name in sorted(place.free))

@@ -19,7 +19,7 @@ from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.ratios import ONE, ZERO, Ratio, monomial, total
 from derivify.kernel.words import Letter, Polynomial, Word
 from derivify.language.matrices import minus
-from derivify.language.terms import Term, call
+from derivify.language.terms import Term, call, head_of
 from derivify.provers.polynomials import coefficients
 from derivify.provers.things.elimination import by_hypothesis
 from derivify.provers.writing import written
@@ -42,7 +42,7 @@ class System:
         self._tickets = count()
         self._numbers: dict[Hashable, Relation] = {}
         for hypothesis in dict.fromkeys(stated(goal)):
-            if getattr(hypothesis, "head", "") in ("alike", "symmetric", "positive_definite"):
+            if head_of(hypothesis) in ("alike", "symmetric", "positive_definite"):
                 with suppress(Obstacle):
                     sides = consequence(goal, normaliser, hypothesis, {}, ()).children
                     gap = normaliser.matrices.of(minus(*sides))

@@ -20,7 +20,7 @@ from derivify.kernel.rules import Usage, apply, rewriting
 from derivify.kernel.signs import NONNEGATIVE, POSITIVE
 from derivify.kernel.structure import Unsettled, settle
 from derivify.language.linear import linear_form
-from derivify.language.terms import Apply, Binder, Call, Term, Variable, call
+from derivify.language.terms import Apply, Binder, Call, Term, Variable, call, head_of
 from derivify.provers.attempt import NORMALISE, Attempt, GaveUp, Solver, Stuck, committed
 from derivify.provers.terms import exposed
 from derivify.provers.things import calculus, instances, linearity, moments, ranges, traces
@@ -126,7 +126,7 @@ class Tidier:
         return None
 
     def _sources(self, part: Term, context: Context) -> Iterator[Callable[[], Iterator[Move]]]:
-        head = getattr(part, "head", "")
+        head = head_of(part)
         if isinstance(part, Binder) and head == "Derivative":
             yield lambda: iter([Move({"rule": "differentiate", "term": part})])
         if isinstance(part, Binder) and head in ("Sum", "Product", "Integral", "Expectation"):
@@ -152,10 +152,10 @@ class Tidier:
 
     def _keeping_sign(self, goal: Goal, part: Term) -> list[Proof]:
         """A sum of squares under a root or a line may not look positive once it is spread out."""
-        if getattr(part, "head", "") not in ("Sum", "Integral", "Expectation"):
+        if head_of(part) not in ("Sum", "Integral", "Expectation"):
             return []
         wholes = (goal.statement, *goal.context.hypotheses)
-        compared = (h for h in goal.context.hypotheses if getattr(h, "head", "") in ("<", "<="))
+        compared = (h for h in goal.context.hypotheses if head_of(h) in ("<", "<="))
         is_known = any(part in exposed(h) and not _is_delicate(h, part) for h in compared)
         if is_known or not any(_is_delicate(own, part) for own in wholes):
             return []
@@ -186,7 +186,7 @@ def _is_delicate(statement: Term, part: Term) -> bool:
 
 def open_conditions(normaliser: Normaliser, statement: Term) -> Iterator[Term]:
     """The comparisons in its cases that the domain does not decide, innermost first."""
-    pieces = [own for own in exposed(statement) if getattr(own, "head", "") == "Piecewise"]
+    pieces = [own for own in exposed(statement) if head_of(own) == "Piecewise"]
     for piece in sorted(pieces, key=lambda own: own.depth):
         for part in (own for condition in piece.children[1::2] for own in exposed(condition)):
             if isinstance(part, Call) and part.head in ("=", "!=", "<", "<="):
@@ -200,7 +200,7 @@ def by_cases(goal: Goal, condition: Term, solve: Solver) -> Proof:
     node = {"rule": "cases", "condition": condition}
     holds, fails = apply(goal, node, Usage())
     form = linear_form(condition.children[0] - condition.children[1])
-    if form is not None and getattr(condition, "head", "") == "=":
+    if form is not None and head_of(condition) == "=":
         for name in sorted((own for own in form.slopes if abs(form[own]) == 1), reverse=True):
             put = {"rule": "have", "left": Variable(name), "right": root_of(form, name)}
             equal = apply(holds, put, Usage())[-1]
