@@ -105,7 +105,7 @@ def check(
     files: Annotated[
         list[Path],
         typer.Argument(
-            metavar="FILE...",
+            metavar="FILE",
             readable=False,  # one that is not must not stop the rest
             help="LaTeX (.tex), Markdown (.md, .qmd, .Rmd), a notebook (.ipynb), or a folder of"
             " them; or a Python module of derivations, which is run.",

@@ -57,6 +57,8 @@ def notebook(*cells):
         ("\\\\[ a = b + c \\\\]", 1, ""),
         ("$$ \\label{eq:sum}\n\\begin{align}\na &= b \\\\\n&+ c\n\\end{align}\n$$", 3, "eq:sum"),
         ("$$\\begin{alignat*}{2} a &= b + c \\tag{7} \\end{alignat*}$$", 1, "7"),
+        ("$$ a = b \\newline + c $$", 1, ""),
+        ("$$ a &= b \\\\\\\\ &+ c $$", 1, ""),
         ("$$ a = b \\\\, + c % a remark $$", 1, ""),
         ("$$\\newcommand{\\s}[1]{b + #1}$$\n\n$$a = \\s c$$", 3, ""),
         ("\\newcommand{\\s}{b +\nc}\n$\\def\\t{a}$\n$$\\t = \\s$$", 4, ""),
@@ -152,6 +154,12 @@ $$2 + 2 = 5$$ {#eq-joke}
     (report,) = check_document(saved(text, "notes.qmd"), None, 20)
     found = [(own.line.place.line, own.standing) for own in report.lines]
     assert found == [(2, "definition"), (7, "refuted"), (11, "proved"), (15, "definition")]
+
+
+def test_a_value_from_code_is_unread_and_a_fence_may_end_the_file(saved):
+    (report,) = check_document(saved("$$2 = `r x` + 1$$\n\n:::{math} x\\_1 = x_1"), None, 20)
+    assert [own.standing for own in report.lines] == ["unread", "definition"]
+    assert [own.line.source for own in report.lines][1:] == ["x_{1}=x_{1}"]
 
 
 def test_a_bad_directive_is_placed(saved):

@@ -83,9 +83,9 @@ def _of_paragraph(block: Token, place: Place) -> Iterator[Piece]:
 
 def _of_fence(info: str, content: str, place: Place, nesting: int) -> Iterator[Piece]:
     if info.lower().split()[:1] == ["math"]:
-        yield Piece(Kind.DISPLAY, content.replace("$$", ""), below(place, 1))
+        yield Piece(Kind.DISPLAY, content.replace("$$", "").rstrip(), below(place, 1))
     elif info in ("{=tex}", "{=latex}"):
-        yield Piece(Kind.LATEX, content, below(place, 1))
+        yield Piece(Kind.LATEX, content.rstrip(), below(place, 1))
     elif info.startswith("{math}"):
         yield from _of_math_directive(info.removeprefix("{math}"), content, place)
     elif _HOLDS_TEXT.match(info):
@@ -102,7 +102,7 @@ def _of_math_directive(argument: str, content: str, place: Place) -> Iterator[Pi
     label = re.search(r"""^\s*:?(?:label|name):[ \t]*["']?([^\s"']+)""", options, re.M)
     body = argument + "\n" * (1 + options.count("\n")) + content[len(options) :]
     for part in [body] if r"\begin" in body else re.split(r"(?<=\n)(?=[ \t]*\n)", body):
-        yield Piece(Kind.DISPLAY, part, place, label[1] if label else "")
+        yield Piece(Kind.DISPLAY, part.rstrip(), place, label[1] if label else "")
         place = below(place, part.count("\n"))
 
 
