@@ -43,7 +43,7 @@ def search(claim: Claim, arbitrary: bool = False, seconds: float = inf) -> Resul
 
     After `seconds` it tries only the points that the floor needs, and for half as long again.
     """
-    if models := model_search(claim):
+    if models := model_search(claim, arbitrary):
         return models.run(seconds)
     return _Search(claim, arbitrary).run(seconds)
 
@@ -53,7 +53,7 @@ def glance(claim: Claim, arbitrary: bool = False) -> Result:
 
     It is undecided with a reason only if it found nothing that meets the hypotheses.
     """
-    if models := model_search(claim):
+    if models := model_search(claim, arbitrary):
         if found := models.glance():
             return Result(Verdict.REFUTED, counterexample=found)
         return Result(Verdict.UNDECIDED) if models.has_model else models.without_model
@@ -73,7 +73,7 @@ def glance(claim: Claim, arbitrary: bool = False) -> Result:
 
 def probe(claim: Claim, arbitrary: bool = False) -> Counterexample | None:
     """A short search of the poles, edges and landmarks, where a wrong proof would go wrong."""
-    if models := model_search(claim):
+    if models := model_search(claim, arbitrary):
         return models.probe()
     evaluator = _evaluator(claim, arbitrary)
     for trial, sample in _points(claim, evaluator, lambda own: _sampler(own).sensitive()):

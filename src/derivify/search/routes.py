@@ -9,10 +9,10 @@ from derivify.search.models.searching import ModelSearch
 FEW_VARIABLES = 3  # among so few, points are sought in every region even under an equation
 
 
-def model_search(claim: Claim) -> ModelSearch | None:
+def model_search(claim: Claim, arbitrary: bool = False) -> ModelSearch | None:
     """If the claim is one for models: it speaks of things, or of many numbers tied by equations."""
     if claim.has_things:
-        return ModelSearch(claim)
+        return ModelSearch(claim, arbitrary)
     domain = claim.domain
     if not is_of_reals(claim) or not _has_equation(domain):
         return None

@@ -131,7 +131,12 @@ def _restored(
     *ways: Callable[[Omissions], Iterable[Edit]],
 ) -> Iterator[tuple[Claim, str]]:
     """With a lost part put back, on the right side if that may change."""
-    if claim.relation != "=" or claim.domain.growing or {claim.left, claim.right} <= {*kept}:
+    if (
+        claim.relation != "="
+        or claim.domain.growing
+        or claim.domain.formal
+        or {claim.left, claim.right} <= {*kept}
+    ):
         return
     name = "left" if claim.right in kept else "right"
     other, side = (claim.right, claim.left) if name == "left" else (claim.left, claim.right)

@@ -15,7 +15,7 @@ from derivify.language.claims import Claim
 from derivify.language.errors import OutOfReach
 from derivify.language.results import Counterexample
 from derivify.language.terms import Term, call, infinite_sign, substitute
-from derivify.search.asymptotics import Trend, compare_asymptotically
+from derivify.search.asymptotics import Trend, compare_asymptotically, marks
 from derivify.search.branches import Branch
 from derivify.search.comparison import Agreement, compare, stated
 from derivify.search.landmarks import longest_number
@@ -39,7 +39,9 @@ class Trial:
     def marks(self) -> list[Term]:
         """The sides; and for an inequality, a term that has a boundary where they meet."""
         (left, right), relation = self.sides, self._claim.relation
-        if relation in ("=", "~") or infinite_sign(left) or infinite_sign(right):
+        if self._claim.domain.growing:
+            return marks(self._claim)
+        if relation == "=" or infinite_sign(left) or infinite_sign(right):
             return [left, right]
         return [left, right, call("Abs" if relation in ("<=", ">=") else "log", left - right)]
 
@@ -94,9 +96,10 @@ class Trial:
         claim = self._claim
         method = compare_in_full if claim.domain.formal else compare
         with values.precision(bits):
-            found = (compare_asymptotically if claim.relation == "~" else method)(
-                claim, self._evaluator, point
-            )
+            if claim.domain.growing:
+                found = compare_asymptotically(claim, self._evaluator, point, self.branch.solved)
+            else:
+                found = method(claim, self._evaluator, point)
         return self._placed(found, point)
 
     def _placed(self, outcome: Outcome, point: Point) -> Outcome:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import combinations, product
+from itertools import combinations, islice, product
 from math import comb, prod
 
 from derivify.language.claims import Kind
@@ -70,7 +70,8 @@ class Space:
             for j, (name,) in enumerate(self._circles)
             if name in setting.pairwise - setting.iid
         ]
-        triples += map(list, combinations(map(self._common, range(len(self._circles))), 3))
+        others = combinations(map(self._common, range(len(self._circles))), 3)
+        triples += map(list, islice(others, self._style.variant + 1))
         return triples[self._style.variant % len(triples)] if triples else []
 
     def member(self, name: str, index: Index, residue: Index) -> Term:

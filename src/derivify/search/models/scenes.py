@@ -81,8 +81,8 @@ class Scene:
                 (declared.named(Kind.COMPLEX), PRIME),
             )
         )
-        self.evaluator = Evaluator(whole, False, complexes, real)
-        fixed = (*design.point, setting.moving)
+        self.evaluator = Evaluator(whole, setting.arbitrary, complexes, real)
+        fixed = (*design.point, setting.moving, setting.claim.domain.formal)
         self.numbers = {n: k for n, k in setting.kinds.items() if not k.is_thing and n not in fixed}
         self._owners = {**{name: name for name in self.numbers}, **self.things.slots}
         if any(map(self._is_hopeless, self.conditions)):
@@ -229,7 +229,7 @@ class Scene:
     def _at_once(self, pair: Sides, point: Point, seen: Seen) -> Agreement | None:
         """Most pairs simply agree, and the entries of a matrix share most of their parts."""
         relation = self.setting.claim.relation
-        if self.setting.moving or any(map(infinite_sign, pair)):
+        if self.setting.moving or self.setting.claim.domain.formal or any(map(infinite_sign, pair)):
             return None
         with suppress(Undefined, *INCONCLUSIVE), values.precision(PRECISIONS[0] + 32):
             a, b = (self.evaluator.value(side, point, seen) for side in pair)
@@ -245,7 +245,8 @@ class Scene:
             setting = self.setting
             kinds = {**self.numbers, **dict.fromkeys(self.things.slots, Kind.REAL)}
             plain = tuple(own for own in self.conditions if not isinstance(own, Binder))
-            domain = Domain(kinds, plain)
+            formal = {n: kind for n, kind in setting.kinds.items() if kind.is_formal}
+            domain = Domain({**kinds, **formal}, plain)
             if name := setting.moving:
                 domain = Domain(
                     {**kinds, name: setting.kinds[name]}, self._approach, name, self._towards

@@ -35,8 +35,8 @@ _NO_MODEL = "no choice was found that meets the hypotheses, so there may be none
 
 
 class ModelSearch:
-    def __init__(self, claim: Claim) -> None:
-        self._stock = Stock(claim)
+    def __init__(self, claim: Claim, arbitrary: bool = False) -> None:
+        self._stock = Stock(claim, arbitrary)
         self._tally = Tally(self._stock)
 
     @property

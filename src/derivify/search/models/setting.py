@@ -73,7 +73,10 @@ class Design:
 
 
 class Setting:
-    def __init__(self, claim: Claim) -> None:
+    """With `arbitrary`, oracles have patternless values."""
+
+    def __init__(self, claim: Claim, arbitrary: bool) -> None:
+        self.arbitrary = arbitrary
         self.claim, self.kinds = claim, claim.domain.kinds
         self.sides = unfold(claim.lowered.left), unfold(claim.lowered.right)
         given = (part for own in claim.lowered.conditions for part in spliced(unfold(own), "And"))

@@ -38,7 +38,9 @@ def shown(scene: Scene, model: Model, found: Counterexample) -> Counterexample:
     sources = scene.things.space.sources
     outcome = {name: number(int(k)) for name, k in found.at.items() if name in sources}
     page = _Page(scene, model, outcome)
-    moved = {name: value for name, value in found.at.items() if name == scene.setting.moving}
+    moved = {
+        name: value for name, value in found.at.items() if name not in (*model.point, *sources)
+    }
     found = replace(found, at={**page.entries(), **moved})
     with suppress(Undefined, *INCONCLUSIVE):
         if all(len(grids.entries(side)) > 1 for side in scene.sides):

@@ -44,7 +44,8 @@ class _Witness:
             ]
 
     def agrees(self, sides: tuple[Term, Term]) -> bool:
-        if self.scene.setting.moving or any(map(infinite_sign, sides)):
+        domain = self.scene.setting.claim.domain
+        if domain.growing or domain.formal or any(map(infinite_sign, sides)):
             self.scene.grounded(sides)
             self.point = self.scene.extended(self.point, self._choose)
             return not isinstance(self.scene.judged(self.point, sides, _VALUE_WORK), Counterexample)

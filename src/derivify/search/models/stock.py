@@ -31,8 +31,8 @@ _FIRST_TRIES, _LAST_TRIES, _TRY_WORK, _FINDING_WORK = 9, 45, 4000, 300_000
 class Stock:
     """`obstacle` is why a design could not be used, if there was one."""
 
-    def __init__(self, claim: Claim) -> None:
-        self.setting = Setting(claim)
+    def __init__(self, claim: Claim, arbitrary: bool) -> None:
+        self.setting = Setting(claim, arbitrary)
         self.frames = Frames(self.setting)
         self._scenes: dict[str, Scene | None] = {}
         self._draws = 0

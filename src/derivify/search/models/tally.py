@@ -93,7 +93,9 @@ class Tally:
         how = "as a trend" if trends else "exactly" if digits is None else f"to {digits} digits"
         setting = self._setting
         names = [
-            n for n, kind in setting.kinds.items() if not kind.is_thing and n != setting.moving
+            n
+            for n, kind in setting.kinds.items()
+            if not (kind.is_thing or kind.is_formal) and n != setting.moving
         ]
         points = ({**case.model.point, **case.scene.design.point} for case, _ in self.agreed)
         noun = "models" if setting.claim.has_things else "points"
