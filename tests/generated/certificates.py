@@ -58,12 +58,12 @@ def mutate(theorem, random, term, words):
     old = holder[key]
     nudged = [old + 1, old - 1, -old] if isinstance(old, int) else random.sample(words, 2)
     wrapped = [["named", random.choice(_NAMES), old], ["add", old, ["mul", 0, term]]]
-    new = random.choice([*nudged, *wrapped, term, term, other[other_key], 0, []])
-    holder[key] = json.loads(json.dumps(new))
+    new = json.dumps(random.choice([*nudged, *wrapped, term, term, other[other_key], 0, []]))
+    holder[key] = json.loads(new)
     theorem.update(part)
     if random.random() < 0.5:  # a change made throughout often leaves a proof that still fits
         for own, its_key in [(h, k) for h, k in places(theorem) if h[k] == old]:
-            own[its_key] = json.loads(json.dumps(new))
+            own[its_key] = json.loads(new)
 
 
 def accepted(theorems):

@@ -270,7 +270,7 @@ def test_a_matrix_with_no_entries_is_not_equal_entry_by_entry(size, truth):
 
 @pytest.mark.parametrize("rule", ["suppose", "have"])
 def test_a_hypothesis_on_whole_numbers_cannot_be_respelt_as_one_on_all(rule):
-    false, true = twins("f({t|n}) > 0 if And(f(k) > 0, x[k] > 0)")
+    false, true = twins("f({t|n}) > 0 if f(k) > Piecewise((x[k], 2 < 1), (0, True))")
     (whole,) = context_of(claim_of(true).domain).hypotheses
     respelt = replace(whole, args=(ONE + 0, ZERO))
     assert is_accepted(true, [])

@@ -88,11 +88,14 @@ class Assumptions:
 
 
 def narrowed(normaliser: Forms, condition: Term) -> Term:
-    """The last of some alternatives about unknown things, where the others fail."""
+    """Of some alternatives about unknown things, the one that is left if the others fail."""
     if head_of(condition) == "Or" and condition.things:
-        *guards, conclusion = condition.children
-        if all(normaliser.holds(guard) is False for guard in guards):
-            return conclusion
+        *guards, last = condition.children
+        left = [guard for guard in guards if normaliser.holds(guard) is not False]
+        if not left:
+            return last
+        if len(left) == 1 and normaliser.holds(last) is False:
+            return left[0]
     return condition
 
 

@@ -128,8 +128,11 @@ def real_parts(term: Term, x: str) -> list[Term]:
     match term:
         case Number():
             return []
-        case Apply(Arbitrary()) if x in term.free:
+        case Apply(Arbitrary()) if x in term.free or is_matrix(term):
             return []
+        case Call(head, args) if is_matrix(term) or head in ("Trace", "Determinant", "list"):
+            inside = args if head != "direction" else ()
+            return [part for arg in inside for part in real_parts(arg, x)]
         case Binder("Sum" | "Product" | "Integral" | "Expectation", _, body) if x in term.free:
             return [replace(term, body=_if_real(body, *real_parts(body, x)))]
     own = (

@@ -228,8 +228,13 @@ class Matrices:
             ):
                 gap = typed.minus(call("Transpose", first), last)
                 if self._is_real(self.of(last)) and not self.of(gap):
-                    found = sign.NOUGHT | (self._definite(times(*middle)) if middle else POSITIVE)
+                    found = self._definite(times(*middle)) if middle else POSITIVE
+                    found |= Signs() if self._is_nonzero_column(last) else sign.NOUGHT
         return found if found <= NONNEGATIVE else sign.ANY
+
+    def _is_nonzero_column(self, term: Term) -> bool:
+        is_zero = call("alike", term, call("ZeroMatrix", size_of(term)[0], 1))
+        return call("Not", is_zero) in self._algebra.context.hypotheses
 
     def _gradient(self, term: Binder) -> Polynomial:
         """The G for which the slope in each direction D is the trace of G'D."""
@@ -239,7 +244,14 @@ class Matrices:
         slope = self._normaliser.form(at(term, name))
         self.of(direction)
         symbol, parts = words.places[shape(direction)], []
-        moving = {atom for atom in slope.atoms if name.name in algebra.mentions(atom)}
+
+        def moves(index: int) -> bool:
+            atom = algebra.atoms[index]  # the value of a function may be spelt with 0*D in it
+            if atom.term is None or isinstance(atom.term, Apply):
+                return any(moves(own) for arg in atom.args for own in arg.atoms)
+            return name.name in atom.term.free
+
+        moving = set(filter(moves, slope.atoms))
         for powers, c in slope.terms().items():
             own = [pair for pair in powers if pair[0] in moving]
             word = words.traces.get(own[0][0], ()) if len(own) == 1 == own[0][1] else ()

@@ -36,7 +36,7 @@ _MAX_PRIMITIVES = 80
 def antiderivative(attempt: Attempt, stuck: Stuck) -> Proof | None:
     goal = stuck.goal
     for part in [] if goal.growing or goal.formal else exposed(goal.statement):
-        if isinstance(part, Binder) and part.head == "Integral" and not part.things:
+        if isinstance(part, Binder) and part.head == "Integral" and not part.body.things:
             return committed(partial(_integrated, attempt, stuck, part))
     return None
 
@@ -53,7 +53,7 @@ def _integrated(attempt: Attempt, stuck: Stuck, integral: Binder) -> Proof:
         replace(goal.context.assuming(*between), reals=goal.context.reals | {x.name})
     )
     body = substitute(integral.body, {integral.variable: x})
-    for primitive in _primitives(normaliser, body, x):
+    for primitive in primitives(normaliser, body, x):
         node = {
             "rule": "integrate",
             "integral": integral,
@@ -65,7 +65,7 @@ def _integrated(attempt: Attempt, stuck: Stuck, integral: Binder) -> Proof:
     raise Obstacle("no antiderivative was found for an integral")
 
 
-def _primitives(normaliser: Normaliser, body: Term, x: Variable) -> Iterator[Term]:
+def primitives(normaliser: Normaliser, body: Term, x: Variable) -> Iterator[Term]:
     with suppress(Obstacle):
         if (own := _by_ansatz(normaliser, body, x)) is not None:
             yield own

@@ -94,6 +94,7 @@ def _for_things(claim: Claim, eliminating: bool) -> tuple[Prover, ...]:
         matrices.explicit,
         matrices.entrywise,
         relations.indicators,
+        relations.known_sums,
         merging.larger,
         relations.degenerate,
         partial(relations.dependent, tidier),

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+from derivify.kernel.normal_form import Normaliser
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.ratios import Ratio
 from derivify.kernel.structure import replaced
@@ -17,6 +18,7 @@ from derivify.kernel.things import at
 from derivify.language import terms
 from derivify.language.linear import shape
 from derivify.language.terms import ZERO, Apply, Arbitrary, Binder, Term, call, substitute
+from derivify.provers.integrals import primitives
 from derivify.provers.terms import exposed
 from derivify.provers.things.linearity import by_monomial
 from derivify.provers.things.moves import Move, Operator, Tidy, rank
@@ -49,11 +51,17 @@ def by_parts(op: Operator) -> Iterator[Move]:
     for lower in _lowered(op, values[-1]) if values else ():
         with suppress(Obstacle):
             rest = op.write(body / _slope(op, lower))
+            u = op.inner.algebra.context.fresh("u", op.body)
             for guess in (rest * lower, rest, rest * lower * call("log", lower)):
                 with suppress(Obstacle):
                     share = _share(op, _slope(op, guess), body, values[-1])
                     if share is not None:
                         yield _with(op, guess / op.write(share))
+            if op.k.name not in (outer := replaced(rest, lower, u)).free:
+                context = op.outer.algebra.context
+                normaliser = Normaliser(replace(context, reals=context.reals | u.free))
+                for primitive in () if outer.things else primitives(normaliser, outer, u):
+                    yield _with(op, substitute(primitive, {u.name: lower}))
 
 
 def _lowered(op: Operator, value: Apply) -> Iterator[Apply]:
@@ -68,10 +76,10 @@ def _lowered(op: Operator, value: Apply) -> Iterator[Apply]:
 def _share(op: Operator, slope: Ratio, body: Ratio, top: Apply) -> Ratio | None:
     """The fixed c for which slope - c*body has only lower values than `top`."""
     below = slope.denominator * body.denominator
-    (own,), parts = by_monomial(op, body * below) or [()], by_monomial(op, slope * below)
-    if own not in parts:
+    wanted, parts = by_monomial(op, body * below), by_monomial(op, slope * below)
+    if (own := next((powers for powers in wanted if powers in parts), None)) is None:
         return None
-    share = parts[own] / by_monomial(op, body * below)[own]
+    share = parts[own] / wanted[own]
     left = _values(op, op.write(slope - share * body))
     is_lower = not left or _order(left[-1]) < _order(top)
     return share if is_lower and 0 not in op.inner.algebra.signs(share) else None

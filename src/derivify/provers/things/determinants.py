@@ -46,7 +46,8 @@ def common_factor(attempt: Attempt, stuck: Stuck) -> Proof | None:
 
 
 def _length(polynomial: Polynomial) -> int:
-    return sum(map(len, polynomial))
+    """An inverse counts twice."""
+    return sum(1 + letter.inverted for word in polynomial for letter in word)
 
 
 def _is_unit(stuck: Stuck, matrix: Term) -> bool:

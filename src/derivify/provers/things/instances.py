@@ -71,7 +71,7 @@ def _values(term: Term) -> list[Apply]:
 
 
 def _weight(term: Term, defined: list[frozenset[str]]) -> tuple[object, ...]:
-    """By the names that are defined; then by degree, by order of derivative and by offset."""
+    """By the names that are defined; then by degree, order of derivative, variables and offset."""
     values = _values(term)
     forms = [form for value in values for form in filter(None, map(linear_form, value.args))]
     powers = [p.args[1] for p in term.walk() if isinstance(p, Call) and p.head == "pow"]
@@ -80,6 +80,7 @@ def _weight(term: Term, defined: list[frozenset[str]]) -> tuple[object, ...]:
         len(values)
         + sum(getattr(power, "value", 2) - 1 for power in powers if isinstance(term, Binder)),
         max((getattr(value.unknown, "orders", ())[::-1] for value in values), default=()),
+        len(term.free),
         sum(abs(form.constant) + sum(c < 0 for c in form.slopes.values()) for form in forms),
         rank(term),
     )

@@ -49,7 +49,8 @@ def one_sided(attempt: Attempt, stuck: Stuck) -> Proof | None:
     for equation in (own for own in matrix_equations(goal) if own not in attempt.spent):
         for whole, other in (equation.children, equation.children[::-1]):
             first, *rest = spliced(whole, "times")
-            if rest and head_of(other) == "Identity" and agree(size_of(first), size_of(other)):
+            is_square = head_of(other) == "Identity" and agree(size_of(first), size_of(other))
+            if rest and is_square and not stuck.normaliser.holds(call("invertible", first)):
                 node = {"rule": "invertible", "term": first, "other": times(*rest)}
                 known = call("alike", call("Inverse", first), times(*rest))
                 spent = attempt.without([equation, known])

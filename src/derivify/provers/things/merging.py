@@ -12,6 +12,7 @@ from derivify.kernel.hypotheses import divisors
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.operators import extent
 from derivify.kernel.ratios import Ratio, monomial, total
+from derivify.kernel.signs import POSITIVE
 from derivify.kernel.things import at
 from derivify.language import terms
 from derivify.language.linear import shape
@@ -37,8 +38,11 @@ def termwise(
 ) -> Proof | None:
     """The gap is one operator, on terms that all have its sign. The rest is shared among them."""
     goal, algebra, gap = stuck.goal, stuck.normaliser.algebra, _gap(stuck)
-    if gap is None or (relation := head_of(goal.statement)) not in relations:
+    relation = head_of(goal.statement)
+    if gap is None or relation not in relations or (relation == "=" and not goal.statement.things):
         return None
+    if algebra.signs(gap.denominator) <= POSITIVE:
+        gap *= gap.denominator
     for group in operators(goal):
         forms = {term: stuck.normaliser.form(term) for term in group}
         own = {min(form.atoms): term for term, form in forms.items() if algebra.as_atom(form)}

@@ -90,7 +90,9 @@ class Operator:
 
         def hidden(part: Term) -> Term:
             match part:
-                case Call("sin" | "cos" as head, (angle,)) if self.k.name in angle.free:
+                case Call("sin" | "cos" as head, (angle,)) if (
+                    self.k.name in angle.free and not _is_joint(angle)
+                ):
                     is_real = self.inner.algebra.signs(self.inner.form(angle)) <= REAL
                     return Apply(Arbitrary(f"({head})", "function"), (angle,)) if is_real else part
                 case Call("add" | "mul" | "provided"):
@@ -108,6 +110,12 @@ class Operator:
             return part.map(shown) if part.things & _WAVES.keys() else part
 
         return shown(written(self.inner.algebra, ratio))
+
+
+def _is_joint(angle: Term) -> bool:
+    """A wave of a sum of random variables must come apart, for they may be independent."""
+    sorts = [getattr(part.unknown, "sort", "") for part in angle.walk() if isinstance(part, Apply)]
+    return sorts.count("random") > 1
 
 
 def factors(term: Term) -> list[Term]:

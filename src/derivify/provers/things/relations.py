@@ -17,6 +17,7 @@ from derivify.kernel.things import at
 from derivify.language import terms
 from derivify.language.linear import shape
 from derivify.language.terms import Apply, Binder, Call, Term, Variable, call, head_of, substitute
+from derivify.provers import sums
 from derivify.provers.attempt import Attempt, Stuck, committed
 from derivify.provers.polynomials import dependence
 from derivify.provers.terms import exposed
@@ -58,6 +59,17 @@ def dependent(tidier: Tidier, attempt: Attempt, stuck: Stuck) -> Proof | None:
                 parts = zip(found, bodies, strict=False)
                 move = linear(op, [(op.write(-c), op.over(b)) for c, b in parts if not c.is_zero])
                 return attempt.by(goal, move.node, tidier.pointwise, attempt.without([term]))
+    return None
+
+
+def known_sums(attempt: Attempt, stuck: Stuck) -> Proof | None:
+    """Put in the closed form of a sum that has no unknown thing in it."""
+    goal = stuck.goal
+    for part in exposed(goal.statement) if goal.statement.things else ():
+        if isinstance(part, Binder) and part.head == "Sum" and not part.things:
+            for value in sums.closed_forms(goal, part):
+                node = {"rule": "replace", "old": part, "new": value}
+                return attempt.by(goal, node, attempt.prove)
     return None
 
 

@@ -18,7 +18,7 @@ from derivify.kernel.normal_form import Normaliser
 from derivify.kernel.obstacles import Obstacle
 from derivify.kernel.ratios import ONE, ZERO, Ratio, monomial, total
 from derivify.kernel.words import Letter, Polynomial, Word
-from derivify.language.matrices import minus
+from derivify.language.matrices import agree, minus
 from derivify.language.terms import Term, call, head_of
 from derivify.provers.polynomials import coefficients
 from derivify.provers.things.elimination import by_hypothesis
@@ -115,6 +115,13 @@ class System:
             self._note(self._between(ONE, inverse, rule, ()))
         if (inverse := self._inverse(lead[-1])) is not None:
             self._note(self._between(ONE, (), rule, inverse))
+
+        for place in (p for p in self._words.ones(lead) if 0 < p < len(lead)):
+            # In G(A + uv') = I, the columns G*u and Inverse(A)*u are multiples of each other.
+            for inverse in filter(None, (self._inverse(w[-1]) for w in rule.polynomial if w)):
+                column = lead[place - 1 : place]
+                if agree(self._words.size(inverse[0])[1:], self._words.size(column[0])[:1]):
+                    self._note(self._between(ONE, (), rule, inverse + column))
 
     def _inverse(self, letter: Letter) -> Word | None:
         symbol = self._words.symbols[letter.symbol]

@@ -144,7 +144,7 @@ class Tidier:
             yield from [partial(ranges.swapped, self, op)] * (head != "Product")
             if head == "Expectation":
                 yield from (partial(moments.factored, self, op), partial(moments.of_a_product, op))
-            if head == "Integral" and part.things:
+            if head == "Integral" and part.body.things:
                 yield from (partial(own, op) for own in (calculus.by_parts, calculus.substituted))
                 yield partial(calculus.from_the_origin, self, op)
         if self._plain and part.things and head != "ForAll":
