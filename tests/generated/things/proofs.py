@@ -12,7 +12,8 @@ EXPECTED = ("not proved", *(f"proved and true: {family}" for family in laws.FAMI
 def case(seed):
     random = Random(seed)
     line = laws.law(seed, random)
-    claim = (line if random.random() < 0.25 else laws.slipped(line, random)).claim
+    intact = seed // len(laws.FAMILIES) % 4 == 0  # every fourth round of the families
+    claim = (line if intact else laws.slipped(line, random)).claim
     if proved(claim, goals=15 if seed < QUICK else 60) is None:  # a search that fails is slow
         return "not proved"
     seen = models.require_true(claim, random)
