@@ -14,7 +14,8 @@ def case(seed):
     line = laws.law(seed, random)
     intact = seed // len(laws.FAMILIES) % 4 == 0  # every fourth round of the families
     claim = (line if intact else laws.slipped(line, random)).claim
-    if proved(claim, goals=15 if seed < QUICK else 60) is None:  # a search that fails is slow
+    hurried = seed < QUICK and not intact  # a search that fails is slow
+    if proved(claim, goals=15 if hurried else 200) is None:
         return "not proved"
     seen = models.require_true(claim, random)
     return f"proved and true: {line.family}" if seen else "proved, with no reference"
