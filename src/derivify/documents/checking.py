@@ -92,5 +92,7 @@ def _report(question: Question, judgement: Judgement, typed: str) -> LineReport:
         note.strip(),
         source=question.source,
         typed=typed,
+        sides=question.sides,
+        display=question.display,
     )
     return LineReport(line, Finding(statement, where, judgement.result, claim=claim))

@@ -89,11 +89,15 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Repair:
-    """A refuted claim "holds if `change`". It then reads `claim`, on the domain `where`."""
+    """A refuted claim "holds if `change`". It then reads `claim`, on the domain `where`.
+
+    In a document, `edit` has a piece of the author's LaTeX, and what to write for it.
+    """
 
     change: str
     _mended: Claim = field(repr=False)
     result: Result
+    edit: tuple[str, str] | None = None
 
     @property
     def claim(self) -> str:
@@ -111,6 +115,7 @@ class Repair:
             "change": self.change,
             "claim": self.claim,
             "where": self.where,
+            **({"edit": {"old": self.edit[0], "new": self.edit[1]}} if self.edit else {}),
             **self.result.as_json(),
         }
 
@@ -118,7 +123,8 @@ class Repair:
 @dataclass(frozen=True)
 class Result:
     """A verdict. `reason` says why a claim is undecided, why a checked one was not proved, or
-    that a proved one is no more than a lemma. `hypotheses` are those that its proof needs."""
+    that a proved one is no more than a lemma. `hypotheses` are those that its proof needs.
+    A `suspect` line of a document is undecided, but fails as read and should be looked at."""
 
     verdict: Verdict
     reason: str = ""
@@ -128,6 +134,7 @@ class Result:
     repair: Repair | None = None
     _heading: str = field(default="", repr=False, compare=False)  # its claim, in Markdown
     hypotheses: tuple[str, ...] = ()
+    suspect: bool = False
 
     def __post_init__(self) -> None:
         if (self.verdict is Verdict.PROVED) != (self.certificate is not None):
@@ -187,4 +194,5 @@ class Result:
             "certificate": self.certificate,
             "repair": self.repair and self.repair.as_json(),
             **({"hypotheses": list(self.hypotheses)} if self.hypotheses else {}),
+            **({"suspect": True} if self.suspect else {}),
         }

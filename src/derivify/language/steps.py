@@ -12,6 +12,24 @@ from derivify.language.results import Result, Verdict
 from derivify.language.terms import Named, Term
 
 
+@dataclass(frozen=True)
+class Premise:
+    """What a document `says` elsewhere, and one of its lines used. A custom has no place."""
+
+    says: str
+    place: Place | None = None
+    label: str = ""
+
+    def as_json(self) -> dict[str, Any]:
+        place = self.place
+        return {
+            "says": self.says,
+            "label": self.label or None,
+            "line": place and place.line,
+            **({"cell": place.cell} if place and place.cell else {}),
+        }
+
+
 @dataclass(eq=False)
 class Line:
     """One line of a derivation, as it is printed.
@@ -48,6 +66,9 @@ class Line:
     is_consequence: bool = False  # of the first line that it uses, at the same point
     error: str = ""
     typed: str = ""  # the lines of the document that it stands on
+    sides: tuple[str, ...] = ()  # its left side, relation and right side, in LaTeX with no macros
+    display: int = 0  # which of the document's displays it is in
+    context: tuple[Premise, ...] = ()
 
     @property
     def cited(self) -> tuple[Line, ...]:
@@ -133,6 +154,7 @@ class LineReport:
             **self.printed.as_json(),
             "uses": list(dict.fromkeys(cited.label for cited in line.cited)),
             **({"given": [own.label for own in line.rests_on]} if line.rests_on else {}),
+            **({"context": [own.as_json() for own in line.context]} if line.context else {}),
             "note": line.note or None,
             "correction": corrected and {**corrected.as_json(), "why": line.why},
         }

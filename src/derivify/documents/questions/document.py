@@ -40,7 +40,9 @@ def questions_of(
 ) -> tuple[list[Question], Symbols]:
     document = _Document(displays, directives)
     return [
-        q for position in range(len(displays)) for q in document.questions(position)
+        replace(q, display=position)
+        for position in range(len(displays))
+        for q in document.questions(position)
     ], document.symbols
 
 
@@ -185,6 +187,8 @@ class _Document:
             tokens, place = [*before.tokens, side.relation, *side.tokens], side.relation.place
             source, lines = as_latex(tokens).replace(TEXT, ""), _lines(tokens, place)
             question = Question(label, place, source, Verdict.UNREAD, "", index > 1, lines=lines)
+            spelt = tuple(map(as_latex, (before.tokens, [side.relation], side.tokens)))
+            question = replace(question, sides=spelt)
             if not before.tokens and index == 1 and self._right_sides:
                 doubt = "it is read as going on from the last display"
                 left = ReadSide({"": self._right_sides[""]}, (doubt,))

@@ -89,3 +89,5 @@ class Question:
     force: Force = Force.ASSUMED
     ties: tuple[tuple[Term, Term], ...] = ()
     lines: range = range(0)  # of its file, from the start of its left side to the end of its right
+    sides: tuple[str, ...] = ()
+    display: int = 0

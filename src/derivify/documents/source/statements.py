@@ -38,6 +38,7 @@ class Side:
     rows: list[Row] = field(default_factory=list)
     doubt: str = ""
     opens_row: bool = False  # with its relation, as a line of a calculation does
+    cites: list[str] = field(default_factory=list)  # labels or numbers, over or beside its relation
 
 
 @dataclass(eq=False)
@@ -46,6 +47,7 @@ class Chain:
     conditions: list[list[Token]] = field(default_factory=list)
     remarks: str = ""
     in_implication: bool = False
+    is_implied: bool = False  # by the chain before it, with an arrow between them
     doubt: str = ""
 
     @property
