@@ -65,6 +65,10 @@ class Batch:
         return reports
 
     @property
+    def passed_over(self) -> int:
+        return self.without_mathematics + len(self.faults)
+
+    @property
     def summary(self) -> str:
         parts = (
             f"{counted(self.checked, 'file')} checked",

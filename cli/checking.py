@@ -15,9 +15,9 @@ from derivify.language.errors import InputError
 from derivify.language.markup import printable
 from derivify.language.results import Verdict
 from derivify.language.steps import ChainReport, LineReport
-from derivify.reports import files, findings, terminal
+from derivify.reports import files, findings, lint, terminal
 from derivify.reports.findings import Format
-from derivify.reports.lint import print_lint
+from derivify.reports.marks import FINDINGS, SUSPECT, is_of_document, standing_mark
 from derivify.running.runner import Progress
 
 if TYPE_CHECKING:
@@ -28,17 +28,38 @@ Check = Callable[[Progress], list[ChainReport]]
 
 @dataclass(frozen=True)
 class Output:
-    """How a run is shown, and which verdicts fail it."""
+    """How a run is shown, and what fails it."""
 
     json: bool
-    failing: frozenset[Verdict]
+    strict: bool = False
+    fail_on: str | None = None
     out: Path | None = None
-    format: Format = Format.FULL
+    format: Format = Format.TEXT
+    verbose: bool = False
+
+    def __post_init__(self) -> None:
+        if self.fail_on not in (None, *FINDINGS):
+            raise InputError(f"--fail-on takes {' or '.join(FINDINGS)}, not {self.fail_on!r}")
+        if self.fail_on and self.strict:
+            raise InputError("give --strict or --fail-on, not both")
+        if self.json and self.format is not Format.TEXT:
+            raise InputError("give --json or --format, not both")
+
+    @property
+    def failing(self) -> frozenset[str]:
+        return failing_marks(self.strict, self.fail_on)
+
+    @property
+    def listed(self) -> frozenset[str]:
+        """The marks of a document's steps that are shown, where not all are."""
+        return frozenset(FINDINGS).union(self.failing if self.verbose or self.strict else ())
 
 
-def failing_verdicts(strict: bool, only_refuted: bool = False) -> frozenset[Verdict]:
-    unsettled = [Verdict.UNDECIDED, Verdict.UNREAD, *[Verdict.CHECKED] * strict]
-    return frozenset([Verdict.REFUTED, *([] if only_refuted else unsettled)])
+def failing_marks(strict: bool, fail_on: str | None = None) -> frozenset[str]:
+    if fail_on is not None:
+        return frozenset([Verdict.REFUTED, fail_on])
+    unsettled = [SUSPECT, Verdict.UNDECIDED, Verdict.UNREAD, *[Verdict.CHECKED] * strict]
+    return frozenset([Verdict.REFUTED, *unsettled])
 
 
 def check_and_report(
@@ -64,7 +85,7 @@ def check_and_report(
         sys.stdout.write(files.results_json(reports, faults))
     else:
         _print(reports, output, errors)
-        if batch is not None:
+        if batch and (output.verbose or batch.passed_over or not all(map(is_of_document, reports))):
             print(batch.summary)
     sys.stdout.flush()
     for fault in errors:
@@ -75,16 +96,25 @@ def check_and_report(
 
 
 def _print(reports: list[ChainReport], output: Output, errors: list[InputError]) -> None:
+    if output.format is Format.TEXT:
+        _print_text(reports, output)
+        return
+    chosen = findings.chosen(reports, output.listed, output.failing)
     if output.format is Format.CONCISE:
-        print(*findings.concise(reports, output.failing), sep="\n")
-    elif output.format is Format.GITHUB:
-        print(*findings.annotations(reports, output.failing, errors), sep="\n")
+        rows = [*map(findings.concise, chosen)]
     else:
-        documents = [own for own in reports if any(line.line.source for line in own.lines)]
-        if modules := [own for own in reports if not any(line.line.source for line in own.lines)]:
-            terminal.print_reports(modules)
-        if documents:
-            print_lint(documents)
+        rows = [*map(findings.annotation, chosen), *map(findings.fault_annotation, errors)]
+    print(*rows, terminal.tally([line for chain in reports for line in chain.lines]), sep="\n")
+
+
+def _print_text(reports: list[ChainReport], output: Output) -> None:
+    if modules := [chain for chain in reports if not is_of_document(chain)]:
+        terminal.print_reports(modules)
+    documents = [chain for chain in reports if is_of_document(chain)]
+    if documents and output.verbose:
+        lint.print_every_step(documents)
+    elif documents:
+        lint.print_findings(documents, output.listed)
 
 
 def _write_report(
@@ -104,8 +134,8 @@ def _write_report(
         print(f"The report is {out / 'index.html'}", file=sys.stderr)
 
 
-def exit_status(lines: Sequence[LineReport], failing: frozenset[Verdict]) -> int:
+def exit_status(lines: Sequence[LineReport], failing: frozenset[str]) -> int:
     if any(line.error for line in lines):
         return BAD_INPUT
-    standing = {line.standing for line in lines}
+    standing = set(map(standing_mark, lines))
     return REFUTED if Verdict.REFUTED in standing else UNSETTLED if standing & failing else 0

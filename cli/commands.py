@@ -30,7 +30,7 @@ Jobs = Annotated[int | None, typer.Option(help="Steps to check at once.  [defaul
 Strict = Annotated[bool, typer.Option("--strict", help="Fail a step that is only checked.")]
 FailOn = Annotated[
     str | None,
-    typer.Option(metavar="refuted", help="Fail on nothing less: a step may stay undecided."),
+    typer.Option(metavar="refuted|suspect", help="Fail on nothing less than this."),
 ]
 Out = Annotated[
     Path | None,
@@ -55,20 +55,19 @@ def _print_version(asked: bool) -> None:
 
 
 def _output(
-    json: bool, strict: bool, fail_on: str | None, out: Path | None = None, format: str = "full"
+    json: bool,
+    strict: bool,
+    fail_on: str | None,
+    out: Path | None = None,
+    format: str = "text",
+    verbose: bool = False,
 ) -> "Output":
-    from derivify.cli.checking import Output, failing_verdicts
+    from derivify.cli.checking import Output
     from derivify.reports.findings import Format
 
-    if fail_on not in (None, "refuted"):
-        raise InputError(f"--fail-on takes refuted, not {fail_on!r}")
-    if fail_on and strict:
-        raise InputError("give --strict or --fail-on, not both")
     if format not in list(Format):
         raise InputError(f"--format is one of {', '.join(Format)}, not {format!r}")
-    if json and format != Format.FULL:
-        raise InputError("give --json or --format, not both")
-    return Output(json, failing_verdicts(strict, bool(fail_on)), out, Format(format))
+    return Output(json, strict, fail_on, out, Format(format), verbose)
 
 
 @app.callback()
@@ -120,10 +119,13 @@ def check(
     format: Annotated[
         str,
         typer.Option(
-            metavar="full|concise|github",
-            help="Every step; one line a finding; or annotations for a pull request.",
+            metavar="text|concise|github",
+            help="For reading; one line a finding; or annotations for a pull request.",
         ),
-    ] = "full",
+    ] = "text",
+    verbose: Annotated[
+        bool, typer.Option("--verbose", "-v", help="List more of a document than its findings.")
+    ] = False,
     timeout: Timeout = DEFAULT_TIMEOUT,
     jobs: Jobs = None,
     strict: Strict = False,
@@ -136,7 +138,7 @@ def check(
     from derivify.cli.batches import Batch, check_file
     from derivify.cli.checking import check_and_report
 
-    output = _output(json, strict, fail_on, out, format)
+    output = _output(json, strict, fail_on, out, format, verbose)
     if len(files) == 1 and not os.path.isdir(files[0]):
         check_one = partial(check_file, files[0], directives, timeout, jobs)
         check_and_report(check_one, output, files[0].name)

@@ -89,12 +89,12 @@ class StepTest(pytest.Item):
         self.line = line
 
     def runtest(self) -> None:
-        from derivify.cli.checking import exit_status, failing_verdicts
+        from derivify.cli.checking import exit_status, failing_marks
         from derivify.reports.terminal import step_text
 
         assert isinstance(self.parent, DerivationTests)
         report = self.parent.reports[self.line]
-        if exit_status([report], failing_verdicts(self.config.getoption("derivify_strict"))):
+        if exit_status([report], failing_marks(self.config.getoption("derivify_strict"))):
             pytest.fail(step_text(report), pytrace=False)
 
     def reportinfo(self) -> tuple[Path | str, int | None, str]:

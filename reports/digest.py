@@ -13,6 +13,7 @@ from derivify.language.claims import Claim
 from derivify.language.errors import InputError
 from derivify.language.results import Counterexample, Result, Verdict, point_text
 from derivify.language.steps import ChainReport, Line, LineReport
+from derivify.reports.marks import SUSPECT, is_of_document, mark_of, share_decided
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,10 @@ class Entry:
     @property
     def verdict(self) -> Verdict:
         return self.report.printed.result.verdict
+
+    @property
+    def mark(self) -> str:
+        return mark_of(self.report.printed.result)
 
     @property
     def name(self) -> str:
@@ -111,16 +116,18 @@ class Digest:
             entry.given = [by_line[own] for own in line.given if own in by_line]
         self.entries = list(by_line.values())
         self.chains = [(c.title, [by_line[own.line] for own in c.lines]) for c in reports]
-        self.counts = Counter(entry.verdict for entry in self.entries)
+        self.has_document = any(map(is_of_document, reports))
+        self.counts = Counter(entry.mark for entry in self.entries)
         refuted = self._of(Verdict.REFUTED)
         self.entering = [entry for entry in refuted if not entry.inherits]
         self.inheriting = [entry for entry in refuted if entry.inherits]
+        self.suspects = self._of(SUSPECT)
         self.unsettled = self._of(Verdict.UNDECIDED, Verdict.UNREAD)
         holding = in_order(entry for entry in self.entries if entry.report.printed.result.holds)
         self.unsupported = [entry for entry in holding if entry.report.printed.follows is False]
 
-    def _of(self, *verdicts: Verdict) -> list[Entry]:
-        return in_order(entry for entry in self.entries if entry.verdict in verdicts)
+    def _of(self, *marks: str) -> list[Entry]:
+        return in_order(entry for entry in self.entries if entry.mark in marks)
 
     @property
     def results(self) -> list[tuple[str, Entry]]:
@@ -136,13 +143,19 @@ class Digest:
         wrong, total = len(self.entering) + len(self.inheriting), len(self.entries)
         verb = "is" if wrong < 2 else "are"
         text = f"{wrong or 'None'} of {counted(total, 'step')} {verb} false as written."
+        if self.has_document:  # much of it may not have been decided
+            text = f"{counted(wrong, 'step') if wrong else 'No step'} {verb} refuted."
         if self.inheriting:
             text += f" Errors enter at {len(self.entering)} of them; the others only inherit one."
-        mended = sum(bool(e.mend and e.mend.result.holds) for e in self.entries)
+        mended = sum(bool(e.mend and e.mend.result.holds) for e in self._of(Verdict.REFUTED))
         if mended:
             which = "each" if mended == wrong > 1 else "it" if wrong == 1 else mended
             text += f" A correction that holds is given for {which}."
-        if self.unsettled:
+        if doubted := len(self.suspects):
+            text += f" {counted(doubted, 'step')} {'is' if doubted == 1 else 'are'} suspect."
+        if self.has_document:
+            text += f" In all, {share_decided(entry.report for entry in self.entries)}."
+        elif self.unsettled:
             text += f" {counted(len(self.unsettled), 'step')} could not be read or decided."
         if self._faults:
             text += f" Not checked at all: {'; '.join(map(str, self._faults))}."

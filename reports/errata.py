@@ -8,12 +8,17 @@ from derivify.language.claims import Claim
 from derivify.language.markup import latex_text, markdown_text
 from derivify.language.results import Result
 from derivify.reports.digest import Digest, Entry, Subject, witness_sentence
+from derivify.reports.remarks import origin, quoted
 
 _METHOD = (
     "Each line below was tested by derivify, in exact rational arithmetic or with rigorous error"
     " bounds. A correction is called proved if a verified proof covers its domain, and checked if"
     " it agreed at every point that was tried. Where we have misread the notation or the intent,"
     " we would be glad to be put right."
+)
+_SUSPECT = (
+    "These are not refuted. Each fails as we read it, and we found nothing in the document that"
+    " explains why. It may rest on a fact or a meaning that we have missed."
 )
 _PREAMBLE = r"""\documentclass[11pt]{article}
 \usepackage[T1]{fontenc}
@@ -96,28 +101,38 @@ def _blocks(digest: Digest, subject: Subject) -> Iterator[Block]:
         yield from [Block([heading], 2)] if entries else []
         for entry in entries:
             yield from _erratum(entry)
+    if digest.suspects:
+        yield from (Block(["Lines that are suspect"], 2), Block([_SUSPECT]))
+        for entry in digest.suspects:
+            yield from _erratum(entry)
 
 
 def _erratum(entry: Entry) -> Iterator[Block]:
     line, printed, mend = entry.line, entry.report.printed, entry.mend
-    assert printed.claim is not None
     place = f", {line.place.in_file}" if line.source and line.label and line.place else ""
     yield Block([f"{'Step' if line.label else 'At'} {entry.name}{place}"], 3)
-    yield from _stated("As written", printed.claim)
-    definitions = typeset_definitions(printed.claim, *([mend.claim] if mend else []))
-    if definitions and not line.source:  # where the note gives them
-        yield Block(["Here"])
+    if printed.claim is None:
+        yield Block([f"As written: {quoted(line.source)}"])
+    else:
+        yield from _stated("As written", printed.claim)
+    if printed.claim and not line.source:  # a document's note gives the definitions
+        definitions = typeset_definitions(printed.claim, *([mend.claim] if mend else []))
+        yield from [Block(["Here"])] if definitions else []
         yield from (Block([Math(definition)]) for definition in definitions)
     cited = ", ".join(dict.fromkeys(own.name for own in entry.cited))
     witness = printed.result.counterexample
+    doubt = printed.result.reason if printed.result.suspect else ""
     sentences = [
         line.note,
-        witness_sentence(witness) if witness else f"It is {entry.verdict}.",
+        witness_sentence(witness) if witness else "" if doubt else f"It is {entry.mark}.",
+        doubt and f"It is suspect: {doubt}",
+        *(f"It uses {origin(own, line.place)}: {quoted(own.says)}." for own in line.context),
         *_uses(printed.result),
         {True: f"It follows from {cited}.", False: f"It does not follow from {cited}.", None: ""}[
             printed.follows
         ],
         mend.why if mend else "",
+        _edit(printed.result),
     ]
     yield Block([text + "." * text[-1].isalnum() for text in sentences if text])
     if mend is not None:
@@ -128,6 +143,13 @@ def _erratum(entry: Entry) -> Iterator[Block]:
             mend.claim,
         )
         yield from (Block([sentence]) for sentence in _uses(mend.result))
+
+
+def _edit(result: Result) -> str:
+    if result.repair is None or result.repair.edit is None:
+        return ""
+    old, new = (quoted(text) or "nothing" for text in result.repair.edit)
+    return f"In the source, {old} becomes {new}."
 
 
 def _uses(result: Result) -> list[str]:

@@ -1,6 +1,6 @@
 """One line for each finding: for an editor, or as annotations for a pull request on GitHub."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Sequence
 from enum import StrEnum
 
 from derivify.language.errors import InputError, Place
@@ -8,73 +8,58 @@ from derivify.language.markup import printable
 from derivify.language.prose import shortened
 from derivify.language.results import Verdict
 from derivify.language.steps import ChainReport, LineReport
-from derivify.reports.lint import witness_words
-from derivify.reports.terminal import tally
+from derivify.reports import remarks
+from derivify.reports.marks import is_of_document, mark_of, standing_mark
 
 _LONGEST_SOURCE, _LONGEST_ANNOTATED = 200, 2000
-_LEVELS = {Verdict.REFUTED: "error", Verdict.UNREAD: "notice"}
+_LEVELS: dict[str, str] = {Verdict.REFUTED: "error", Verdict.UNREAD: "notice"}
 
 
 class Format(StrEnum):
-    FULL = "full"
+    TEXT = "text"
     CONCISE = "concise"
     GITHUB = "github"
 
 
-def concise(reports: Sequence[ChainReport], failing: frozenset[Verdict]) -> Iterator[str]:
-    for report in _findings(reports, failing):
-        source = shortened(" ".join(_source(report).split()), _LONGEST_SOURCE)
-        yield printable(f"{report.line.place}: {_words(report)} | {source}")
-    yield _total(reports)
+def chosen(
+    reports: Sequence[ChainReport], listed: Collection[str], failing: Collection[str]
+) -> list[LineReport]:
+    """A document's steps whose mark is `listed`, and a module's that fail the run."""
+    return [
+        line
+        for chain in reports
+        for marks in [listed if is_of_document(chain) else failing]
+        for line in chain.lines
+        if standing_mark(line) in marks and not line.error
+    ]
 
 
-def annotations(
-    reports: Sequence[ChainReport], failing: frozenset[Verdict], faults: Sequence[InputError]
-) -> Iterator[str]:
-    for report in _findings(reports, failing):
-        source = shortened(_source(report), _LONGEST_ANNOTATED).split("\n")
-        level = _LEVELS.get(report.standing, "warning")
-        rows = [_words(report), *source, *filter(None, _reading(report))]
-        yield _command(level, report.line.place, report.standing, rows)
-    yield from (fault_annotation(fault) for fault in faults)
-    yield _total(reports)
+def concise(report: LineReport) -> str:
+    source = remarks.quoted(remarks.source_of(report), _LONGEST_SOURCE)
+    return printable(f"{report.line.place}: {_words(report)} | {source}")
+
+
+def annotation(report: LineReport) -> str:
+    source = shortened(remarks.source_of(report), _LONGEST_ANNOTATED).split("\n")
+    context, mark = remarks.context_words(report.line), standing_mark(report)
+    rows = [_words(report), *source, *context, *remarks.reading_words(report)]
+    return _command(_LEVELS.get(mark, "warning"), report.line.place, mark, rows)
 
 
 def fault_annotation(fault: InputError) -> str:
     return _command("error", fault.place, "bad input", [fault.cause])
 
 
-def _findings(reports: Sequence[ChainReport], failing: frozenset[Verdict]) -> Iterator[LineReport]:
-    lines = (line for chain in reports for line in chain.lines)
-    return (line for line in lines if line.standing in failing and not line.error)
-
-
-def _total(reports: Sequence[ChainReport]) -> str:
-    return tally([line for chain in reports for line in chain.lines])
-
-
-def _source(report: LineReport) -> str:
-    return report.line.typed or report.line.source or report.printed.statement
-
-
-def _reading(report: LineReport) -> list[str]:
-    line, printed = report.line, report.printed
-    is_read = bool(line.source and printed.statement)
-    return [
-        f"read as {printed.statement}" * is_read,
-        printed.where and f"for {printed.where}",
-        line.note,
-    ]
-
-
 def _words(report: LineReport) -> str:
     is_mended = report.corrected is not None and report.corrected.result.holds
     result = (report.corrected if is_mended and report.corrected else report.printed).result
     label, witness = report.line.label, result.counterexample
+    failure = remarks.witness_words(witness) if witness else ""
     parts = [
-        f"({label}) " * bool(label) + result.verdict + (witness_words(witness) if witness else ""),
-        witness.reason if witness else result.reason,
-        f"{result.repair} ({result.repair.result.verdict})" if result.repair else "",
+        f"({label}) " * bool(label) + mark_of(result) + failure,
+        witness.reason if witness else "",
+        result.reason if result.suspect or not witness else "",
+        remarks.repair_words(result.repair) if result.repair else "",
     ]
     return "; ".join(filter(None, parts))
 

@@ -3,11 +3,9 @@
 from base64 import b64encode
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache
 from itertools import islice
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from latex2mathml.converter import convert
 from markupsafe import Markup, escape
 
 from derivify.compiler import typesetting
@@ -15,14 +13,17 @@ from derivify.kernel.lemmas import LEMMAS
 from derivify.language.markup import printable
 from derivify.language.results import Verdict
 from derivify.language.terms import Term
-from derivify.reports import graph
+from derivify.reports import displays, graph, remarks
 from derivify.reports.digest import Digest, Subject, witness_sentence
+from derivify.reports.marks import SUSPECT
+from derivify.reports.mathml import breakable, mathml
 from derivify.reports.proofs import outline
 
-MARKS = {
+_SIGNS: dict[str, str] = {
     Verdict.PROVED: "\u2713",
     Verdict.CHECKED: "\u2248",
     Verdict.REFUTED: "\u2717",
+    SUSPECT: "!",
     Verdict.UNDECIDED: "?",
     Verdict.UNREAD: "\u2026",
     Verdict.DEFINITION: "\u2261",
@@ -47,7 +48,12 @@ def page(digest: Digest, subject: Subject, pictures: Sequence[Picture] = ()) -> 
         finalize=lambda v: printable(v) if type(v) is str else v,
     )
     environment.filters |= {
-        "math": _mathml,
+        "math": mathml,
+        "breakable": breakable,
+        "displays": displays.displays_of,
+        "row": displays.row_of,
+        "origin": remarks.origin,
+        "source": remarks.source_of,
         "words": _words,
         "base64": lambda data: b64encode(data).decode(),
         "claim": typesetting.typeset_claim,
@@ -62,18 +68,12 @@ def page(digest: Digest, subject: Subject, pictures: Sequence[Picture] = ()) -> 
         subject=subject,
         pictures=pictures,
         definitions=typesetting.typeset_definitions,
-        marks=MARKS,
+        marks=_SIGNS,
+        anchors=displays.anchors_of(digest.entries),
         lemmas=LEMMAS,
         node_height=graph.HEIGHT,
         most_remarks=_MOST_REMARKS,
     )
-
-
-@cache
-def _mathml(latex: str, display: str = "inline") -> Markup:
-    """Only for LaTeX that was typeset here, in which no character of a user's is markup."""
-    mathml = convert(latex, display=display).replace("<mi>&#x0007E;</mi>", "<mo>&#x223C;</mo>")
-    return Markup(mathml.replace(' xmlns="http://www.w3.org/1998/Math/MathML"', ""))
 
 
 def _words(parts: Iterable[str | Term]) -> Markup:
@@ -81,7 +81,7 @@ def _words(parts: Iterable[str | Term]) -> Markup:
     for part in parts:
         if isinstance(part, Term):
             text += Markup(' <span class="formula">{}</span>').format(
-                _mathml(typesetting.typeset(part))
+                mathml(typesetting.typeset(part))
             )
         else:
             text += escape(" " * (part[:1] not in ",.:") + printable(part))

@@ -15,13 +15,15 @@ from derivify.language.results import VERDICT_WIDTH, Verdict
 from derivify.language.steps import ChainReport, Finding, LineReport
 from derivify.reports.digest import counted, leading_number
 from derivify.reports.layout import paragraph, print_rows
+from derivify.reports.marks import MARKS, SUSPECT, mark_of
 from derivify.running import runner
 
 _LONGEST_ALIGNED_LABEL = 14
-STYLES = {
+STYLES: dict[str, str] = {
     Verdict.PROVED: "bold green",
     Verdict.CHECKED: "green",
     Verdict.REFUTED: "bold red",
+    SUSPECT: "bold magenta",
     Verdict.UNDECIDED: "bold yellow",
     Verdict.DEFINITION: "dim",
     Verdict.UNREAD: "yellow",
@@ -134,8 +136,8 @@ def _correction(report: LineReport, corrected: Finding, indent: int) -> list[Tex
 
 
 def tally(lines: Sequence[LineReport]) -> str:
-    counts = Counter(line.printed.result.verdict for line in lines)
-    listed = ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
+    counts = Counter(mark_of(line.printed.result) for line in lines)
+    listed = ", ".join(f"{counts[mark]} {mark}" for mark in MARKS if counts[mark])
     return f"{counted(len(lines), 'step')}: {listed or 'none was checked'}."
 
 
@@ -160,6 +162,7 @@ def summary(reports: Sequence[ChainReport]) -> list[Text]:
             [r for r in refuted if r.standing is not Verdict.REFUTED],
         ),
         ("Standing refuted", [r for r in refuted if r.standing is Verdict.REFUTED]),
+        ("Suspect", [r for r in lines if r.printed.result.suspect]),
     ):
         if chosen:
             labels = dict.fromkeys(

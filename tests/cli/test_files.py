@@ -1,4 +1,4 @@
-"""`check` on several files, and the forms in which it gives its findings."""
+"""`check` on several files."""
 
 import json
 import sys
@@ -11,7 +11,7 @@ from derivify import InputError
 from derivify.cli import batches
 from derivify.cli.commands import app
 
-TRUE, FALSE, UNREAD = "$$1 + 1 = 2$$", "$$2 + 2 = 5 \\tag{1}$$", "$$\\sqrt[3]{2} = \\sqrt2\\odd$$"
+TRUE, FALSE, UNREAD = "$$1 + 1 = 2$$", "$$2 + 2 = 5 \\tag{1}$$", "$$1 = ) + ($$"
 MODULE = """from derivify import Derivation
 from neighbour import value
 with Derivation("Mine") as d:
@@ -75,9 +75,9 @@ def test_a_folder_gives_each_document_once_and_runs_no_code(check):
     }
     done = check(files, "book")
     assert done.exit_code == 1
-    assert done.stdout.splitlines()[-3:] == [
-        "2 steps: 1 proved, 1 refuted.",
-        "Standing refuted: book/parts/two.Rmd:1.",
+    assert done.stdout.startswith("book/parts/two.Rmd:1: (1) refuted\n")
+    assert done.stdout.splitlines()[-2:] == [
+        "1 refuted; 2 of 2 claims decided. --verbose lists all.",
         "2 files checked; 1 with no displayed mathematics.",
     ]
     assert "book/mine.py: not run" in done.stderr
@@ -112,10 +112,10 @@ def test_the_status_is_that_of_the_worst_file(check, text, flags, status):
         (["a.md"], "a.md: no displayed mathematics"),
         ([".", "--directives", "d"], "is for one document"),
         ([".", "--timeout", "0"], "timeout"),
-        (["a.md", "--format", "xml"], "one of full, concise, github"),
+        (["a.md", "--format", "xml"], "one of text, concise, github"),
         (["a.md", "--format", "github", "--json"], "not both"),
         (["a.md", "--fail-on", "refuted", "--strict"], "not both"),
-        (["a.md", "--fail-on", "proved"], "takes refuted"),
+        (["a.md", "--fail-on", "proved"], "takes refuted or suspect"),
     ],
 )
 def test_bad_input(check, words, message):
@@ -125,7 +125,8 @@ def test_bad_input(check, words, message):
 
 def test_concise_gives_each_finding_as_it_was_typed(check):
     text = f"{TRUE}\n\n$$\n\\dfrac12 + 1\n  = \\sqrt{{4}}\n$$\n\n{UNREAD}"
-    refuted, unread, total = check({"a.md": text}, "a.md", "--format=concise").stdout.splitlines()
+    done = check({"a.md": text}, "a.md", "--format=concise", "--verbose")
+    refuted, unread, total = done.stdout.splitlines()
     assert refuted.startswith("a.md:5: refuted: 3/2 against 2")
     assert refuted.endswith(r" | \dfrac12 + 1 = \sqrt{4}")
     assert unread.startswith("a.md:8: unread; ")
@@ -134,8 +135,8 @@ def test_concise_gives_each_finding_as_it_was_typed(check):
 
 
 def test_a_root_comes_back_as_latex(check):
-    (step,) = json.loads(check({"a.tex": UNREAD}, "a.tex", "--json").stdout)["steps"]
-    assert step["source"] == r"\sqrt[3]{2}=\sqrt{2}\odd"
+    done = check({"a.tex": r"$$\sqrt[3]{8} = \sqrt4$$"}, "a.tex", "--json")
+    assert json.loads(done.stdout)["steps"][0]["source"] == r"\sqrt[3]{8}=\sqrt{4}"
 
 
 def test_in_an_annotation_text_stays_text(check):

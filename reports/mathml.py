@@ -1,0 +1,102 @@
+"""LaTeX as MathML, in which nothing that a user wrote is markup.
+
+latex2mathml's own text is not safe: it unescapes the words of a \\text, and keeps \\href and
+\\style. So its tree is written out here, with only the tags and attributes that lay out a formula.
+"""
+
+import re
+import unicodedata
+from contextlib import suppress
+from functools import lru_cache
+from html import unescape
+from xml.etree.ElementTree import Element
+
+from latex2mathml.converter import convert_to_element
+from markupsafe import Markup, escape
+
+from derivify.language.markup import printable
+from derivify.language.prose import shortened
+from derivify.reports.spacing import summands
+
+_ARITIES = {
+    **dict.fromkeys("mfrac mroot msub msup munder mover".split(), 2),
+    **dict.fromkeys("msubsup munderover".split(), 3),
+}
+_TAGS = {*_ARITIES, *"mi mn mo mtext msqrt mspace mstyle mpadded mphantom mtable mtr mtd".split()}
+_ATTRIBUTES = (
+    "accent columnalign displaystyle fence form largeop linethickness lspace mathvariant maxsize"
+    " minsize movablelimits rspace scriptlevel stretchy width"
+).split()
+_VALUE = re.compile(r"[a-z-]+|-?\d?(\.\d+)?[a-z]*")
+# A comment would hide the rest of a side, and a macro may expand for ever.
+_NOT_CONVERTED = re.compile(r"(?<!\\)%|\\(def|(re)?new(command|environment)|DeclareMath)")
+_CODE = re.compile("&#x[0-9A-Fa-f]{1,6};")
+_LONGEST_SOURCE = 2000
+_TERM = Markup('<span class="term"><math displaystyle="true">{}</math></span>')
+
+
+@lru_cache(maxsize=4096)
+def mathml(latex: str, display: str = "inline") -> Markup:
+    """Or else its source, as text."""
+    with suppress(Exception):  # the converter's errors have no common base
+        row = _element(_converted(latex, display))
+        return Markup('<math display="{}">{}</math>').format(display, row)
+    return _as_text(latex)
+
+
+@lru_cache(maxsize=4096)
+def breakable(latex: str) -> Markup:
+    """In the style of a display, and in pieces, since browsers do not break a formula."""
+    with suppress(Exception):
+        pieces = summands(_converted(latex, "block"))
+        return Markup().join(_TERM.format(_written(piece)) for piece in pieces)
+    return _as_text(latex)
+
+
+def _as_text(latex: str) -> Markup:
+    text = printable(shortened(latex, _LONGEST_SOURCE))
+    return Markup("<code>{}</code>").format(text) if text else Markup()
+
+
+def _converted(latex: str, display: str) -> Element:
+    if _NOT_CONVERTED.search(latex):
+        raise ValueError("not a plain formula")
+    (row,) = convert_to_element(latex, display=display)
+    for element in row.iter():
+        if len(element) != _ARITIES.get(element.tag, len(element)):
+            raise ValueError("an argument is missing")
+        if element.tag == "mi" and re.match(r"\\[A-Za-z]", element.text or ""):
+            raise ValueError("a command is unknown, and its braces would be lost")
+        element.text = _CODE.sub(lambda code: unescape(code[0]), element.text or "")
+    return row
+
+
+def _written(elements: list[Element]) -> Markup:
+    return Markup().join(map(_element, elements))
+
+
+def _element(element: Element) -> Markup:
+    tag, text = element.tag if element.tag in _TAGS else "mrow", element.text or ""
+    if (tag, text) == ("mi", "~"):  # as it gives \sim
+        tag, text = "mo", "\u223c"
+    if (variant := element.get("mathvariant", "normal")) != "normal":
+        text = "".join(_styled(character, variant) for character in text)
+    attributes = Markup().join(
+        Markup(' {}="{}"').format(name, value)
+        for name, value in element.items()
+        if name in _ATTRIBUTES and _VALUE.fullmatch(value)
+    )
+    shown = "".join(c if c.isspace() and c > "\x9f" else printable(c) for c in text)
+    content = escape(shown) + _written(list(element))
+    return Markup("<{0}{1}>{2}</{0}>").format(tag, attributes, content)
+
+
+def _styled(character: str, variant: str) -> str:
+    """Chromium ignores `mathvariant`; and a bold letter, drawn plain, would mean another thing."""
+    name = re.sub("^(LATIN|GREEK) |LETTER ", "", unicodedata.name(character, ""))
+    style = variant.upper().replace("BOLD-", "BOLD ")
+    upright = f"MATHEMATICAL BOLD {name}" * ("BOLD" in style)  # a digit has no italic
+    for spelling in (f"MATHEMATICAL {style} {name}", f"{style} {name}", upright):
+        with suppress(KeyError):
+            return unicodedata.lookup(spelling)
+    return character
