@@ -62,9 +62,13 @@ def _of_blocks(text: str, top: Place, nesting: int) -> Iterator[Piece]:
         elif block.type == "fence":
             yield from _of_fence(block.info.strip(), block.content, place, nesting)
         elif block.type == "heading_open":
-            yield Piece(Kind.LATEX, r"\section*" if block.tag < "h3" else r"\subsection*", place)
+            yield _heading(block.tag, place)
         elif block.type in _STRUCTURE:
             yield Piece(Kind.LATEX, _STRUCTURE[block.type], place)
+
+
+def _heading(tag: str, place: Place) -> Piece:
+    return Piece(Kind.LATEX, r"\section*" if tag.lower() < "h3" else r"\subsection*", place)
 
 
 def _of_paragraph(block: Token, place: Place) -> Iterator[Piece]:
@@ -77,6 +81,8 @@ def _of_paragraph(block: Token, place: Place) -> Iterator[Piece]:
             yield Piece(span.kind, span.body, place, span.label)
         elif token.type == "text":
             yield Piece(None, token.content, place)
+        elif token.type == "html_inline" and re.match(r"<[hH][1-6]\b", token.content):
+            yield _heading(token.content[1:3], place)
         elif token.type in ("softbreak", "hardbreak", "html_inline"):
             yield Piece(None, " ", place)
 

@@ -28,6 +28,7 @@ class Span(NamedTuple):
 
 
 _ENVIRONMENT = rf"(?:{'|'.join(DISPLAYS)})\*?"
+_NO_TEXT = rf"{_ENVIRONMENT}|\w*(?:matrix|picture|cases)|array|split|math|verbatim|comment|algo"
 _NO_BLANK = r"(?!\n[ \t>]*\n)"
 _BRACES = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
 _LABEL = r"(?:\s*\{\s*#(?P<quarto>[^\s{}]+)[^{}\n]*\}|[ \t]*\((?P<myst>[^\s()$]+)\)(?=[ \t]*$))?"
@@ -107,6 +108,8 @@ _RULES: tuple[_Rule, ...] = (
         bool,
     ),
     (Kind.UNCLOSED, rf"(?P<body>\\begin\{{{_ENVIRONMENT}\}})", bool),
+    (Kind.LATEX, rf"(?P<body>\\(?:begin|end)\{{(?!{_NO_TEXT})[A-Za-z]+\*?\}})", bool),
+    (Kind.LATEX, r"(?P<body>\\(?:chapter|(?:sub)*section)\*?)(?=\{)", bool),
     (
         Kind.LATEX,
         r"(?P<body>\\(?:(?:re)?newcommand|providecommand|DeclareMathOperator|def|(?:eq)?ref)\b\*?"

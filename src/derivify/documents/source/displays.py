@@ -6,10 +6,12 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from derivify.documents.source.names import with_function_names
 from derivify.documents.source.numbering import Numbering
+from derivify.documents.source.systems import with_systems_as_rows
 from derivify.language.errors import Place
 from derivify.readers.latex.macros import MISSING
-from derivify.readers.latex.tokens import DIRECTIVE, Cursor, Token, spelt_out, written
+from derivify.readers.latex.tokens import DIRECTIVE, Cursor, Token, letter_of, spelt_out, written
 
 # In a passage's text: the end of a paragraph, of a scope such as an item, and of a section.
 PARAGRAPH, SCOPE, SECTION = "\n", "\v", "\f"
@@ -18,13 +20,18 @@ _ONE_NUMBER = ("equation", "multline", "dmath")
 _NUMBERED_ROWS = ("align", "alignat", "flalign", "eqnarray", "gather", "IEEEeqnarray", "xalignat")
 DISPLAYS = (*_ONE_NUMBER, *_NUMBERED_ROWS, "displaymath")
 UNCLOSED = "%unclosed:"  # before the mark that a display lacks
+_INLINE = {"$": "$", r"\(": r"\)", r"\begin{math}": r"\end{math}"}
 _WITH_COLUMNS = ("alignat", "xalignat", "IEEEeqnarray", "alignedat", "IEEEeqnarraybox")
 _INNER_ROWS = ("split", "aligned", "alignedat", "gathered", "multlined", "IEEEeqnarraybox")
 _NO_SCOPE = re.compile(
     r"figure|table|tabular|center|minipage|subequations|document|proof|small|quot"
 )
 _NOT_TEXT = re.compile(r"tikzpicture|picture|pspicture|algorithmic|thebibliography")
-_REFERENCES = re.compile(r"\\(label|[a-zA-Z]*ref|cite[a-z]*|includegraphics|caption|[hv]space)")
+_REFERENCES = re.compile(
+    r"\\(label|[a-zA-Z]*ref|cite[a-z]*|includegraphics|caption|index|[hv]space)"
+)
+_SECTIONS = (r"\section", r"\chapter", r"\part", r"\addsec", r"\addchap", r"\begin{document}")
+_SCOPES = (r"\item", r"\subsection", r"\subsubsection", r"\paragraph", r"\question")
 
 
 @dataclass(eq=False)
@@ -83,10 +90,10 @@ class _Scanner:
             if text == "$" and cursor.peek(skip_spaces=False) == "$":
                 cursor.take()
                 self._display(token, "", "$", "$")
-            elif text in ("$", r"\(", r"\begin{math}"):
-                inline, _ = self._until({"$": "$", r"\(": r"\)"}.get(text, r"\end{math}"))
+            elif text in _INLINE or text == r"\ensuremath":
+                inline = self._until(_INLINE[text])[0] if text in _INLINE else cursor.argument()
                 self._passage.parts.append(f"${len(self._passage.inline)}$")
-                self._passage.inline.append(spelt_out(inline))
+                self._passage.inline.append(with_function_names(spelt_out(inline)))
             elif text == r"\[":
                 self._display(token, "", r"\]")
             elif name in DISPLAYS and text[1] == "b":
@@ -109,6 +116,8 @@ class _Scanner:
         text, cursor = token.text, self._cursor
         if len(text) == 1:
             return " " if text in "~&" else "" if text in "{}" else text
+        if letter := letter_of(text, cursor):
+            return letter
         if text.startswith(DIRECTIVE):
             self._directives.append(token)
         self._numbering.obey(text, cursor)
@@ -118,9 +127,9 @@ class _Scanner:
             cursor.accept("*"), cursor.optional(), cursor.argument()
         elif text == r"\\" and cursor.peek(skip_spaces=False) == "[":
             cursor.optional()
-        if text in (r"\section", r"\chapter", r"\part", r"\begin{document}"):
+        if text in _SECTIONS:
             return SECTION
-        if text in (r"\item", r"\subsection") or (name and not _NO_SCOPE.search(name)):
+        if text in _SCOPES or (name and not _NO_SCOPE.search(name)):
             return SCOPE
         return PARAGRAPH if text == r"\par" else " "
 
@@ -158,17 +167,18 @@ class _Scanner:
         display.last_line = (tokens[-1] if tokens else opening).place.line or 0
         display.fault = "" if closed else f"no {''.join(closing)} closes this display"
         numbered = not opening.text.endswith("*}") and kind in (*_ONE_NUMBER, *_NUMBERED_ROWS)
-        cursor = Cursor(spelt_out(tokens))
-        while True:
-            rows, more = self._numbered_unit(cursor, display, numbered)
+        cursor, between, more = Cursor(with_systems_as_rows(spelt_out(tokens))), list[Token](), True
+        while more:
+            rows, more = self._numbered_unit(cursor, display, numbered, between)
             display.rows += rows
-            if not more:
-                return
+        for row in display.rows:
+            row.tokens = with_function_names(row.tokens)
+        self._cursor.put_back(between)  # to be read as the start of the text after it
 
     def _numbered_unit(
-        self, cursor: Cursor, display: Display, numbered: bool
+        self, cursor: Cursor, display: Display, numbered: bool, between: list[Token]
     ) -> tuple[list[Row], bool]:
-        """The rows that share one number, and whether others follow."""
+        """The rows that share one number, and whether others follow. Text goes to `between`."""
         rows, labels, tag, more = [Row([])], list[str](), "", False
         level = inner = 0
         while cursor and not more:
@@ -191,7 +201,7 @@ class _Scanner:
                 self._numbering.obey(text, cursor)
             elif text in (r"\intertext", r"\shortintertext", r"\noalign"):
                 rows[-1].after_text = True
-                display.after.parts.append(written(cursor.argument()).replace("$", " ") + " ")
+                between += [*cursor.argument(), token._replace(text=" ")]
             elif text.startswith(DIRECTIVE):
                 display.directives.append(token)
             elif name in _INNER_ROWS and not level:

@@ -106,7 +106,7 @@ def hypothesis(reader: Declared, tokens: Tokens) -> Domain:
         return _for_all(reader, *split(tokens, quantifier))
     is_listed = words or r"\in" in signs or r"\dots" in signs
     if is_listed or not all(events.is_event(parsed(own)) for own in split(tokens, ",")):
-        return read_conditions(reader, tokens)  # such as "a, b > 0" and "x \in (0, 1)"
+        return read_conditions(reader, tokens, strict=True)  # such as "a, b > 0", "x \in (0, 1)"
     return Domain(conditions=tuple(spliced(events.event(reader, parsed(tokens)), "And")))
 
 

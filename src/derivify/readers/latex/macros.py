@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from derivify.language.errors import InputError, Place
+from derivify.readers.latex.packages import COMMANDS, PHYSICS
 from derivify.readers.latex.tokens import (
     Cursor,
     Token,
@@ -19,6 +20,7 @@ from derivify.readers.latex.tokens import (
 MAX_NESTING, MAX_FILES_DEEP = 100, 20
 _GROWTH, _SLACK = 20, 200_000  # macros may give this many tokens for each one read, and these more
 _COMMANDS = (r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareRobustCommand")
+_LOADERS = (r"\usepackage", r"\RequirePackage", r"\require")  # the last is MathJax's
 _END_OF_FILE = "%end"
 _BUILT_IN = "%let:"  # before a command whose meaning \let has saved from redefinition
 MISSING = "%missing:"  # before the name of an included file that is not there
@@ -62,6 +64,7 @@ class _Expander:
         self.cursor = Cursor(())
         self._root, self._shown_root = root, shown_root
         self._macros: dict[str, _Macro] = {}
+        self._commands = COMMANDS  # of packages; a document's own macros come first
         self._open: list[Path] = []
         self._bytes, self._allowance = 0, _SLACK
 
@@ -93,8 +96,10 @@ class _Expander:
                     yield token
             elif text in self._macros:
                 self._expand(token)
-            elif text.startswith(_BUILT_IN):
-                yield token._replace(text=text.removeprefix(_BUILT_IN))
+            elif text.startswith(_BUILT_IN) or text in self._commands:
+                token = token._replace(text=text.removeprefix(_BUILT_IN))
+                if not self._expand_command(token):
+                    yield token
             elif text == _END_OF_FILE:
                 del self._open[-1:]
             elif text[0] != "\\" or not (self._define(text) or self._include(token)):
@@ -121,12 +126,26 @@ class _Expander:
                 result += arguments[int(part.text) - 1]
             else:
                 result.append(Token(part.text, token.place, token.depth + 1))
+        self._put_back(token, result)
+
+    def _expand_command(self, token: Token) -> bool:
+        command = self._commands.get(token.text)
+        parts = command(self.cursor) if command else None
+        if parts is not None:
+            ours = Place("")
+            result = [
+                t._replace(place=token.place) if t.place == ours else t for t in _tokens(*parts)
+            ]
+            self._put_back(token, result)
+        return parts is not None
+
+    def _put_back(self, token: Token, result: Tokens) -> None:
         self._allowance -= len(result) + 1
         if token.depth > MAX_NESTING or self._allowance < 0:
             raise InputError(
                 f"the macro {token.text} expands for ever, or to far too much", token.place
             )
-        cursor.put_back(result)
+        self.cursor.put_back(result)
 
     def _define(self, command: str) -> bool:
         cursor = self.cursor
@@ -195,7 +214,7 @@ class _Expander:
             level -= text == r"\fi" or (text == r"\else" and level == 1)
 
     def _include(self, token: Token) -> bool:
-        cursor, package = self.cursor, token.text in (r"\usepackage", r"\RequirePackage")
+        cursor, package = self.cursor, token.text in _LOADERS
         if not package and token.text not in (r"\input", r"\include", r"\subfile"):
             return False
         cursor.optional()
@@ -205,6 +224,7 @@ class _Expander:
             name = written([*cursor.argument(), *cursor.until(" ")])
         if package:
             for own in name.split(","):
+                self._commands = COMMANDS | PHYSICS if own.strip() == "physics" else self._commands
                 if (path := self._inside(own.strip() + ".sty")) is not None and path.is_file():
                     self.open(path, token.place)
             return True

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from derivify.readers.latex.tokens import Token, Tokens
 
-EQUALITIES = ("=", ":=", r"\equiv")
+ARROW = r"\implies"  # between two statements, whichever way it points
+EQUALITIES = ("=", ":=", "=:", r"\equiv")
 RELATIONS = {
     "<": "<",
     ">": ">",
@@ -16,8 +17,8 @@ RELATIONS = {
 }
 RELATIONS |= dict.fromkeys(EQUALITIES, "=")
 OTHER_RELATIONS = set(
-    r"\in \notin \to \subset \subseteq \supseteq \ll \gg \propto \mapsto".split()
-    + r"\leftrightarrow \longleftrightarrow \asymp".split()
+    r"\in \notin \to \subset \subseteq \supset \supseteq \ll \gg \propto \mapsto".split()
+    + r"\leftrightarrow \longleftrightarrow \asymp \lesssim \gtrsim".split()
 )
 OPENING = {"(", "[", "{", r"\{", r"\lfloor", r"\lceil", r"\langle"}
 CLOSING = {")", "]", "}", r"\}", r"\rfloor", r"\rceil", r"\rangle"}

@@ -44,6 +44,7 @@ _TYPED = {
         "\u22ef": r"\cdots",
         "\u2254": ":=",
         "\u2260": r"\ne",
+        "\u0127": r"\hbar",
         "\u03d1": r"\vartheta",
         "\u03d5": r"\phi",
     },
@@ -56,6 +57,15 @@ _TYPED = {
     },
     **{"\u00b1": r"\pm", "\u00d7": r"\times", "\u2206": r"\Delta"},
 }
+_ACCENTS = dict(
+    zip(
+        (r"\"", r"\'", r"\`", r"\^", r"\~", r"\c"),
+        "\u0308\u0301\u0300\u0302\u0303\u0327",
+        strict=True,
+    )
+)
+_LETTERS = {r"\ss": "\xdf", r"\oe": "\u0153", r"\ae": "\xe6", r"\o": "\xf8", r"\i": "i"}
+_LETTERS |= {"\\" + mark: mark for mark in "%&#_"}
 _NO_SPECIALS = LatexContextDb()
 
 
@@ -65,6 +75,7 @@ class Token(NamedTuple):
     text: str
     place: Place
     depth: int = 0  # how many macros were expanded to give it
+    note: "tuple[Token, ...]" = ()  # of a relation sign: what is written over or under it
 
 
 Tokens = Sequence[Token]
@@ -147,7 +158,7 @@ def spelt_out(tokens: Iterable[Token]) -> list[Token]:
     script = ""
     for token in tokens:
         text = token.text
-        if text.isascii() or len(text) > 1:
+        if text.isascii() or len(text) > 1 or _is_of_a_word(text):
             found.append(token)
             script = ""
             continue
@@ -172,6 +183,22 @@ def spelt_out(tokens: Iterable[Token]) -> list[Token]:
         )
         script = kind
     return found
+
+
+def _is_of_a_word(character: str) -> bool:
+    is_letter = unicodedata.name(character, "").startswith(("LATIN", "CYRILLIC"))
+    is_script = unicodedata.decomposition(character).startswith("<")
+    return is_letter and not is_script and character not in _TYPED
+
+
+def letter_of(text: str, cursor: "Cursor") -> str:
+    """What a token adds to a word. An accent takes its letter from the cursor."""
+    if text in _ACCENTS:
+        letter = written(cursor.argument()).lstrip("\\")
+        return unicodedata.normalize("NFC", letter + _ACCENTS[text]) if letter else ""
+    if text in _LETTERS and text[-1].isalpha() and cursor.peek(skip_spaces=False) == " ":
+        cursor.take()
+    return _LETTERS.get(text, "" if len(text) > 1 or text in "{}" else text)
 
 
 def written(tokens: Iterable[Token]) -> str:
