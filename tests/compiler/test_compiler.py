@@ -1,5 +1,6 @@
 from fractions import Fraction
 from math import isnan
+from subprocess import CompletedProcess
 
 import mpmath
 import numpy as np
@@ -9,6 +10,7 @@ from compiling import compiled_c, in_python, step_of
 from flint import ctx
 
 from derivify import Derivation, InputError, NotVerified, Result, Verdict, jtheta
+from derivify.cli import main
 from derivify.compiler.exporting import Verified, exported
 from derivify.compiler.formula import Formula
 from derivify.derivations import ballot, chebyshev, theta
@@ -141,7 +143,14 @@ def test_a_label_stays_text_in_exported_code(tmp_path):
     assert names["step"](2) == compiled_c(exported([step], "c"), tmp_path)("step", 2) == 4
 
 
-def test_the_export_command(cli, tmp_path):
+def test_the_export_command(tmp_path, monkeypatch, capsys):
+    def cli(*words):
+        """In this process, which has loaded most of the paper already."""
+        monkeypatch.setattr("sys.argv", ["derivify", *map(str, words)])
+        with pytest.raises(SystemExit) as leaving:
+            main()
+        return CompletedProcess(words, leaving.value.code, *capsys.readouterr())
+
     done = cli("export", 12, 38, "--corrected", "--format", "c")
     assert "The correction of step 38 of chebyshev.py, proved." in done.stdout
     call = compiled_c(done.stdout, tmp_path)

@@ -100,7 +100,7 @@ def test_bad_input_names_its_cause(claim, where, cause):
 
 
 def test_huge_inputs_get_an_answer():
-    assert derivify.prove("9**9**9 = 1").verdict == "refuted"
+    assert derivify.prove("9**9**9 = 1", timeout=2).verdict == "refuted"  # then it seeks a repair
     assert derivify.prove("Sum(k, (k,1,10**12)) = 10**12*(10**12 + 1)/2").verdict == "proved"
     beyond = derivify.prove("Sum(sin(k**2), (k,1,10**12)) = 0")
     assert (beyond.verdict, "the limit is 1000000" in beyond.reason) == ("undecided", True)
