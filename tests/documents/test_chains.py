@@ -89,6 +89,10 @@ def table(text):
     \text{tr } A = x_\text{max} \text{d}t    ==> \text{tr}A = x_{\text{max}}\text{d}t
     \text{Bild } f = \text{Bild } g          ==> \text{Bild}f = \text{Bild}g
     \text{total cost} = a + \text{the rest}  ==> \text{totalcost} = a+\text{therest}
+    y = 2 \text{ haversin } x                ==> y = 2\text{haversin}x
+    \sum_k \text{cost } z_k = 1              ==> \sum_{k}\text{cost}z_{k} = 1
+    y = f \quad (\text{Def. von } f)         ==> y = f
+    y = n \quad (\text{for squarefree } n)   ==> y = n IF \text{forsquarefree}n
     P(\text{two heads}) = 1/4                ==> P(\text{twoheads}) = 1/4
 """)
 def test_words_cut_a_row_by_where_they_stand(chains, typed, cut):
@@ -136,6 +140,7 @@ def test_quantifiers_and_cases_become_conditions(chains, typed, cut):
     \ln{a + b} = \exp{-x} + \sin^2{2x} + \ln{(y)}       ==> \ln(a+b) = \exp(-x)+\sin^{2}(2x)+\ln(y)
     \underset{n \to \infty}{\lim} a_n = 0               ==> \lim_{n\to\infty}a_{n} = 0
     \frac12 = 0,5 = 0{,}5                               ==> \frac{1}{2} = 0.5 = 0.5
+    2^3 = 8,3^2 = 9                                     ==> 2^{3} = 8 AND 3^{2} = 9
     2^{10} = 1,024                                      ==> 2^{10} = 1024
     s = n.(n + 1)                                       ==> s = n.(n+1)
     {\rm d}x = {\bf x} \hskip 2pt \mkern-3mu {\cal N}   ==> \mathrm{d}x = \mathbf{x}\mathcal{N}

@@ -12,15 +12,16 @@ from itertools import accumulate, pairwise
 
 from derivify.documents.source import forms
 from derivify.language.errors import Place
-from derivify.readers.latex.commands import FUNCTIONS, LARGE_OPERATORS, NAMES
+from derivify.readers.latex.commands import FUNCTIONS, LARGE_OPERATORS
 from derivify.readers.latex.layout import GAP, SPACE, TEXT, TIGHT_COMMA, unspaced
-from derivify.readers.latex.relations import ARROW, CLOSING, OPENING, is_relation, split
+from derivify.readers.latex.relations import ARROW, CLOSING, OPENING, is_relation, levels, split
 from derivify.readers.latex.tokens import Token, Tokens, written
 
 OPERATORS = ("+", "-", r"\cdot", r"\pm", r"\mp", "/", r"\otimes", r"\cup", r"\cap")
 _BLANKS = (SPACE, GAP, "&")
 _STOPS = (",", ".", ";", "?", r"\square", r"\Box")
 _CONNECTIVES = {r"\land": "and", r"\wedge": "and", r"\lor": "or", r"\vee": "or"}
+_CONNECTIVES |= {r"\because": "because"}
 
 
 @dataclass
@@ -54,20 +55,7 @@ class Piece:
         )
 
 
-def pieces_of(rows: Sequence[Tokens]) -> Iterator[list[Piece]]:
-    """For each row, of what `spaced` gives."""
-    # A word that the display anywhere uses as an operand is a name in all of it.
-    names = NAMES | {
-        token.text.removeprefix(TEXT)
-        for row in rows
-        for before, token in pairwise(unspaced(row))
-        if token.text.startswith(TEXT) and _wants_operand(before)
-    }
-    for row, depths in zip(rows, _depths(rows), strict=True):
-        yield _gathered(_Cutter(row, depths, names).run(), names)
-
-
-def _depths(rows: Sequence[Tokens]) -> Iterator[list[int]]:
+def depths_in(rows: Sequence[Tokens]) -> Iterator[list[int]]:
     """How many brackets are open round each token. They may span rows.
 
     One that has no partner does not count, so it spoils its own side and no other.
@@ -93,11 +81,19 @@ def _depths(rows: Sequence[Tokens]) -> Iterator[list[int]]:
     return (depths[start:end] for start, end in pairwise(starts))
 
 
-def _wants_operand(token: Token) -> bool:
+def wants_operand(token: Token) -> bool:
     return is_relation(token) or token.text in (*OPERATORS, *FUNCTIONS, *LARGE_OPERATORS)
 
 
-class _Cutter:
+def _is_incomplete(tokens: Tokens) -> bool:
+    """Whether an operator or a relation at its end, perhaps with scripts, waits for more."""
+    last = [token for token, level in levels(tokens[-60:]) if not level]
+    while [token.text for token in last[-3:]] in (["_", "{", "}"], ["^", "{", "}"]):
+        del last[-3:]
+    return bool(last) and wants_operand(last[-1])
+
+
+class Cutter:
     def __init__(self, tokens: Tokens, depths: Sequence[int], names: set[str]) -> None:
         self._tokens, self._depths, self._names = tokens, depths, names
         self._pieces = [Piece(tokens[0].place)] if tokens else []
@@ -151,7 +147,7 @@ class _Cutter:
             self._part(token, text.removeprefix(TEXT))
         elif text == ARROW or self._is_used_as_arrow(position):
             self._part(token._replace(text=ARROW))
-        elif text in _CONNECTIVES and (text in (r"\land", r"\lor") or not piece.tokens):
+        elif text in _CONNECTIVES and not (text in (r"\wedge", r"\vee") and piece.tokens):
             self._part(token, _CONNECTIVES[text])
         elif text in _BLANKS:
             if not piece.tokens or self._blank_parts(position):
@@ -179,7 +175,7 @@ class _Cutter:
 
     def _blank_parts(self, position: int) -> bool:
         text, piece, upcoming = self._text(position), self._pieces[-1], self._next(position)
-        if _wants_operand(piece.tokens[-1]) or piece.tokens[-1].text in forms.QUANTIFIERS:
+        if _is_incomplete(piece.tokens) or piece.tokens[-1].text in forms.QUANTIFIERS:
             return False
         goes_on = upcoming.text in (*OPERATORS, r"\pmod", r"\bmod") or is_relation(upcoming)
         if text == "&":
@@ -242,24 +238,23 @@ class _Cutter:
         if re.match(r"\d{3}(?!\d)", after) and not re.search(r"(?<![\d.])0$|\.\d*$", before):
             return ""
         is_list = re.match(r"\d+,", after) or re.search(r"\.\d*$", before)
-        is_first = len(self._pieces) == 1
-        if is_list or (not is_first and (not piece.cuts or forms.given_values(piece.tokens))):
+        is_value, is_followed = forms.given_values(piece.tokens), self._relation_follows(position)
+        if is_list or (len(self._pieces) > 1 and (is_value or not piece.cuts)):
             return None
-        return (
-            None
-            if forms.given_values(piece.tokens) and not self._relation_follows(position)
-            else "."
-        )
+        if piece.cuts and is_followed:  # it may part two equations
+            is_whole = written(piece.tokens[piece.cuts[-1] + 1 :]).lstrip("-").isdecimal()
+            is_plain = re.search(r"(?<!\d)0$", before) or (
+                is_whole and not re.match(r"\d+\^", after)
+            )
+            return "." if is_plain else None
+        return None if is_value else "."
 
     def _is_symbol(self, position: int) -> bool:
         """Whether some text stands for a quantity or a function, and so belongs to a side."""
         piece, words = self._pieces[-1], self._text(position).removeprefix(TEXT)
-        before, after, upcoming = (
-            self._text(position - 1),
-            self._text(position + 1),
-            self._next(position),
-        )
-        if piece.tokens and _wants_operand(piece.tokens[-1]):
+        before, after = self._text(position - 1), self._text(position + 1)
+        upcoming = self._next(position)
+        if _is_incomplete(piece.tokens):
             return before != GAP or bool(upcoming.text) or words[0] != "("
         if forms.cited_in(words):
             return False
@@ -273,85 +268,13 @@ class _Cutter:
             return not piece.tokens or (is_one and before != GAP)
         if after in ("(", "[", r"\{", "-"):
             return is_one or not piece.tokens
+        if is_one and piece.tokens and before != GAP and self._only_operands_follow(position):
+            return True
         is_apart = after in _BLANKS or before in _BLANKS or not piece.tokens
         return is_one and not is_apart
 
-
-def _gathered(pieces: list[Piece], names: set[str]) -> list[Piece]:
-    """With remarks taken out of their brackets, and the members of each list together again."""
-    opened = [own for piece in _with_bare_words(pieces) for own in _unwrapped(piece, names)]
-    found = list[Piece]()
-    for piece, later in zip(opened, [*opened[1:], None], strict=False):
-        if found and _is_listed(piece) and _is_next_value(found[-1], piece, later):
-            found[-1] = found[-1].joined(piece)
-        elif written(piece.tokens) != r"\dots" or not (found and found[-1].cuts):
-            found.append(piece)
-    listed = list[Piece]()
-    for piece in found:
-        if listed and _is_listed(piece) and _is_next_name(listed[-1], piece, len(listed) == 1):
-            listed[-1] = listed[-1].joined(piece)
-        else:
-            listed.append(piece)
-    return listed
-
-
-def _is_listed(piece: Piece) -> bool:
-    return piece.follows(",") and bool(piece.tokens) and not (piece.words or piece.follows(ARROW))
-
-
-def _is_next_value(before: Piece, piece: Piece, later: Piece | None) -> bool:
-    """As the 1 of k = 0, 1."""
-    *names, values = split(before.tokens, "=")
-    if piece.cuts or len(before.cuts) != 1 or not names or not forms.is_letter(names[0]):
-        return False
-    last = split(values, ",")[-1]
-    if r"\dots" in (written(last), written(piece.tokens)):
-        return "," in forms.outer(values) or (len(last) < 8 and not (later and later.cuts))
-    is_subject = forms.are_names(piece.tokens) and later is not None and (later.cuts or later.words)
-    return len(last) < 8 and not is_subject and not piece.follows(GAP, "&")
-
-
-def _is_next_name(before: Piece, piece: Piece, is_first: bool) -> bool:
-    """As the y of x, y > 0."""
-    is_quantified = bool(before.tokens) and before.tokens[0].text in forms.QUANTIFIERS
-    subject = piece.tokens[: piece.cuts[0]] if piece.cuts else piece.tokens
-    return (
-        forms.are_names(before.tokens[is_quantified:])
-        and forms.are_names(subject)
-        and not (is_first and piece.follows(GAP, "&"))
-        and not (is_quantified and piece.cuts and not forms.is_condition(piece.tokens))
-    )
-
-
-def _with_bare_words(pieces: list[Piece]) -> Iterator[Piece]:
-    """Letters that stand between two gaps are a word that was typed as mathematics."""
-    words = ""
-    for position, piece in enumerate(pieces):
-        found = re.fullmatch(r"\\math(?:rm|it)\{(\w{2,})\}|([^\W\d_]{2,})", written(piece.tokens))
-        is_apart = position + 1 < len(pieces) and pieces[position + 1].follows(GAP)
-        if found and is_apart and (piece.follows(GAP) or found[1]) and pieces[position + 1].tokens:
-            words += f"{piece.words} {found[1] or found[2]} "
-        else:
-            yield replace(piece, words=(words + piece.words).strip())
-            words = ""
-
-
-def _unwrapped(piece: Piece, names: set[str]) -> list[Piece]:
-    """A remark in brackets, such as (n > 0; k odd), as its own pieces."""
-    inside = piece.tokens[1:-1]
-    if forms.outer(piece.tokens) in (["(", ")"], ["[", "]"]) and inside:
-        has_words = any(
-            text.startswith(TEXT) and text.removeprefix(TEXT) not in names
-            for text in forms.outer(inside)
-        )
-        if has_words or forms.signs_of(inside) or inside[0].text in forms.QUANTIFIERS:
-            # The spaces are gone by now, and nothing but a name is used as a symbol here.
-            padded = [
-                own
-                for t in inside
-                for own in (t, t._replace(text=SPACE))[: 1 + t.text.startswith(TEXT)]
-            ]
-            first, *others = _Cutter(padded, next(_depths([padded])), names).run()
-            first = replace(first, marks=piece.marks, words=f"{piece.words} {first.words}".strip())
-            return [replace(own, is_bracketed=True) for own in (first, *others)]
-    return [replace(piece, is_bracketed=piece.words.startswith("("))]
+    def _only_operands_follow(self, position: int) -> bool:
+        """Then a word before them leads to no condition."""
+        rest = [t.text for t in self._tokens[position + 1 :] if t.text not in (*_BLANKS, *_STOPS)]
+        says_more = any(text.startswith(TEXT) or text in ("|", r"\nmid") for text in rest)
+        return bool(rest) and not says_more and not self._relation_follows(position)

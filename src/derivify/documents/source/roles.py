@@ -6,7 +6,7 @@ from derivify.documents.source import forms
 from derivify.documents.source.cutting import OPERATORS, Piece
 from derivify.readers.latex.layout import GAP, SPACE
 from derivify.readers.latex.relations import ARROW
-from derivify.readers.latex.restrictions import restricts
+from derivify.readers.latex.restrictions import is_filler, restricts, words_in
 from derivify.readers.latex.tokens import Tokens
 
 
@@ -118,7 +118,12 @@ def _beside(piece: Piece, host: Tokens, before: Role, later_words: str) -> Role:
     if r"\perp" in texts or forms.cited_in(piece.words):
         return Role.REMARK
     divides = texts.count("|") == 1 or r"\nmid" in texts
-    is_subject = forms.are_names(tokens) or restricts(f"{piece.words} {later_words}")
+    # Set apart, "(by induction on n)" gives a reason, and "(for squarefree n)" a condition.
+    is_reason = (piece.is_bracketed or piece.follows("&")) and any(
+        not is_filler(word) for word in words_in(piece.words)[:1]
+    )
+    is_subject = forms.are_names(tokens) and not is_reason
+    is_subject |= restricts(f"{piece.words} {later_words}")
     is_mentioned = (piece.words or later_words) and not (
         divides or is_subject or _is_quantifier(piece)
     )

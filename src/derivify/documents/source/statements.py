@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from derivify.documents.source import forms
-from derivify.documents.source.cutting import OPERATORS, Piece, pieces_of
+from derivify.documents.source.cutting import OPERATORS, Piece
 from derivify.documents.source.displays import Display, Row
+from derivify.documents.source.pieces import pieces_of
 from derivify.documents.source.roles import Role, roles_of
 from derivify.readers.latex import Unread
 from derivify.readers.latex.layout import GAP, MAX_TOKENS, TEXT, spaced
@@ -258,6 +259,8 @@ def _give(chain: Chain, condition: list[Token]) -> None:
     limits = [side for side in chain.sides if side.relation and side.relation.text == r"\to"]
     if any(token.text in (r"\exists", r"\nexists") for token in signs):
         chain.doubt = "it is claimed only for some values"
+    elif len(signs) == len(condition) and forms.are_names(signs):
+        chain.sides[-1].doubt = f"{written(signs)} stands apart, and may be a part of it"
     elif limits and forms.is_limit(signs):
         for side in limits:
             side.given.append(signs)

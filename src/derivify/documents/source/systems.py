@@ -1,6 +1,9 @@
 """Arrays and braces that only arrange equations, as the rows that they are."""
 
+from itertools import accumulate
+
 from derivify.readers.latex.commands import SYNONYMS
+from derivify.readers.latex.layout import MAX_NESTING
 from derivify.readers.latex.relations import ARROW, RELATIONS
 from derivify.readers.latex.tokens import Cursor, Token, Tokens
 
@@ -11,6 +14,9 @@ _BLANKS = (" ", "&", r"\quad", r"\,", r"\;", "\\ ", "~", r"\displaystyle", r"\pa
 
 def with_systems_as_rows(tokens: Tokens) -> list[Token]:
     """One that starts a display or follows an arrow is a system. After "= {" it holds cases."""
+    changes = (t.text.startswith(r"\begin{") - t.text.startswith(r"\end{") for t in tokens)
+    if max(accumulate(changes), default=0) > MAX_NESTING:
+        return list(tokens)  # each depth would cost a pass
     found, cursor = list[Token](), Cursor(tokens)
     while cursor:
         token = cursor.take()

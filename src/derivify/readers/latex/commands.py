@@ -21,6 +21,7 @@ SYNONYMS = {
         \approx \simeq \doteq \cong \thickapprox; \propto \varpropto
         \to \rightarrow \longrightarrow; \dots \ldots \cdots \dotsb \dotsc \dotsm \dotso \hdots
         \implies \Rightarrow \Longrightarrow \iff \Leftrightarrow \Longleftrightarrow
+        \implies \Downarrow \Updownarrow
         \implies \therefore \Leftarrow \Longleftarrow \impliedby \leadsto \rightsquigarrow
         \cdot \times; / \div; | \vert \mid; \| \Vert; \\ \cr \newline
         \{ \lbrace; \} \rbrace; [ \lbrack; ] \rbrack; ( \lparen; ) \rparen
@@ -73,7 +74,7 @@ FUNCTIONS = commands("ln lg det gcd deg dim ker Pr E tr Tr trace Var var Cov cov
 }
 LARGE_OPERATORS = commands("sum prod int oint lim limsup liminf sup inf bigcup bigcap")
 NAMES = {command[1:] for command in (*FUNCTIONS, *LARGE_OPERATORS)} | set(
-    "mod rank diag vec span div grad curl rot Res const const.".split()
+    "mod rank diag vec span div grad curl rot Res const const. sech csch sinc arccot".split()
 )  # that are mathematics even when they are set as text
 _SIGNS = {
     *commands(" ".join(GREEK)),
