@@ -345,7 +345,7 @@ def as_latex(tokens: Tokens) -> str:
             cursor.put_back([*_like(token, "["), *index, *_like(token, "]")])
         elif text in STIRLING:
             pair = "{[}{]}" if text == STIRLING[0] else r"{\{}{\}}"
-            texts = [rf"\genfrac{pair}{{0pt}}{{}}"]
+            texts = [rf"\genfrac{pair}{{0pt}}{{0}}"]
         elif text.startswith(TEXT):
             texts = [_as_text(text, found[-1].text if found else "", cursor.peek())]
         elif text == "{" or text.startswith(r"\begin{"):
