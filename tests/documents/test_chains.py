@@ -225,7 +225,7 @@ def test_a_word_after_a_number_may_be_its_unit(chains):
     ("typed", "latex"),
     [
         (r"\sqrt2 \sqrt[3]{x}", r"\sqrt{2}\sqrt[3]{x}"),
-        (r"{n \brack k}", r"\genfrac{[}{]}{0pt}{0}{n}{k}"),
+        (r"{n \brack k}", r"\genfrac[]{0pt}0{n}{k}"),
         (r"T^a{}_b{}^c", r"T^{a}_{b}{}^{c}"),
         (r"P(x \text{ is 5\% of } y)", r"P(x\text{ is 5\% of }y)"),
     ],

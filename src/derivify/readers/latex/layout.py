@@ -344,8 +344,8 @@ def as_latex(tokens: Tokens) -> str:
         if text == r"\sqrt" and (index := cursor.argument()):
             cursor.put_back([*_like(token, "["), *index, *_like(token, "]")])
         elif text in STIRLING:
-            pair = "{[}{]}" if text == STIRLING[0] else r"{\{}{\}}"
-            texts = [rf"\genfrac{pair}{{0pt}}{{0}}"]
+            pair = "[]" if text == STIRLING[0] else r"\{\}"  # latex2mathml takes no braces here
+            texts = [rf"\genfrac{pair}{{0pt}}0"]
         elif text.startswith(TEXT):
             texts = [_as_text(text, found[-1].text if found else "", cursor.peek())]
         elif text == "{" or text.startswith(r"\begin{"):
