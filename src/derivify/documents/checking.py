@@ -5,14 +5,16 @@ from itertools import pairwise
 from pathlib import Path
 from textwrap import dedent
 
-from derivify.documents.answers.judging import Judgement, judged
+from derivify.documents.answers.blame import one_finding_each
+from derivify.documents.answers.judgement import Judgement
+from derivify.documents.answers.judging import judged
 from derivify.documents.formats import displays_in, lines_of
 from derivify.documents.questions.document import questions_of
 from derivify.documents.questions.question import Question
 from derivify.documents.source.directives import directives_of
 from derivify.language.errors import InputError, Place
 from derivify.language.steps import ChainReport, Finding, Line, LineReport
-from derivify.readers.latex.symbols import Symbols
+from derivify.readers.latex.symbols import Usage
 from derivify.running.runner import Progress
 from derivify.running.scheduling import carry_out, require_limits
 from derivify.running.workers import Pool
@@ -25,7 +27,7 @@ class NoMathematics(InputError):
     """Among several files, this is no fault."""
 
 
-def read_document(path: Path, side_file: Path | None = None) -> tuple[list[Question], Symbols]:
+def read_document(path: Path, side_file: Path | None = None) -> tuple[list[Question], Usage]:
     """With no side file, one that has the document's name is taken, if there is one."""
     displays = displays_in(path)
     if not displays:
@@ -44,16 +46,17 @@ def check_document(
     progress: Progress | None = None,
 ) -> list[ChainReport]:
     require_limits(timeout, jobs)
-    questions, symbols = read_document(path, side_file)
+    questions, usage = read_document(path, side_file)
     typed = list(_as_typed(questions))
     plans = {position: judged(question, timeout) for position, question in enumerate(questions)}
     found: dict[int, Judgement] = {}
-    with Pool(symbols.unknowns) as pool:
+    with Pool([usage]) as pool:
         for position, judgement in carry_out(plans, pool, jobs):
             found[position] = judgement
             if progress is not None:
                 progress(len(found), len(plans))
-    reports = [_report(question, found[n], typed[n]) for n, question in enumerate(questions)]
+    judgements = one_finding_each(questions, [found[n] for n in range(len(questions))])
+    reports = list(map(_report, questions, judgements, typed))
     for (before, report), question in zip(pairwise(reports), questions[1:], strict=True):
         report.line.previous = before.line if question.continues else None
     return [ChainReport(path.name, tuple(reports))]
@@ -71,17 +74,8 @@ def _as_typed(questions: list[Question]) -> Iterator[str]:
 
 def _report(question: Question, judgement: Judgement, typed: str) -> LineReport:
     claim = judgement.claim
-    statement, where = (str(claim), str(claim.domain)) if claim else (question.statement, "")
-    reading = judgement.reading
-    remarks = [*reading.remarks, *(f"with {own}" for own in reading.definitions)] if reading else []
-    if (
-        reading
-        and claim
-        and (reading.relation, claim.relation) == ("~", "=")
-        and judgement.result.holds
-    ):
-        remarks.append("as an exact equality")
-    note = f"Read {'; '.join(remarks)}." if remarks else ""
+    statement, where = question.statement, str(claim.domain) if claim else ""
+    note = f"Read {'; '.join(judgement.remarks)}." if judgement.remarks else ""
     if judgement.outside is not None:
         note += f" It holds only under a condition: {judgement.outside}."
     line = Line(
@@ -94,5 +88,6 @@ def _report(question: Question, judgement: Judgement, typed: str) -> LineReport:
         typed=typed,
         sides=question.sides,
         display=question.display,
+        context=tuple(dict.fromkeys(own.premise for own in judgement.facts)),
     )
     return LineReport(line, Finding(statement, where, judgement.result, claim=claim))

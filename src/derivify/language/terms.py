@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -68,13 +68,7 @@ class Term(metaclass=_Shared):
 
     def walk(self) -> Iterator[Term]:
         """Each distinct subterm, outermost first. Written out, there may be exponentially more."""
-        pending: list[Term] = [self]
-        seen: set[Term] = set()
-        while pending:
-            if (term := pending.pop()) not in seen:
-                seen.add(term)
-                yield term
-                pending.extend(reversed(term.children))
+        return iter(_parts(self))
 
     def occurrences(self) -> Iterator[Term]:
         """Every subterm, as often as it is written."""
@@ -99,6 +93,16 @@ class Term(metaclass=_Shared):
 
     def __neg__(self) -> Term:
         return call("mul", -1, self)
+
+
+@lru_cache(maxsize=1 << 9)
+def _parts(whole: Term) -> tuple[Term, ...]:
+    pending, seen = [whole], dict[Term, None]()
+    while pending:
+        if (term := pending.pop()) not in seen:
+            seen[term] = None
+            pending.extend(reversed(term.children))
+    return tuple(seen)
 
 
 Operand = Term | int | fmpq

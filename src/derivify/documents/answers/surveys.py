@@ -114,7 +114,7 @@ def _surveyed(inferred: Inferred, relation: str) -> Survey:
 class _Surveyor:
     def __init__(self, inferred: Inferred, relation: str) -> None:
         self._sides, self._relation = inferred.sides, relation
-        self._evaluator = Evaluator(arbitrary=True)
+        self._evaluator = Evaluator()
         self.failure = ""  # why the first point that had no value had none
         self._seen: dict[str, Counterexample | bool] = {}
 

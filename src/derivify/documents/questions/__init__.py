@@ -1,1 +1,1 @@
-"""What each relation sign asks: its readings, its domain and its force. It uses `source`."""
+"""What each relation sign asks, and in what context. It uses `source` and `sketches`."""

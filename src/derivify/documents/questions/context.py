@@ -1,157 +1,184 @@
-"""What a document has said so far: its definitions, its conditions and its hypotheses."""
+"""What a document has said so far, and for how long it holds."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from copy import copy
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from derivify.documents.questions.definitions import Definition, Key, Standing
+from derivify.documents.questions.facts import Fact, Origin, atoms, facts_of
 from derivify.documents.source import prose
-from derivify.documents.source.displays import SCOPE, SECTION, Passage
+from derivify.documents.source.displays import PARAGRAPH, SCOPE, SECTION, Passage
 from derivify.language.claims import Domain, Kind
 from derivify.language.errors import InputError
-from derivify.language.terms import Binder, Number, Term, unknowns
+from derivify.language.terms import Number, Term, Variable
 from derivify.readers.latex import Unread
 from derivify.readers.latex.conditions import read_conditions
-from derivify.readers.latex.layout import TEXT, visible
-from derivify.readers.latex.meaning import Interpreter
-from derivify.readers.latex.relations import split
-from derivify.readers.latex.symbols import INDEX_LETTERS, Symbols, usage_of
+from derivify.readers.latex.layout import visible
+from derivify.readers.latex.opaque import Lenient, usage_in
+from derivify.readers.latex.relations import EQUALITIES, RELATIONS, split
+from derivify.readers.latex.symbols import Symbols
 from derivify.readers.latex.tokens import Tokens, written
 
-_REMEMBERED = 12
-_LONGEST_INLINE = 200
+_MOST_FACTS, _MOST_HINTS, _LONGEST_INLINE = 240, 12, 200
+_MOST_RELEVANT, _MOST_VALUES, _FURTHEST = 40, 5, 4
+
+
+@dataclass
+class Said:
+    """By one sentence."""
+
+    equations: list[tuple[Term, Term, Origin]]
+    hints: list[Domain]
+    matrices: set[str]
+    randoms: set[str]
+    leaves_the_numbers: bool = False
+
+    @property
+    def facts(self) -> list[Fact]:
+        return [fact for equation in self.equations for fact in facts_of(*equation)]
+
+
+def said_in(sentence: str, passage: Passage, symbols: Symbols, display: int) -> Said:
+    """Inline mathematics that cannot be read says nothing."""
+    said = Said([], [], set(), set())
+    for tokens, kind in prose.inline_in(sentence, passage):
+        said.leaves_the_numbers |= prose.leaves_the_numbers(tokens)
+        with suppress(Unread, InputError):
+            if 0 < len(tokens) <= _LONGEST_INLINE:
+                _read_inline(visible(tokens), kind, symbols, Origin(tokens[0].place, "", display), said)
+    return said
+
+
+def _read_inline(tokens: Tokens, kind: str, symbols: Symbols, origin: Origin, said: Said) -> None:
+    reader = Lenient(symbols, usage_in(split(tokens, *RELATIONS, ",")))
+    subject, *spaces = split(tokens, r"\in")
+    is_space = bool(spaces) and written(spaces[0]).startswith((r"\mathbb{R}^", r"\mathbb{C}^")) and written(spaces[0])[11:] not in ("{+}", "{*}")
+    if kind == "matrix" or is_space:
+        for part in split(split(subject, *EQUALITIES)[0], ","):
+            if len((term := reader.side(part)).names) == 1 and not term.length > 2:
+                said.matrices |= term.names
+    if len(drawn := split(tokens, r"\sim")) == 2:
+        term = reader.side(drawn[0])
+        said.randoms |= term.things or term.free
+    elif len(split(tokens, *EQUALITIES)) == 1 or any(token.text == r"\dots" for token in tokens[-5:]):
+        words = [prose.worded(kind, tokens[0])] if kind not in ("", "matrix") and tokens else []
+        said.hints.append(read_conditions(reader, [*words, *tokens]))
+    else:
+        for part in split(tokens, ","):
+            *others, last = map(reader.side, split(part, *EQUALITIES))
+            said.equations += [(own, last, origin) for own in others]
+
+
+def is_case(left: Term, right: Term) -> bool:
+    """Whether it is such as k = 0 or k = n, which holds for one paragraph."""
+    return isinstance(left, Variable) and isinstance(right, Variable | Number)
 
 
 class Context:
-    """`ties` are equations that may hold only for some values, such as p + q = 1. `special` are
-    the symbols that words have given a meaning to. `values` are the unknowns' latest values."""
+    """A fact lasts through its own scope and the next, as from a theorem through its proof.
 
-    def __init__(self, symbols: Symbols) -> None:
-        self.symbols = symbols
-        self.definitions: dict[Key, Definition] = {}
-        self.passing: list[Definition] = []
-        self.ties: list[tuple[Term, Term]] = []
-        self.special: set[str] = set()
-        self.other_arithmetic = False  # than that of numbers, as far as the text has hinted
-        self.values: dict[Term, tuple[str, Term]] = {}
+    One from the start of a section lasts through that section.
+    """
+
+    def __init__(self) -> None:
+        self._clear()
+
+    def _clear(self) -> None:
+        self._facts: list[tuple[Fact, int]] = []  # each with the number of its scope
+        self._cases: list[Fact] = []
         self._hints: list[Domain] = []
+        self._scope = 0
+        self.equations: list[Fact] = []
+        self.matrices: set[str] = set()
+        self.randoms: set[str] = set()
+        self.other_arithmetic = self.has_independence = False
 
-    def define(self, left: Term, right: Term, standing: Standing) -> None:
-        definition = Definition(left, right, standing)
-        known = self.definitions.get(definition.key)
-        if standing is Standing.PASSING:
-            self.passing = [*self.passing[-_REMEMBERED:], definition]
-        elif known is None or standing >= Standing.FIRM or known.standing < Standing.FIRM:
-            self.definitions[definition.key] = definition
+    def learn(self, facts: Iterable[Fact]) -> None:
+        self._facts = [*self._facts, *((fact, self._scope) for fact in facts)][-_MOST_FACTS:]
 
-    def tie(self, left: Term, right: Term) -> None:
-        if (
-            (left - right).free
-            and not unknowns(left, right)
-            and not any(isinstance(p, Binder) for p in (left - right).walk())
-        ):
-            self.ties = [*self.ties[-_REMEMBERED:], (left, right)]
+    def note(self, equation: Fact) -> None:
+        self.equations = [*self.equations[-_MOST_HINTS:], equation]
 
-    def read(self, passage: Passage) -> None:
-        self.passing = self.passing[-4:] if len(passage.text.split()) < 40 else []
-        for key, own in self.definitions.items():  # "let n = 5" is soon forgotten
-            if (
-                own.standing is Standing.FIRM
-                and isinstance(key, str)
-                and isinstance(own.right, Number)
-            ):
-                self.definitions[key] = replace(own, standing=Standing.FORMER)
-        for position, (sentence, mark) in enumerate(prose.sentences_of(passage.text)):
-            self.read_sentence(sentence, passage)
+    def read(self, passage: Passage, symbols: Symbols, display: int) -> None:
+        sentences = list(prose.sentences_of(passage.text))
+        for position, (sentence, mark) in enumerate(sentences):
+            self._hear(said_in(sentence, passage, symbols, display))
+            self.has_independence |= prose.speaks_of_independence(sentence)
             if mark and not position:  # "for odd N" was said of the last display alone
                 self._hints = [_without_parity(hint) for hint in self._hints]
-            if mark in (SCOPE, SECTION):
-                self._end_scope(mark)
+            if mark == SECTION:
+                self._clear()
+            elif mark == SCOPE:
+                self._end_scope()
+            elif mark == PARAGRAPH and any(text.strip() for text, _ in sentences[position + 1 : position + 3]):
+                self._cases = []
 
-    def read_sentence(self, sentence: str, passage: Passage) -> None:
-        """Inline mathematics that cannot be read says nothing."""
-        self.other_arithmetic |= prose.leaves_the_numbers(sentence, passage)
-        for tokens, defined in prose.inline_in(sentence, passage):
-            with suppress(Unread, InputError):
-                self._read_inline(tokens[:_LONGEST_INLINE], defined, sentence)
+    def _hear(self, said: Said) -> None:
+        restricted = {name for hint in said.hints for own in hint.conditions for name in own.free}
+        self._cases = [own for own in self._cases if restricted.isdisjoint(own.left.free)]
+        for left, right, origin in said.equations:
+            self.note(Fact(left, right, origin))
+            if not is_case(left, right):
+                self.learn(facts_of(left, right, origin))
+            elif restricted.isdisjoint(left.free):
+                others = [own for own in self._cases[-_MOST_HINTS:] if own.left != left]
+                self._cases = [*others, *facts_of(left, right, origin)]
+        self._hints = [*self._hints, *said.hints][-_MOST_HINTS:]
+        self.matrices |= said.matrices
+        self.randoms |= said.randoms
+        self.other_arithmetic |= said.leaves_the_numbers
 
-    def _end_scope(self, mark: str) -> None:
-        firm = (own for own in self.definitions.values() if own.standing >= Standing.FORMER)
-        self.definitions = {own.key: replace(own, standing=Standing.FORMER) for own in firm}
-        self.passing, self.values = [], {}
-        self.special -= INDEX_LETTERS
-        if mark == SECTION:  # a Greek letter tends to keep its meaning
-            self.other_arithmetic = False
-            self._hints, self.special = [], {name for name in self.special if len(name) > 1}
-            self.ties = [
-                tie for tie in self.ties if all(len(name) > 1 for name in (tie[0] - tie[1]).free)
-            ]
+    def _end_scope(self) -> None:
+        self._scope += 1
+        self._facts = [(fact, n) for fact, n in self._facts if not n or n + 1 >= self._scope]
+        self._cases, self.equations = [], []
 
-    def _read_inline(self, tokens: Tokens, defined: bool, sentence: str) -> None:
-        special, renames = prose.is_special(sentence), prose.starts_afresh(sentence)
-        kind = list(tokens[:1]) if tokens and tokens[0].text.startswith(TEXT) else []
-        tokens = visible(tokens[len(kind) :])
-        self.special |= {"e", "pi"} & {written(tokens).lstrip("\\")} if special else set()
-        sides = split(tokens, "=", ":=")
-        reader = Interpreter(self.symbols, usage_of(sides))
-        if len(sides) == 1 or any(token.text == r"\dots" for token in tokens):
-            domain = read_conditions(reader, [*kind, *tokens])
-            self._hints = [*self._hints[-_REMEMBERED:], domain]
-            if special and not domain.conditions:
-                self.special |= {n for part in split(tokens, ",") for n in reader.side(part).free}
-            if renames:
-                self._retire(written(tokens))
-            return
-        for part in split(tokens, ","):
-            firm = defined or any(token.text == ":=" for token in part)
-            left, *others = map(reader.side, split(part, "=", ":="))
-            for right in others[-1:]:
-                if Definition.is_one(left, right):
-                    self.define(left, right, Standing.FIRM if firm else Standing.PASSING)
-                else:
-                    self.tie(left, right)
+    @property
+    def facts(self) -> Iterator[Fact]:
+        """The latest first."""
+        yield from reversed(self._cases)
+        yield from (fact for fact, _ in reversed(self._facts))
 
-    def _retire(self, name: str) -> None:
-        """After "now consider another f", the old f can refute nothing."""
-        for key, own in self.definitions.items():
-            if getattr(key, "name", key) == name:
-                self.definitions[key] = replace(own, standing=min(own.standing, Standing.FORMER))
+    @property
+    def hints(self) -> list[Domain]:
+        return self._hints
 
-    def looking_ahead(self, sentence: str, passage: Passage) -> Context:
-        """A copy that has also read the words after a display. Those count before any others."""
-        ahead = copy(self)
-        ahead.definitions, ahead.special, ahead._hints = (
-            dict(self.definitions),
-            set(self.special),
-            [],
+
+def relevant(facts: Iterable[Fact], whole: Term) -> list[Fact]:
+    """Those that can be put into the term, or into what others put into it; in their order."""
+    facts, chosen = list(dict.fromkeys(facts)), set[Fact]()
+    names = set(atoms(whole)) | {getattr(part, "variable", "") for part in whole.walk()}
+    for _ in range(_FURTHEST):
+        for fact in facts:
+            is_met = atoms(fact.left) - fact.parameters <= names and fact not in chosen
+            if is_met and len(chosen) < _MOST_RELEVANT:
+                chosen |= {fact} if sum(own.left == fact.left for own in chosen) < _MOST_VALUES else set()
+        names = names.union(*(atoms(fact.right) for fact in chosen))
+    return [fact for fact in facts if fact in chosen]
+
+
+def latest(hints: list[Domain], names: frozenset[str]) -> Domain:
+    """The last that has been said of each of these variables."""
+    domain, settled = Domain(), set[frozenset[str]]()
+    for hint in reversed(hints):
+        kinds = {
+            n: k
+            for n, k in hint.kinds.items()
+            if n in names and domain.kinds.get(n) in (None, Kind.INTEGER)
+        }
+        conditions = [
+            c
+            for c in hint.conditions
+            if c.free and c.free <= names and c.free not in settled and not c.things
+        ]
+        domain = Domain(
+            {**domain.kinds, **kinds},
+            (*domain.conditions, *conditions),
+            domain.growing or hint.growing,
         )
-        ahead.read_sentence(sentence, passage)
-        ahead._hints = [*self._hints, *reversed(ahead._hints)]
-        return ahead
-
-    def hints(self, names: frozenset[str]) -> Domain:
-        """The latest that has been said of each of these variables."""
-        domain, settled = Domain(), set[frozenset[str]]()
-        for hint in reversed(self._hints):
-            kinds = {
-                n: k
-                for n, k in hint.kinds.items()
-                if n in names and domain.kinds.get(n) in (None, Kind.INTEGER)
-            }
-            conditions = [
-                c
-                for c in hint.conditions
-                if c.free and c.free <= names and c.free not in settled and not unknowns(c)
-            ]
-            domain = Domain(
-                {**domain.kinds, **kinds},
-                (*domain.conditions, *conditions),
-                domain.growing or hint.growing,
-            )
-            settled |= {condition.free for condition in conditions}
-        return domain
+        settled |= {condition.free for condition in conditions}
+    return domain
 
 
 def _without_parity(hint: Domain) -> Domain:

@@ -3,18 +3,18 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from derivify.documents.questions.definitions import Definition, Standing
+from derivify.documents.questions.facts import Fact, Origin
 from derivify.documents.source.directives import Directive
 from derivify.functions.text import read_domain, read_relation
 from derivify.language.claims import Domain
 from derivify.language.errors import InputError
 from derivify.language.markup import GREEK
-from derivify.language.terms import Term, Variable
+from derivify.language.terms import Apply, Term, Variable
 from derivify.readers.latex import Unread, is_latex
 from derivify.readers.latex.formulas import tokens_of
-from derivify.readers.latex.meaning import Interpreter
+from derivify.readers.latex.opaque import Lenient, usage_in
 from derivify.readers.latex.relations import split
-from derivify.readers.latex.symbols import Symbols, usage_of
+from derivify.readers.latex.symbols import Symbols
 
 
 @contextmanager
@@ -57,12 +57,12 @@ class Declarations:
                 domain = read_domain(directive.argument, domain, {})
         return domain
 
-    def definitions(self, label: str) -> Iterator[Definition]:
+    def definitions(self, label: str) -> Iterator[Fact]:
         for directive in self._for("define", label):
             with _blaming(directive):
-                yield self._definition(directive.argument)
+                yield Fact(*self._definition(directive.argument), Origin(directive.place)).in_general
 
-    def _definition(self, text: str) -> Definition:
+    def _definition(self, text: str) -> tuple[Term, Term]:
         """Its left side is LaTeX or a plain name.
 
         Its right side is LaTeX, or in SymPy's notation.
@@ -71,16 +71,18 @@ class Declarations:
         if not sign:
             raise InputError("a definition reads `define NAME = MEANING`")
         sides = split(tokens_of(f"{name} = {meaning}"), "=")
-        reader = Interpreter(self._symbols, usage_of(sides))
+        reader = Lenient(self._symbols, usage_in(sides))
         plain = name.rstrip("'").isidentifier() and not (len(name) == 3 and name[1] == "_")
         left = Variable(name) if plain else reader.side(sides[0])
         right = None if is_latex(meaning) else _in_plain_notation(meaning)
         right = right or reader.side(sides[1])
-        if not Definition.is_one(left, right):
+        is_plain = all(isinstance(arg, Variable) for arg in left.children)
+        own = left.things or left.free
+        if not (isinstance(left, Variable | Apply) and is_plain and own.isdisjoint(right.names)):
             raise InputError(
                 f"{name} is no symbol or function of plain variables, or is defined by itself"
             )
-        return Definition(left, right, Standing.DECLARED)
+        return left, right
 
 
 def _in_plain_notation(text: str) -> Term | None:

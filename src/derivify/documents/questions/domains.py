@@ -10,6 +10,7 @@ from itertools import combinations
 
 from flint import fmpq
 
+from derivify.documents.sketches.sorts import counted
 from derivify.functions.vocabulary import unfold
 from derivify.kernel.goals import context_of
 from derivify.kernel.obstacles import Obstacle
@@ -31,7 +32,7 @@ from derivify.language.terms import (
     infinite_sign,
 )
 
-_INTEGER_LETTERS = frozenset("ijklmnMN") | {"ell"}
+INTEGER_LETTERS = frozenset("ijklmnMN") | {"ell"}
 _SERIES_LETTERS = "yqtzx"  # the likeliest last
 _KEPT_APART = 4  # variables; with more, points take long to find
 _SMALL = fmpq(1, 8)
@@ -48,6 +49,7 @@ class Inferred:
     stated: Domain
     hinted: Domain
     formal: str | None = None
+    settled: frozenset[str] = frozenset()  # variables that are stated to be any real number
 
     @property
     def series_variable(self) -> str | None:
@@ -79,7 +81,7 @@ class Inferred:
             if getattr(c, "head", "") != "!="
             for name in c.free
         }
-        return [name for name in self.names if name not in bounded]
+        return [name for name in self.names if name not in bounded | self.settled]
 
     def candidates(self, relation: str = "=") -> Iterator[Domain]:
         """The widest first. Almost any inequality holds on some narrow range, so it gets none."""
@@ -125,20 +127,20 @@ class Inferred:
 
     @cached_property
     def _counting(self) -> set[str]:
-        return {name for side in self.sides for name in _counted(side)}
+        return {name for side in self.sides for name in counted(side)}
 
     def _kinds(self, hints: bool) -> dict[str, Kind]:
-        counted = self._counting
+        counting = self._counting
         kinds = {
             n: Kind.INTEGER
-            if n in counted or n.rstrip("'").partition("_")[0] in _INTEGER_LETTERS
+            if n in counting or n.rstrip("'").partition("_")[0] in INTEGER_LETTERS
             else Kind.REAL
             for n in self.names
         }
         hinted = {
             n: k
             for n, k in self.hinted.kinds.items()
-            if hints and n in kinds and (k.is_integer or n not in counted)
+            if hints and n in kinds and (k.is_integer or n not in counting)
         }
         return kinds | hinted | {n: k for n, k in self.stated.kinds.items() if n in kinds}
 
@@ -176,9 +178,9 @@ class Inferred:
                 ]
         integers = frozenset(name for name, kind in kinds.items() if kind.is_integer)
         for side in self.sides:
-            natural = _natural(side, integers, margin) if margin is not None else ()
-            conditions += [c for c in natural if c.free.intersection(self.open_names)]
-            conditions += _divisors(side)
+            usual = natural(side, integers, margin) if margin is not None else ()
+            conditions += [c for c in usual if c.free.intersection(self.open_names)]
+            conditions += divisors(side)
         growing = self.stated.growing or self.hinted.growing
         return Domain(
             kinds, tuple(c for c in dict.fromkeys(conditions) if self.formal not in c.free), growing
@@ -207,27 +209,7 @@ def _outside(term: Term, bound: frozenset[str] = frozenset()) -> Iterator[Term]:
         )
 
 
-def _counted(side: Term) -> Iterator[str]:
-    """The variables that count something."""
-    for part in side.walk():
-        match part:
-            case Binder("Sum" | "Product", _, _, ends):
-                yield from (name for end in ends if not _is_rounded(end) for name in end.free)
-            case (
-                Binder("Derivative", _, _, (count, _))
-                | Call("binomial" | "rf" | "ff", (_, count))
-                | Call("factorial" | "Mod", (count, *_))
-            ):
-                yield from () if _is_rounded(count) else count.free
-            case Call("pow", (base, count)) if base == -ONE:
-                yield from count.free
-
-
-def _is_rounded(term: Term) -> bool:
-    return any(getattr(part, "head", "") in ("floor", "ceiling") for part in term.walk())
-
-
-def _natural(side: Term, integers: frozenset[str], margin: int) -> Iterator[Term]:
+def natural(side: Term, integers: frozenset[str], margin: int) -> Iterator[Term]:
     for part in _outside(side):
         match part:
             case Call("binomial", (top, bottom)):
@@ -261,7 +243,7 @@ def _at_least(
             yield call(">=", high, margin if low == ZERO else low + margin if margin else low)
 
 
-def _divisors(side: Term) -> Iterator[Term]:
+def divisors(side: Term) -> Iterator[Term]:
     """Nobody claims a value where a denominator is 0."""
     for part in _outside(side):
         if (

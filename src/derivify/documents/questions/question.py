@@ -1,82 +1,67 @@
 """What a relation sign asks, as data."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, field
 from enum import Enum
 
-from flint import fmpq
-
-from derivify.documents.questions.definitions import Definition
-from derivify.documents.questions.domains import Inferred
+from derivify.documents.questions.facts import Fact
+from derivify.documents.questions.sides import ReadSide
+from derivify.documents.sketches.sorts import Lore
 from derivify.language.claims import Domain
 from derivify.language.errors import Place
 from derivify.language.results import Verdict
-from derivify.language.terms import Apply, Term, Variable, unknowns
+from derivify.language.terms import Term
 
 
-class Force(Enum):
-    """What it means if no reading holds."""
+class Offer(Enum):
+    """How a line is offered, by its form alone."""
 
-    STATED = "an error, on the domain that a directive gives"
-    IDENTITY = "an error, if it fails wherever it is tried"
-    LIKELY = "an error, if one slip of the pen explains it, or if it has no solution"
-    EQUATION = "an error, if it has no solution because its sides differ by a constant"
-    DOUBTED = "undecided"
-    ASSUMED = "a definition or a hypothesis"
+    STATED = "as a claim, on the domain that a directive gives"
+    INSISTED = "as an identity, by a directive"
+    ROW = "as a step of a calculation"
+    LONE = "as an equation on its own"
+    NAMING = "as the value of a name"
 
 
 @dataclass(frozen=True)
-class Link:
-    """Two neighbouring sides, by convention. It is number `index` of the `length` in its chain.
+class Step:
+    """Two neighbouring sides, and their context.
 
-    `last_place` is the unit of the last digit, if a side is one decimal number.
+    `before` and `after` are the sides next to them in their chain, if those are said to be equal
+    to them. `outcomes` are the values that the head of the chain was given earlier, if the chain
+    ends here. `earlier` are equations that it may follow from, or solve.
     """
 
-    left: Mapping[str, Term]
+    left: ReadSide
     sign: str
-    right: Mapping[str, Term]
-    stated: Domain
-    doubts: tuple[str, ...]
-    index: int
-    length: int
-    last_place: fmpq | None
-    in_calculation: bool  # in a chain whose rows start with their relations
-    in_implication: bool
-    head: Term | None  # the chain's first side, if it was read
-
-
-@dataclass(frozen=True)
-class Reading:
-    """It differs from the bare text by its `remarks`, and by the `definitions` put into it."""
-
-    inferred: Inferred
-    relation: str
+    right: ReadSide
+    offer: Offer
+    display: int = 0
+    facts: tuple[Fact, ...] = ()  # the likeliest first
+    declared: tuple[Fact, ...] = ()  # by directives, and so always put in
+    before: ReadSide | None = None
+    after: ReadSide | None = None
+    head: Term | None = None
+    outcomes: tuple[Fact, ...] = ()
+    earlier: tuple[Fact, ...] = ()
+    ties: tuple[tuple[Term, Term], ...] = ()
+    stated: Domain = field(default_factory=Domain)  # in its display, or by a directive
+    said: Domain = field(default_factory=Domain)  # in its own sentence
+    hinted: Domain = field(default_factory=Domain)  # before that
+    lore: Lore = field(default_factory=Lore)
+    integrated: str | None = None  # the variable of its chain's indefinite integrals
     remarks: tuple[str, ...] = ()
-    definitions: tuple[Definition, ...] = ()
-
-    @property
-    def is_plain(self) -> bool:
-        return not self.definitions and not self.remarks
-
-    @property
-    def is_definite(self) -> bool:
-        return not unknowns(*self.inferred.sides)
-
-    @property
-    def may_be_an_identity(self) -> bool:
-        """Not if one side is a bare unknown, or has an unknown function that the other lacks."""
-        left, right = self.inferred.sides
-        orders = any(own.name in ("O", "o", "O_cal", "Theta", "Omega") for own in unknowns(left))
-        return (
-            unknowns(left) == unknowns(right)
-            and not orders
-            and not isinstance(left, Variable | Apply)
-        )
+    doubts: tuple[str, ...] = ()
+    opens_row: bool = False
+    is_implied: bool = False
+    is_hedged: bool = False
+    has_independence: bool = False
 
 
 @dataclass(frozen=True)
 class Question:
-    """With no `readings`, its `verdict` stands. `reason` goes with that, or with its `force`."""
+    """With no `step`, its `verdict` stands, for that `reason`."""
 
     label: str
     place: Place
@@ -85,9 +70,8 @@ class Question:
     reason: str
     continues: bool = False  # the chain of the question before it
     statement: str = ""
-    readings: tuple[Reading, ...] = ()
-    force: Force = Force.ASSUMED
-    ties: tuple[tuple[Term, Term], ...] = ()
+    step: Step | None = None
     lines: range = range(0)  # of its file, from the start of its left side to the end of its right
     sides: tuple[str, ...] = ()
     display: int = 0
+    chain: int | None = None

@@ -11,7 +11,7 @@ from derivify.language.terms import ONE, Call, Term, Variable, call
 from derivify.readers.latex import Unread
 from derivify.readers.latex.meaning import Interpreter
 from derivify.readers.latex.relations import split
-from derivify.readers.latex.tokens import written
+from derivify.readers.latex.tokens import Token, written
 
 _DECIMAL = re.compile(r"-?\d*\.(\d{1,99})(?:\\cdot10\^\{(-?\d{1,3})\})?")
 
@@ -27,6 +27,12 @@ class ReadSide:
     doubts: tuple[str, ...] = ()
     fault: str = ""
     last_place: fmpq | None = None
+    tokens: tuple[Token, ...] = ()
+    reader: Interpreter | None = None
+
+    @property
+    def term(self) -> Term:
+        return self.terms[""]
 
 
 def sides_of(reader: Interpreter, chain: Chain) -> list[ReadSide]:
@@ -51,7 +57,7 @@ def _reduced(side: ReadSide, modulus: Term) -> ReadSide:
     parts = [part for term in terms.values() for part in term.walk()]
     divides = any(isinstance(p, Call) and p.head == "pow" and p.args[1] == -ONE for p in parts)
     doubts = ["a congruence may rest on hypotheses"] * (divides or any(p.free for p in parts))
-    return replace(side, terms=terms, doubts=(*side.doubts, *doubts))
+    return replace(side, terms=terms, doubts=(*side.doubts, *doubts), tokens=())
 
 
 def read_side(reader: Interpreter, side: Side) -> ReadSide:
@@ -73,7 +79,10 @@ def read_side(reader: Interpreter, side: Side) -> ReadSide:
     decimal = _DECIMAL.fullmatch(text)
     doubts += ["its decimals may be rounded"] * bool(re.search(r"\.\d", text) and not decimal)
     last_place = fmpq(10) ** (int(decimal[2] or 0) - len(decimal[1])) if decimal else None
-    return ReadSide(terms, tuple(dict.fromkeys(filter(None, doubts))), "", last_place)
+    if re.fullmatch(r"-?[1-9]\d+", text):  # as in 1000/3 = 333
+        last_place = fmpq(1)
+    doubts = list(dict.fromkeys(filter(None, doubts)))
+    return ReadSide(terms, tuple(doubts), "", last_place, tuple(side.tokens), reader)
 
 
 def _is_congruent(side: Side) -> bool:

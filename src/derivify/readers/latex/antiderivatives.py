@@ -1,35 +1,56 @@
-"""A line with an indefinite integral is held to its derivative, in which the constant is lost."""
+"""An integral with no limits is over everything, or it is an antiderivative.
 
-from derivify.language.terms import ONE, ZERO, Apply, Binder, Call, Term, Variable, call
+A line with an antiderivative is held to its derivative, in which the constant is lost.
+"""
 
-ANTIDERIVATIVE = "antiderivative"  # an unknown function of the integrand and of its variable
+from derivify.language.terms import ONE, ZERO, Binder, Call, Term, Variable, call
 
-
-def differentiated(left: Term, right: Term) -> tuple[Term, Term, str] | None:
-    """Both sides' derivatives, and their variable; if all the integrals are in one, and add up."""
-    variables = {part.children[1] for part in (left - right).walk() if is_integral(part)}
-    if len(variables) != 1 or not isinstance(x := variables.pop(), Variable):
-        return None
-    sides = _slope(left, x), _slope(right, x)
-    if any(is_integral(part) for side in sides for part in side.walk()):
-        return None
-    return *sides, x.name
+LEAST, GREATEST = "inf_", "sup_"  # before the name of a range whose ends are not given
 
 
-def is_integral(term: Term) -> bool:
-    return isinstance(term, Apply) and term.unknown.name == ANTIDERIVATIVE
+def ends_of(region: str) -> tuple[Term, Term]:
+    return Variable(LEAST + region), Variable(GREATEST + region)
 
 
-def _slope(term: Term, x: Variable) -> Term:
-    varying = [child for child in term.children if x.name in child.free]
+def is_end(name: str) -> bool:
+    return name.startswith((LEAST, GREATEST))
+
+
+def indefinite(integrand: Term, name: str) -> Term:
+    return Binder("Integral", name, integrand, ends_of(name))
+
+
+def is_indefinite(term: Term) -> bool:
+    return isinstance(term, Binder) and term == indefinite(term.body, term.variable)
+
+
+def variable_of(*terms: Term) -> str | None:
+    """That of all their integrals with no limits, if there is just one."""
+    parts = (part for term in terms for part in term.walk())
+    names = {part.variable for part in parts if isinstance(part, Binder) and is_indefinite(part)}
+    return names.pop() if len(names) == 1 else None
+
+
+def differentiated(left: Term, right: Term, name: str) -> tuple[Term, Term] | None:
+    """Both sides' derivatives, if no integral is left in them."""
+    sides = _slope(left, name), _slope(right, name)
+    return None if any(map(_has_integral, sides)) else sides
+
+
+def _has_integral(term: Term) -> bool:
+    return any(map(is_indefinite, term.walk()))
+
+
+def _slope(term: Term, name: str) -> Term:
+    varying = [own for own in term.children if name in own.free or _has_integral(own)]
     match term:
-        case _ if x.name not in term.free:
-            return ZERO
-        case Apply(args=(integrand, _)) if is_integral(term):
+        case Binder(_, variable, integrand) if is_indefinite(term) and variable == name:
             return integrand
+        case _ if name not in term.free and not _has_integral(term):
+            return ZERO
         case Call("add"):
-            slopes = [_slope(child, x) for child in varying]
+            slopes = [_slope(child, name) for child in varying]
             return call("add", *slopes) if len(slopes) > 1 else slopes[0]
-        case Call("mul") if len(varying) == 1 and any(map(is_integral, varying[0].walk())):
-            return term.map(lambda child: _slope(child, x) if child in varying else child)
-    return Binder("Derivative", x.name, term, (ONE, x))
+        case Call("mul") if len(varying) == 1 and _has_integral(varying[0]):
+            return term.map(lambda child: _slope(child, name) if child in varying else child)
+    return Binder("Derivative", name, term, (ONE, Variable(name)))

@@ -40,7 +40,8 @@ def filled_in(parts: Sequence[Term | None], head: str, doubts: list[str]) -> lis
             continue
         earlier = _confirmed(general, k, before, ZERO)
         for later, end in _endings(general, k, after) if earlier >= min(2, len(before)) else ():
-            if earlier + later >= _LEAST_TERMS + _may_be_another(before, after):
+            members = bool(general.things and after)  # x_1 + ... + x_n needs no third
+            if earlier + later >= _LEAST_TERMS + _may_be_another(before, after) - members:
                 if not after or earlier < len(before) or later < len(after):
                     doubts.append("the pattern of the dots is a guess")
                 body = _tidied(substitute(general, {k: Variable(k) - earlier}))

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import Any
@@ -13,6 +14,7 @@ import lark
 from lark.lexer import Lexer
 
 from derivify.functions.registry import RECORDS
+from derivify.language.errors import Place
 from derivify.language.markup import GREEK
 from derivify.readers.latex import Unread
 from derivify.readers.latex.layout import GAP, MAX_NESTING, MAX_TOKENS, STIRLING, TEXT
@@ -47,7 +49,7 @@ _LEAVES = {
     },
 }
 _LETTERS = {*GREEK, "vartheta", "varphi", "varrho", "ell", "partial", "gcd", "Pr", "deg", "hbar"}
-_STYLES = {
+STYLES = {
     **{rf"\math{name}": name for name in ("cal", "bb", "bf", "scr", "sf", "frak")},
     **{rf"\{name}": name for name in ("hat", "bar", "tilde", "vec", "dot", "ddot")},
     r"\boldsymbol": "bf",
@@ -61,6 +63,7 @@ _SIGN_NAMES = {
     r"\pm": "pm",
     r"\dagger": "dagger",
 }
+_STRUCTURE = (r"\mathrm", r"\mathit", r"\operatorname", r"\sqrt", r"\pmod", r"\underline", r"\prime", GAP)
 _PARTNERS = {
     "(": ")",
     "[": "]",
@@ -119,6 +122,21 @@ class List:
 
     def walk(self) -> Iterator[Factor]:
         return (factor for product in self.products() for factor in product)
+
+    @classmethod
+    def of(cls, *factors: Factor) -> List:
+        return cls(((("", factors),),))
+
+    def texts(self) -> Iterator[str]:
+        """All that it has, in order."""
+        for separator, item in zip(("", *self.separators), self.items, strict=True):
+            yield separator
+            for sign, product in item:
+                yield sign
+                for factor in product:
+                    yield from (factor.text or factor.kind, *(own.text for own in factor.tokens))
+                    for mark, part in (*(("", own) for own in factor.parts), *factor.postfix):
+                        yield from (mark, *(part.texts() if part else ()), ")" * bool(part))
 
 
 def words_of(script: List) -> list[str]:
@@ -267,7 +285,7 @@ def _terminals(tokens: Tokens) -> Iterator[tuple[str, object]]:
             yield from _script(token, cursor, previous)
         elif (
             text in (r"\mathrm", r"\mathit", r"\operatorname")
-            or text in _STYLES
+            or text in STYLES
             or text.startswith(TEXT)
         ):
             yield from _word(token, cursor)
@@ -283,6 +301,14 @@ def _terminals(tokens: Tokens) -> Iterator[tuple[str, object]]:
         elif text != GAP:
             yield _simple(token)
         previous = text
+
+
+def knows(command: str) -> bool:
+    if command[1:] in _LETTERS or command in (*_STRUCTURE, *STYLES, *_SIGN_NAMES):
+        return True
+    with suppress(Unread):
+        return bool(_simple(Token(command, Place(""))))
+    return False
 
 
 def _simple(token: Token) -> tuple[str, object]:
@@ -338,9 +364,9 @@ def _word(token: Token, cursor: Cursor) -> Iterator[tuple[str, object]]:
     content = [] if token.text.startswith(TEXT) else cursor.argument()
     word = "".join(t.text.lstrip("\\").removeprefix(TEXT) for t in content or [token])
     plain = bool(re.fullmatch(r"[^\W\d_]\w*", word)) and all(t.text not in "{_" for t in content)
-    if token.text in _STYLES and plain and len(content) == 1:
-        yield "LEAF", Factor("letter", f"{word}_{_STYLES[token.text]}")
-    elif token.text in _STYLES or (not plain and not content):
+    if token.text in STYLES and plain and len(content) == 1:
+        yield "LEAF", Factor("letter", f"{word}_{STYLES[token.text]}")
+    elif token.text in STYLES or (not plain and not content):
         raise Unread(
             f"{token.text} over more than one letter is not known"
             if content

@@ -49,6 +49,7 @@ _WORDS = {
     r"\in": "in",
     "|": "given",
 }
+_CUSTOMARY = "letters as the special functions that they usually are"
 _INVERSES = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 _BRACKETS = {r"\lfloor": "floor", r"\lceil": "ceiling", r"\lvert": "Abs"}
 
@@ -127,6 +128,8 @@ class Interpreter:
     def _divisor(self, factors: deque[Factor]) -> Term:
         parts = [self.factor(factors, Later())]
         while factors and factors[0].kind in ("letter", "number", "bracket", "sqrt"):
+            if self.chooses("a/bc as (a/b)c"):
+                break
             self.doubts.append(Grouping("a/bc is read as a/(bc)"))
             parts.append(self.factor(factors, Later()))
         return flattened("mul", parts)
@@ -243,6 +246,7 @@ class Interpreter:
                 factors
                 and factors[0].kind in ("letter", "number", "frac", "sqrt")
                 and not operators.is_differential(factors)
+                and not self.chooses(f"one factor as the argument of {name}")
             ):
                 parts.append(self.factor(factors, Later()))
             args = [flattened("mul", parts)]
@@ -378,7 +382,9 @@ class Interpreter:
         shape = Shape(symbol, *(len(group.items) if group else 0 for group in groups))
         called, bare = notations().get(shape), notations().get(shape._replace(inside=0))
         notation = None if symbol == "C" and raised and not above else called or bare  # a choice
-        if notation is None or not (notation.spelt or self.symbols.customary):
+        if notation is None:
+            return None
+        if not (notation.spelt or self.symbols.customary or self.chooses(_CUSTOMARY)):
             return None
         taken = self.symbols.variables | self.symbols.functions | self.bound
         if taken & {symbol, f"{symbol}_{''.join(words_of(below)) if below else ''}"}:

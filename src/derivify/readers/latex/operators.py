@@ -20,7 +20,7 @@ from derivify.language.terms import (
     substitute,
 )
 from derivify.readers.latex import Grouping, Unread
-from derivify.readers.latex.antiderivatives import ANTIDERIVATIVE
+from derivify.readers.latex.antiderivatives import indefinite
 from derivify.readers.latex.grammar import Factor, List, Product
 from derivify.readers.latex.reading import Later, Reader
 from derivify.readers.latex.symbols import is_argument_list
@@ -127,6 +127,8 @@ def _beyond_product(reader: Reader, factors: deque[Factor], names: list[str]) ->
     while end < len(row) and _are_joined(row[end - 1], row[end]):
         end += 1
     if row[end:] and not any(factor.text == r"\prod" for factor in row[end : end + 2]):
+        if reader.chooses(_TO_THE_END):
+            return []
         reader.doubts.append("factors without the index are read as outside the product")
     return [factors.pop() for _ in row[end:]][::-1]
 
@@ -246,7 +248,7 @@ def _integral(reader: Reader, operator: Factor, factors: deque[Factor], later: L
                     tuple((sign, tuple(own)) for sign, own in terms if own)
                 )
                 if lower is None or upper is None:
-                    return reader.symbols.apply(ANTIDERIVATIVE, body, Variable(name))
+                    return indefinite(body, name)
                 return Binder(
                     "Integral", name, body, (_end(reader, lower)[1], _end(reader, upper)[1])
                 )

@@ -1,5 +1,6 @@
 """Notation that looks like arithmetic, but may be something else."""
 
+import re
 from collections.abc import Iterator
 
 from derivify.readers.latex import Grouping, Unread
@@ -67,7 +68,8 @@ def _doubts(before: Factor | None, factor: Factor, after: Factor | None) -> Iter
     inside = _inside(factor)
     is_argument = before is not None and before.kind in ("function", "letter")
     if inside is not None and inside.kind == "frac" and not factor.postfix and not is_argument:
-        if all(part.alone for part in inside.parts[1:]):
+        below = inside.parts[1].alone
+        if below and not below.postfix and re.fullmatch(r"\d*[13579]|[pq]", below.text):
             yield "a fraction in brackets may be a Legendre symbol"
     elif all(
         own and own.kind == "number" and len(own.text) > 1 for own in (inside, _inside(after))

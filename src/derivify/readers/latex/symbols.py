@@ -14,6 +14,7 @@ _USUALLY_FUNCTIONS = frozenset("f g h o phi varphi psi chi".split())
 _USUALLY_VARIABLES = frozenset(
     "a b c i j k m n p q r s t u v w x y z N M alpha beta lambda pi e".split()
 )
+_OF_MATRICES = ("transposed", "Matrix", "det", "tr", "Tr", "trace")
 
 
 def _no_values(*_: object) -> object:
@@ -34,6 +35,8 @@ class Usage:
         self.indices: dict[str, set[str]] = defaultdict(
             set
         )  # of a, the n of a_n or the p of a_{p+1}
+        self.ranges: dict[str, set[Factor]] = defaultdict(set)  # the sums and products over a letter
+        self.has_means = self.has_matrices = False
         for tree in trees:
             self._count(tree)
 
@@ -49,8 +52,11 @@ class Usage:
                     self._count(part)
                 if above is not None and above.alone is not None and factor.kind != "operator":
                     self.alone_above[above.alone.text] += 1
+                if factor.text in (r"\sum", r"\prod") and below is not None:
+                    self.ranges[next(below.walk()).text].add(factor)
                 if factor.kind != "letter":
                     continue
+                self._note_things(factor, following)
                 letters = {f.text for f in below.walk() if f.kind == "letter"} if below else set()
                 computed = below is not None and len(below.items[0]) > 1
                 self.indices[factor.text] |= letters if computed else letters & INDEX_LETTERS
@@ -58,6 +64,13 @@ class Usage:
                     self.bare[factor.text] += below is None
                 elif is_no_factor(following):
                     self.called[factor.text] += 1
+
+    def _note_things(self, letter: Factor, following: Factor | None) -> None:
+        self.has_matrices |= letter.text.removesuffix("_prefix") in _OF_MATRICES
+        if letter.text == "E" and following is not None and is_argument_list(following):
+            capitals = any(own.text.isupper() for own in following.parts[0].walk())
+            self.has_means |= following.text == "[" or capitals
+        self.has_means |= letter.text in ("Var", "Cov")
 
 
 def usage_of(sides: list[list[Token]]) -> Usage:

@@ -1,0 +1,104 @@
+"""A reading with nothing but numbers in it, whose domain is found by a survey."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from flint import fmpq
+
+from derivify.documents.answers.routes import Reading
+from derivify.documents.answers.surveys import Survey, surveyed
+from derivify.documents.questions.context import latest
+from derivify.documents.questions.domains import Inferred
+from derivify.documents.questions.facts import put_in
+from derivify.documents.questions.question import Step
+from derivify.documents.sketches.finite import both, plain
+from derivify.language.claims import Claim, Domain
+from derivify.language.errors import InputError
+from derivify.language.forms import NOTATION
+from derivify.language.terms import Call, Number, Term, Variable, call, head_of
+from derivify.readers.latex.antiderivatives import is_end
+from derivify.readers.latex.relations import RELATIONS
+
+
+@dataclass(frozen=True)
+class Closed:
+    """It `is_opaque` if a value of an unknown function stands in it as a symbol."""
+
+    reading: Reading
+    inferred: Inferred
+    relation: str
+    is_opaque: bool
+    remarks: tuple[str, ...] = ()
+
+    def survey(self) -> Survey:
+        if self.relation != "~":
+            return surveyed(self.inferred, self.relation)
+        exact = surveyed(self.inferred, "=")
+        return exact if exact.holding else Survey(tuple(_asymptotic(self.inferred)))
+
+
+def closed_form(reading: Reading, step: Step) -> Closed | None:
+    look, route = reading.look, reading.route
+    if look.misfit or (look.view and look.view.sorts.shapes) or route.given:
+        return None
+    sides = both(_with_reciprocals, plain(reading.sides))
+    whole = sides[0] - sides[1]
+    is_notation = any(isinstance(own, Call) and own.head in NOTATION for own in whole.walk())
+    if whole.things or is_notation or any(map(is_end, whole.free)):
+        return None
+    conditions = tuple(put_in(route.facts, own) for own in step.stated.conditions)
+    stated = replace(step.stated, conditions=conditions)
+    inferred = Inferred(sides, stated, latest([step.hinted, step.said], whole.free))
+    return Closed(reading, inferred, RELATIONS.get(step.sign, "="), sides != both(_with_reciprocals, reading.sides))
+
+
+@lru_cache(maxsize=1 << 12)
+def _with_reciprocals(term: Term) -> Term:
+    term = term.map(_with_reciprocals)
+    return term.children[0] ** -1 if head_of(term) == "Inverse" else term
+
+
+def rounded(exact: Closed, unit: fmpq | None) -> Iterator[Closed]:
+    """A decimal may be the true value rounded, or cut off."""
+    left, right = exact.inferred.sides
+    if unit is None or exact.relation not in ("=", "~") or (left - right).free:
+        return
+    near = call("Abs", left - right), Number(unit / 2)
+    cut = both(lambda side: call("floor", call("Abs", side) / unit) * call("sign", side), (left, right))
+    for sides, relation, remark in ((near, "<=", "as rounded"), (cut, "=", "as cut off")):
+        yield replace(exact, inferred=replace(exact.inferred, sides=sides), relation=relation, remarks=(remark,))
+
+
+def on_what_is_said(closed: Closed, said: Domain) -> Closed | None:
+    """With the domain that its own sentence gives as a part of the claim, if that gives one."""
+    own = latest([said], frozenset(closed.inferred.names) - set(closed.inferred.stated.kinds))
+    reals = [name for name, kind in own.kinds.items() if not kind.is_integer]
+    if not own.conditions and not reals:
+        return None
+    with suppress(InputError):
+        stated = closed.inferred.stated & own
+        return replace(closed, inferred=replace(closed.inferred, stated=stated, settled=frozenset(reals)))
+    return None
+
+
+def _asymptotic(inferred: Inferred) -> Iterator[Claim]:
+    """In the variable that is said to grow, or else the only one, or else n."""
+    domain = next(inferred.ordinary())
+    growing = domain.growing or (inferred.names[0] if len(inferred.names) == 1 else "n")
+    lower = tuple(
+        c
+        for c in domain.conditions
+        if growing not in c.free
+        or (isinstance(c, Call) and c.head in (">", ">=") and c.args[0] == Variable(growing))
+    )
+    with suppress(InputError):
+        yield Claim.make(
+            inferred.sides[0],
+            "~",
+            inferred.sides[1],
+            replace(domain, conditions=lower, growing=growing),
+        )

@@ -1,0 +1,58 @@
+"""What notation usually means, where a document does not say. It can only be said to be used."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+
+from derivify.documents.questions.facts import Fact
+from derivify.language.terms import ONE, Apply, Arbitrary, Binder, Term, Variable, call
+from derivify.readers.latex.formulas import tokens_of
+from derivify.readers.latex.opaque import Lenient, Unknowns, usage_in
+from derivify.readers.latex.relations import split
+
+# The names that stand for #, and a meaning. A density is also written with a bar.
+_CUSTOMS = (
+    (r"\mathcal{N} N", r"#(x; m, v) = \frac{1}{\sqrt{2 \pi v}} \exp(-\frac{(x - m)^2}{2 v})"),
+    (r"\mathcal{N} N", r"#(x; m, V) = \frac{\exp(-\frac12 (x - m)^\top V^{-1} (x - m))}{\sqrt{\det(2 \pi V)}}"),
+    (r"\mathrm{Gam} \mathrm{Gamma} \mathrm{Ga}", r"#(x; a, b) = \frac{b^a}{\Gamma(a)} x^{a - 1} e^{-b x}"),
+    (r"\mathrm{Bet} \mathrm{Beta}", r"#(x; a, b) = \frac{\Gamma(a + b)}{\Gamma(a) \Gamma(b)} x^{a - 1} (1 - x)^{b - 1}"),
+    (r"\mathrm{Bin} \mathrm{Binom}", r"#(k; n, q) = \binom{n}{k} q^k (1 - q)^{n - k}"),
+    (r"\mathrm{Poiss} \mathrm{Pois} \mathrm{Poisson}", r"#(k; r) = \frac{r^k e^{-r}}{k!}"),
+    (r"\mathrm{Exp}", r"#(x; r) = r e^{-r x}"),
+    (r"B \mathrm{Beta}", r"#(a, b) = \frac{\Gamma(a) \Gamma(b)}{\Gamma(a + b)}"),
+    (r"p P \Pr", r"#(x, y) = #(x | y) #(y)"),
+    (r"p P \Pr", r"#(y, x) = #(x | y) #(y)"),
+    (r"p P \Pr", r"#(x, y | z) = #(x | y, z) #(y | z)"),
+    (r"p P \Pr", r"#(y, x | z) = #(x | y, z) #(y | z)"),
+)
+
+
+@cache
+def _general() -> list[Fact]:
+    found = []
+    for names, meaning in _CUSTOMS:
+        for text in dict.fromkeys(meaning.replace("#", name).replace(";", bar) for name in names.split() for bar in ";|"):
+            sides = split(tokens_of(text), "=")
+            symbols = Unknowns(usage_in(sides))
+            left, right = map(Lenient(symbols, symbols.usage).side, sides)
+            found.append(Fact(left, right).in_general)
+    return found
+
+
+def customs_for(whole: Term) -> Iterator[Fact]:
+    """`whole` has all that is near a line: the line itself, and the facts that bear on it."""
+    yield from (fact for fact in _general() if fact.left.things <= whole.things)
+    ranges = {
+        own.unknown.name: part.args
+        for part in whole.walk()
+        if isinstance(part, Binder) and part.head in ("Sum", "Product")
+        for own in part.body.walk()
+        if isinstance(own, Apply) and own.args == (Variable(part.variable),)
+    }
+    for name, (first, last) in ranges.items():
+        member = Apply(Arbitrary(name, "sequence"), (Variable("i"),))
+        if first == ONE and f"{name}_bar" in whole.free:
+            yield Fact(Variable(f"{name}_bar"), Binder("Sum", "i", member, (first, last)) / last)
+        if (row := call("Transpose", Variable(name))) in whole.walk():
+            yield Fact(row * Variable(name), Binder("Sum", "i", member**2, (first, last)))

@@ -1,0 +1,42 @@
+"""What the displays round a line show of its symbols."""
+
+from collections.abc import Iterable, Iterator
+
+from derivify.documents.sketches.finite import name_of
+from derivify.documents.sketches.shapes import marked, symbol_of
+from derivify.documents.sketches.sorts import Lore, operands, outside
+from derivify.language.terms import Apply, Term, call, head_of, spliced
+from derivify.readers.latex.opaque import MOMENTS, is_capital
+
+
+def lore_of(terms: Iterable[Term]) -> Lore:
+    """A matrix that is inverted or makes a quadratic form, and is never transposed, is symmetric."""
+    parts = list(call("list", *terms).walk())
+    transposed = {name for own in parts if head_of(own) == "Transpose" for name in _names(own.children[0])}
+    matrices = {name for own in parts if head_of(own) in ("Transpose", "Determinant", "Trace") for name in _names(own.children[0])}
+    forms = {name for own in parts for name in _in_forms(own)}
+    if matrices or forms or any(any(marked(own)) for own in parts[:1]):
+        inner = (own.children[0] for own in parts if head_of(own) in ("Abs", "Inverse"))
+        matrices |= forms | {name for own in inner for name in _names(own) if is_capital(name)}
+    means = (own for part in parts if head_of(part) in MOMENTS for own in operands(part))
+    randoms = {name for own in means for name in _names(own) if is_capital(name)}
+    return Lore(frozenset(matrices), frozenset(forms - transposed), frozenset(randoms))
+
+
+def constants_of(terms: Iterable[Term]) -> frozenset[str]:
+    whole = call("list", *terms)
+    has_means = any(head_of(part) in MOMENTS for part in whole.walk())
+    return frozenset(outside(whole)) if has_means else frozenset()
+
+
+def _names(term: Term) -> list[str]:
+    """A member may go by the name of its sequence, or by one of its own."""
+    return [name for name in (symbol_of(term), isinstance(term, Apply) and name_of(term)) if name]
+
+
+def _in_forms(term: Term) -> Iterator[str]:
+    factors = spliced(term, "mul")
+    for before, middle, after in zip(factors, factors[1:], factors[2:], strict=False):
+        if call("Transpose", after) == before or call("Transpose", before) == after:
+            inner = middle.children[0] if head_of(middle) == "Inverse" else middle
+            yield from filter(is_capital, _names(inner))

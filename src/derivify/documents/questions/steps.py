@@ -1,0 +1,170 @@
+"""One step of a chain, with the part of its context that bears on it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from derivify.documents.questions.chains import ReadChain
+from derivify.documents.questions.context import Context, Said, latest, relevant
+from derivify.documents.questions.customs import customs_for
+from derivify.documents.questions.declarations import Declarations
+from derivify.documents.questions.facts import Fact, atoms, facts_of, is_name, put_in
+from derivify.documents.questions.lore import constants_of
+from derivify.documents.questions.question import Offer, Step
+from derivify.documents.questions.sides import ReadSide
+from derivify.documents.questions.ties import CUSTOMARY
+from derivify.documents.sketches.sorts import Lore
+from derivify.language.claims import Domain
+from derivify.language.errors import InputError
+from derivify.language.terms import Apply, Binder, Call, Term, Variable, call
+from derivify.readers.latex import Unread
+from derivify.readers.latex.antiderivatives import variable_of
+from derivify.readers.latex.conditions import read_conditions
+from derivify.readers.latex.layout import as_latex
+from derivify.readers.latex.relations import EQUALITIES
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """Of a chain. `ahead` are the definitions that come just after it."""
+
+    context: Context
+    lead: Said
+    tail: Said
+    ahead: list[Fact]
+    lore: Lore
+    declared: Declarations
+    is_hedged: bool
+    previous: ReadChain | None
+
+
+def step_of(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) -> Step:
+    right, label, context = chain.sides[index], chain.label(index), around.context
+    stated, given, doubts = _conditions(chain, index)
+    declared = _closed(list(around.declared.definitions(label)))
+    directed = around.declared.domain(label)
+    head = None if chain.sides[0].fault else chain.sides[0].term
+    equal = chain.equals(index)
+    before, after = (chain.sides[n] if n in equal and (n > index or index - 1 in equal) else None for n in (index - 2, index + 1))
+    near = call("list", *(side.term for side in (before, left, right, after) if side))
+    ahead = [own for own in (*around.tail.facts, *around.ahead) if head is None or put_in([own], head) == head or not is_name(head)]
+    cited = [own for own in context.facts if _is_cited(own, chain.written.sides[index].cites)]
+    known = [*given, *cited, *ahead[: len(around.tail.facts)], *context.facts, *ahead]
+    facts = relevant((own for own in known if atoms(own.left).isdisjoint(directed.kinds) or own.left.things), put_in(declared, near))
+    whole = call("list", *chain.terms, *(own.right for own in (*facts, *declared)))
+    facts += relevant(customs_for(whole), whole)
+    is_last = equal[:1] == [0] and equal[-1:] == [index] and index > 1
+    outcomes = [own for own in context.facts if own.left == head and is_last][:1]
+    names, earlier = whole.free, tuple(_earlier(chain, around)) if index == 1 else ()
+    offer = _offer(chain, index, left, around)
+    if around.declared.says("where", label) and atoms(put_in(declared, left.term - right.term)) <= directed.kinds.keys():
+        offer, stated = Offer.STATED, Domain()
+    return Step(
+        left,
+        chain.sign(index),
+        right,
+        offer,
+        chain.display,
+        tuple(facts),
+        tuple(declared),
+        before,
+        after,
+        head,
+        tuple(outcomes),
+        earlier,
+        tuple(_ties(context, left.term, right.term, earlier)),
+        stated & directed,
+        latest([*around.lead.hints, *reversed(around.tail.hints)], names),
+        latest([*context.hints, *reversed(around.tail.hints)], names),
+        replace(
+            around.lore,
+            matrices=around.lore.matrices | context.matrices | around.tail.matrices,
+            randoms=around.lore.randoms | context.randoms,
+            constants=constants_of(chain.terms),
+            integers=stated.integers | directed.integers,
+        ),
+        variable_of(*chain.terms),
+        doubts=(*doubts, *left.doubts, *right.doubts, *_doubts(chain, left.term - right.term, context)),
+        opens_row=any(side.opens_row for side in chain.written.sides),
+        is_implied=chain.written.is_implied,
+        is_hedged=around.is_hedged,
+        has_independence=context.has_independence,
+    )
+
+
+def _offer(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) -> Offer:
+    says, label = around.declared.says, chain.label(index)
+    names = index == 1 and is_name(left.term)
+    if says("identity", label) or says("follows", label) or (says("where", label) and not names):
+        return Offer.INSISTED
+    if names:
+        return Offer.NAMING
+    return Offer.ROW if len(chain.sides) > 2 or chain.written.sides[index].opens_row else Offer.LONE
+
+
+def _is_cited(fact: Fact, cites: list[str]) -> bool:
+    return bool(fact.origin.label) and fact.origin.label in cites
+
+
+def _closed(definitions: list[Fact]) -> list[Fact]:
+    """The latest of each, in an order in which putting them in leaves none."""
+    latest_ones = list({own.left: own for own in definitions}.values())
+    return latest_ones * min(len(latest_ones), 4)
+
+
+def _conditions(chain: ReadChain, index: int) -> tuple[Domain, list[Fact], list[str]]:
+    """In "for x = 1" or "where m = 2n", the equation is a fact."""
+    stated, facts, doubts = Domain(), list[Fact](), [chain.written.doubt] * bool(chain.written.doubt)
+    for tokens in (*chain.written.conditions, *chain.written.sides[index].given):
+        try:
+            domain = read_conditions(replace(chain.reader, doubts=doubts), tokens)
+            equations = [own for own in domain.conditions if isinstance(own, Call) and own.head == "=" and is_name(own.args[0])]
+            others = tuple(own for own in domain.conditions if own not in equations)
+            facts += (fact for own in equations for fact in facts_of(own.args[0], own.args[1], chain.origin(index)))
+            if any(own.things for own in others):
+                raise Unread("a condition speaks of an unknown function")
+            stated &= replace(domain, conditions=others)
+        except (Unread, InputError):
+            doubts.append(f"the condition {as_latex(tokens)} was not read")
+    return stated, facts, doubts
+
+
+def _earlier(chain: ReadChain, around: Surroundings) -> Iterator[Fact]:
+    """The equation just before it; and for a closed form, the recurrences of its sequence."""
+    previous, head = around.previous, chain.sides[0].terms.get("")
+    if chain.sign(1) not in EQUALITIES or (chain.written.beside and not chain.written.is_implied):
+        return
+    for equation in reversed(around.context.equations):
+        is_last = previous is not None and equation.origin.chain == previous.serial
+        parts = (equation.left - equation.right).walk()
+        uses = [own for own in parts if isinstance(own, Apply) and isinstance(head, Apply) and own.unknown == head.unknown]
+        is_law = len(uses) > 1 or any(isinstance(own, Binder) and own.body in uses for own in equation.left.walk()) and not is_name(equation.left)
+        if (is_last and chain.display - equation.origin.display < 2) or is_law:
+            yield equation
+
+
+def _ties(context: Context, left: Term, right: Term, earlier: tuple[Fact, ...]) -> list[tuple[Term, Term]]:
+    """Equations among its variables alone, which may hold only at some of their values."""
+    implicit = (own for own in context.equations if not isinstance(own.left, Variable) or own.left.name in own.right.free)
+    stated = [(own.left, own.right) for own in implicit if not (own.left - own.right).things and own not in earlier]
+    plain = [own for own in stated if not any(isinstance(p, Binder) for p in (own[0] - own[1]).walk())]
+    names = (left - right).free
+    return [own for own in (*CUSTOMARY, *plain) if frozenset() < (own[0] - own[1]).free <= names and set(own) != {left, right}][-3:]
+
+
+def _doubts(chain: ReadChain, whole: Term, context: Context) -> Iterator[str]:
+    if context.other_arithmetic:
+        yield "the text speaks of another arithmetic than that of numbers"
+    if chain.written.in_implication and not whole.names:
+        yield "it is part of an implication"
+    if all(Variable("C") in own.children for own in chain.terms[-2:]):
+        yield "C may be a constant that absorbs others"
+    products = (own.args for own in whole.walk() if isinstance(own, Call) and own.head == "mul")
+    pairs = {pair for args in products for pair in pairwise(a for a in args if isinstance(a, Variable))}
+    if any(a != b and (b, a) in pairs for a, b in pairs) and whole.length < 16:
+        yield "the order of its factors may matter"
+    constants = {call("pi"), call("E")}
+    if any(own.left in constants for own in context.equations) or chain.terms[:1] in ([own] for own in constants):
+        yield "e or pi may have another meaning here"

@@ -1,0 +1,112 @@
+"""Which symbols of an equation are whole numbers, random variables or matrices, by their use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from derivify.documents.sketches.finite import Sides
+from derivify.documents.sketches.shapes import Size, inferred_sizes, symbol_of
+from derivify.language.terms import ONE, Apply, Arbitrary, Binder, Call, Term, head_of
+from derivify.readers.latex.opaque import MOMENTS, is_capital
+
+
+@dataclass(frozen=True)
+class Lore:
+    """What the text round an equation shows of its symbols.
+
+    `constants` stand outside every expectation, somewhere in its chain.
+    """
+
+    matrices: frozenset[str] = frozenset()
+    symmetric: frozenset[str] = frozenset()
+    randoms: frozenset[str] = frozenset()
+    constants: frozenset[str] = frozenset()
+    integers: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
+class Sorts:
+    """Each name may be that of a sequence or a function. `sizes` are in order, the tallest last."""
+
+    integers: frozenset[str]
+    randoms: frozenset[str]
+    shapes: tuple[tuple[str, Size], ...]
+    sizes: tuple[str, ...]
+    symmetric: frozenset[str] = frozenset()
+
+    @property
+    def remarks(self) -> Iterator[str]:
+        columns = [name for name, (_, width) in self.shapes if width == ONE]
+        matrices = [name for name, (_, width) in self.shapes if width != ONE]
+        for names, one, several in (
+            (sorted(self.randoms), "a random variable", "random variables"),
+            (columns, "a vector", "vectors"),
+            (matrices, "a matrix", "matrices"),
+            (sorted(self.symmetric), "symmetric", "symmetric"),
+        ):
+            if names:
+                yield f"with {', '.join(names)} as {several if names[1:] else one}"
+
+
+def sorts_of(sides: Sides, lore: Lore) -> Iterator[Sorts]:
+    """The most general first. Raises Misfit if the shapes of its matrices cannot fit."""
+    whole = sides[0] - sides[1]
+    integers = frozenset(counted(whole)) | (lore.integers & whole.free)
+    inside = frozenset(_inside(whole)) - integers
+    randoms = inside - (frozenset(outside(whole)).union(lore.constants) - lore.randoms)
+    likely = frozenset(name for name in randoms if is_capital(name) or name in lore.randoms)
+    for shapes, sizes in inferred_sizes(sides, lore.matrices, integers):
+        squares = frozenset(name for name, (rows, columns) in shapes if rows == columns)
+        for own in dict.fromkeys((randoms, likely or randoms)):
+            for symmetric in dict.fromkeys((frozenset[str](), squares & lore.symmetric)):
+                yield Sorts(integers.union(sizes), own, shapes, sizes, symmetric)
+
+
+def counted(term: Term) -> Iterator[str]:
+    """The variables and sequences that count something."""
+    for part in term.walk():
+        match part:
+            case Binder("Sum" | "Product", _, _, counts):
+                pass
+            case Apply(Arbitrary(sort="sequence"), counts) if not any(own.things for own in counts):
+                pass
+            case (
+                Binder("Derivative", _, _, (count, _))
+                | Call("binomial" | "rf" | "ff", (_, count))
+                | Call("factorial" | "Mod" | "Identity", (count, *_))
+            ):
+                counts = (count,)
+            case Call("pow", (base, count)) if base == -ONE:
+                counts = (count,)
+            case _:
+                continue
+        yield from (name for own in counts if not _is_rounded(own) for name in own.names)
+
+
+def _is_rounded(term: Term) -> bool:
+    return any(head_of(part) in ("floor", "ceiling") for part in term.walk())
+
+
+def operands(moment: Term) -> tuple[Term, ...]:
+    """Without the name of its distribution."""
+    return moment.children[: 1 + (head_of(moment) == "Covariance")]
+
+
+def _inside(term: Term) -> Iterator[str]:
+    for moment in (part for part in term.walk() if head_of(part) in MOMENTS):
+        for own in operands(moment):
+            functions = (p.unknown for p in own.walk() if isinstance(p, Apply))
+            bound = {p.variable for p in term.walk() if isinstance(p, Binder)}
+            yield from own.free - bound
+            yield from (f.name for f in functions if getattr(f, "sort", "") == "sequence")
+
+
+def outside(term: Term) -> Iterator[str]:
+    """The symbols that stand in no expectation, and in no argument of an unknown."""
+    if name := symbol_of(term):
+        yield name
+    elif head_of(term) not in MOMENTS:
+        for position, child in enumerate(term.children):
+            bound = term.variable if isinstance(term, Binder) and not position else ""
+            yield from (name for name in outside(child) if name != bound)

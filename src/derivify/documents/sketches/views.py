@@ -1,0 +1,126 @@
+"""Whether two loosely read sides agree, under any sorting of their symbols."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
+
+from flint import acb
+
+from derivify.documents.sketches.finite import Sides, finite, has_series, is_infinite, plain
+from derivify.documents.sketches.shapes import Misfit
+from derivify.documents.sketches.sorts import Lore, Sorts, sorts_of
+from derivify.documents.sketches.values import BITS, NoValue, OutOfSight, Sketch, Value, agree
+from derivify.functions import values
+from derivify.functions.vocabulary import unfold
+from derivify.language.terms import call
+
+_SEEDS, _CONFIRMING, _MOST_VIEWS, _SECANTS = 24, 3, 8, 24
+_KEPT = frozenset({"Abs"})  # which may be a determinant
+
+
+@dataclass(frozen=True)
+class View:
+    """Finite sides, which are to agree wherever the two that are `given` do.
+
+    It `is_partial` if an integral, a series or a limit was made finite.
+    """
+
+    sides: Sides
+    sorts: Sorts
+    is_partial: bool
+    given: Sides | None = None
+
+    def outcomes(self) -> Iterator[bool]:
+        """Whether they agree, at each choice that tells. Off the real line only agreement does."""
+        left, right = (unfold(side, _KEPT) for side in self.sides)
+        with suppress(OutOfSight):
+            for seed in range(_SEEDS):
+                with suppress(NoValue):
+                    sketch = _solved(self.given, self.sorts, seed) if self.given else _sketch(self.sorts, seed)
+                    same = agree(sketch.value(left), sketch.value(right))
+                    if same or (sketch.is_real(left) and sketch.is_real(right)):
+                        yield same
+
+    def agrees(self, count: int = _CONFIRMING) -> bool | None:
+        """None if too few choices tell."""
+        seen = 0
+        for same in islice(self.outcomes(), count):
+            if not same:
+                return False
+            seen += 1
+        return seen == count or None
+
+
+@dataclass(frozen=True)
+class Look:
+    """The view in which the sides agree, if there is one; or else the most general."""
+
+    agrees: bool | None
+    view: View | None
+    misfit: str = ""
+
+
+@lru_cache(maxsize=1 << 10)
+def looked_at(sides: Sides, lore: Lore, given: Sides | None = None) -> Look:
+    whole = call("list", *sides, *(given or ()))
+    first: Look | None = None
+    for by_length in (False, True)[: 1 + has_series(whole)]:
+        listed, _ = plain((finite(whole, by_length), call("list")))
+        left, right, *others = listed.children
+        premise = (others[0], others[1]) if others else None
+        joint = (left, right) if premise is None else (call("list", left, premise[0]), call("list", right, premise[1]))
+        try:
+            for sorts in islice(sorts_of(joint, lore), _MOST_VIEWS):
+                view = View((left, right), sorts, is_infinite(whole), premise)
+                look = Look(view.agrees(), view)
+                if look.agrees:
+                    return look
+                first = first or look
+        except Misfit as misfit:
+            return Look(None, None, str(misfit))
+    assert first is not None
+    return first
+
+
+@lru_cache(maxsize=1 << 7)
+def _sketch(sorts: Sorts, seed: int) -> Sketch:
+    return Sketch(sorts, seed)
+
+
+@lru_cache(maxsize=1 << 7)
+def _root(given: Sides, sorts: Sorts, seed: int) -> Sketch | None:
+    gap = unfold(given[0] - given[1], _KEPT)
+    names = sorted(gap.free - sorts.integers - sorts.randoms - dict(sorts.shapes).keys())
+    if not names:
+        raise OutOfSight
+    name = names[seed % len(names)]
+
+    def sketch(x: acb) -> Sketch:
+        return Sketch(sorts, seed, {name: x})
+
+    with suppress(NoValue), values.precision(BITS):
+        a, b = acb(seed + 3) / 7, acb(seed + 4) / 7
+        at_a, at_b = (_scalar(sketch(x).value(gap)) for x in (a, b))
+        for _ in range(_SECANTS):
+            if agree(at_b * 2**60, acb(0)) and abs(b) < 1e6:
+                return sketch(b)
+            a, at_a, b = b, at_b, (b - at_b * (b - a) / (at_b - at_a)).mid()
+            at_b = _scalar(sketch(b).value(gap))
+    return None
+
+
+def _solved(given: Sides, sorts: Sorts, seed: int) -> Sketch:
+    """A choice in which one number is moved until the given sides agree, by the secant method."""
+    if (found := _root(given, sorts, seed)) is None:
+        raise NoValue
+    return found
+
+
+def _scalar(value: Value) -> acb:
+    if not isinstance(value, acb):
+        raise OutOfSight
+    return value.mid()

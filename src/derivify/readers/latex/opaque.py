@@ -1,0 +1,280 @@
+"""The meaning of a side in a document, where nothing is declared.
+
+What is not understood becomes an unknown of the variables in it, and the rest is still read. Which
+letters are matrices or random variables is left open.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from derivify.functions.calls import build_call
+from derivify.language.errors import InputError
+from derivify.language.terms import (
+    ONE,
+    TRUE,
+    ZERO,
+    Apply,
+    Arbitrary,
+    Binder,
+    Number,
+    Term,
+    Variable,
+    as_term,
+    call,
+    fresh_name,
+)
+from derivify.readers.latex import Unread, events, operators, regions
+from derivify.readers.latex.grammar import Factor, List
+from derivify.readers.latex.indices import named
+from derivify.readers.latex.meaning import Interpreter
+from derivify.readers.latex.pitfalls import doubts_about
+from derivify.readers.latex.quotients import derivative
+from derivify.readers.latex.reading import Later
+from derivify.readers.latex.shapes import unsized_identity
+from derivify.readers.latex.spellings import NORM, TRANSPOSED
+from derivify.readers.latex.symbols import Symbols, Usage, is_argument_list, usage_of
+from derivify.readers.latex.tokens import Tokens
+from derivify.readers.latex.unknown_signs import MEAN, PREFIX, respelt, word_for
+
+MOMENTS = ("Expectation", "Variance", "Covariance")
+_MOMENTS = {
+    **dict.fromkeys(("E", "E_bb", "E_bf", "E_sf", MEAN), "Expectation"),
+    **dict.fromkeys(("Var", "var", "V_bb"), "Variance"),
+    **dict.fromkeys(("Cov", "cov"), "Covariance"),
+}
+_OF_MATRICES = {"det": "Determinant", **dict.fromkeys(("tr", "Tr", "trace"), "Trace")}
+_INDICATORS = ("one_bb", "one_bf", "I_bb", "I", "chi")
+_CHANCES = ("P_bb", "Prob")
+_CAPITALS = frozenset("Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega".split())
+
+
+def is_capital(name: str) -> bool:
+    stem = name.partition("_")[0].rstrip("'")
+    return (len(stem) == 1 and stem.isupper()) or stem in _CAPITALS
+
+
+def is_bold(name: str) -> bool:
+    return bool({"bf", "vec"}.intersection(name.rstrip("'").split("_")[1:]))
+
+
+def usage_in(sides: Iterable[Tokens]) -> Usage:
+    spelt = []
+    for side in sides:
+        with suppress(Unread):
+            spelt.append(respelt(side))
+    return usage_of(spelt)
+
+
+class Unknowns(Symbols):
+    """A document's unknown function is any function."""
+
+    def apply(self, name: str, *args: Term) -> Term:
+        return Apply(Arbitrary(name, "function"), args) if args else Variable(name)
+
+
+@dataclass
+class Lenient(Interpreter):
+    def side(self, tokens: Tokens) -> Term:
+        return super().side(respelt(tokens))
+
+    def _pitfalls(self, side: List) -> list[str]:
+        return list(doubts_about(side, self.nearby, self.symbols.variables | {"T", "H"}))
+
+    def name(self, factor: Factor) -> tuple[str, list[Term], Factor]:
+        return named(self, factor)
+
+    def factor(self, factors: deque[Factor], later: Later) -> Term:
+        row, terms, doubts = list(factors), list(later), len(self.doubts)
+        try:
+            return self._known(factors, later)
+        except (Unread, InputError):
+            if row[0].kind in ("nothing", "bracket") and not row[0].postfix and len(row) == 1 and not row[0].parts[0].separators:
+                raise
+        later.clear(), later.extend(terms), factors.clear()  # type: ignore[func-returns-value]
+        del self.doubts[doubts:]
+        is_called = row[0].kind == "letter" and len(row) > 1 and is_argument_list(row[1])
+        count = 1 + is_called if row[0].kind in ("letter", "bracket", "cases", "binom", "number") else len(row)
+        factors.extend(row[count:])
+        return self._opaque(List.of(*row[:count]))
+
+    def _opaque(self, part: List) -> Term:
+        letters = {own.text for own in part.walk() if own.kind == "letter"} - {"d", "partial", "e", "pi"}
+        letters |= {t.text for own in part.walk() for t in own.tokens if t.text.isalpha()}
+        plain = sorted(own for own in letters if not own.endswith(PREFIX))
+        return self.symbols.apply(word_for("part", *part.texts()), *map(Variable, plain))
+
+    def _known(self, factors: deque[Factor], later: Later) -> Term:
+        first = factors.popleft()
+        term = None
+        if first.kind == "letter" and first.text not in self.bound | self.symbols.variables:
+            term = self._notation(first, factors)
+        elif first.kind == "frac":
+            term = derivative(self, first, factors, later)
+        elif first.kind == "number":
+            term = self._number(first, factors)
+        elif first.kind == "operator":
+            first, *inner = regions.with_limits(self, first, factors)
+            factors.extendleft(reversed(inner))
+        elif first.text == "[" and not self._is_coefficient(first):
+            term = self._bracket(first)
+        if term is not None:
+            return term
+        factors.appendleft(first)
+        return super().factor(factors, later)
+
+    def _is_coefficient(self, bracket: Factor) -> bool:
+        """Of a generating function, as [x^n] is, and [X^T X] is not."""
+        letters = [own for own in bracket.parts[0].walk() if own.kind == "letter"]
+        return bool(letters) and letters[0].text in tuple("xyztqwu") and not self.symbols.usage.has_matrices
+
+    def _number(self, number: Factor, factors: deque[Factor]) -> Term | None:
+        if (size := number.script("_")) and number.text in "01" and not size.separators:
+            ones = Variable(word_for("ones", *size.texts()))
+            return self._finished(ones if number.text == "1" else ZERO, number.without("_"))
+        fraction = factors[0] if len(factors) == 1 and factors[0].kind == "frac" else None
+        if fraction and not number.postfix and all(own.alone and own.alone.kind == "number" and not own.alone.postfix for own in fraction.parts):
+            whole, above, below = self.product((number,)), *map(self.one, fraction.parts)
+            if isinstance(above, Number) and isinstance(below, Number) and above.value < below.value:
+                self.doubts.append("a number before a fraction is read as a mixed number")
+                factors.clear()
+                return whole + above / below
+        return None
+
+    def _notation(self, letter: Factor, factors: deque[Factor]) -> Term | None:
+        word, usage = letter.text.removesuffix(PREFIX), self.symbols.usage
+        following = factors[0] if factors else Factor("nothing")
+        is_called = following.kind == "bracket" and following.text in ("(", "[", r"\{")
+        below = letter.script("_")
+        if word in _MOMENTS and is_called and (word != "E" or usage.has_means):
+            return self._moment(_MOMENTS[word], letter, factors.popleft())
+        if word in _OF_MATRICES and factors:
+            if not is_called:
+                return self._finished(call(_OF_MATRICES[word], self.factor(factors, Later())), letter)
+            inner = call(_OF_MATRICES[word], self.one(*factors.popleft().parts))
+            return self._finished(self._finished(inner, letter), following)
+        if word == "Matrix" and is_called:
+            rows = events.parted(factors.popleft().parts[0], ";")
+            return call(word, call("list", *(call("list", *map(self.sum, r.items)) for r in rows)))
+        if word == NORM and is_called:
+            return self._norm(factors.popleft())
+        if word in _INDICATORS:
+            event = following.parts[0] if is_called else below
+            if event is not None and events.is_event(event):
+                rest = factors.popleft() if is_called else letter.without("_")
+                return self._finished(call("Piecewise", 1, events.event(self, event), 0, TRUE), rest)
+        if word in ("I", "I_bf", "I_bb") and usage.has_matrices and not (is_called and not below and following.parts[0].separators):
+            size = self.one(below) if below and below.alone else None
+            return self._finished(unsized_identity(0) if size is None else call("Identity", size), letter.without("_"))
+        if word == "partial" and below and below.alone and factors and not letter.script("^"):
+            by = below.alone.text
+            body = self.binding(by).product(self._rest(factors))
+            return Binder("Derivative", by, body, (ONE, Variable(by)))
+        if word in _CHANCES and is_called:
+            factors.appendleft(replace(letter, text="Pr"))
+            return super().factor(factors, Later())
+        if (letter.text.endswith(PREFIX) or word == "partial") and factors:
+            name, indices, rest = self.name(replace(letter, text=word))
+            if is_called:
+                return self._finished(self._finished(self._call(name, indices, factors.popleft()), rest), following)
+            operand = self.product(self._rest(factors))
+            return self.symbols.apply(word_for(name, *List.of(replace(rest, text="")).texts()) if rest.postfix else name, *indices, operand)
+        return None
+
+    @staticmethod
+    def _rest(factors: deque[Factor]) -> tuple[Factor, ...]:
+        """Up to a dot or a differential."""
+        ends = (n for n in range(1, len(factors)) if factors[n].kind == "times" or operators.is_differential(factors, n))
+        return tuple(factors.popleft() for _ in range(next(ends, len(factors))))
+
+    def _moment(self, head: str, letter: Factor, bracket: Factor) -> Term:
+        """Under a subscript, its last argument names the distribution. A conditional one is opaque."""
+        (inside,), below = bracket.parts, letter.script("_")
+        if set(inside.separators) - {","}:
+            term = self._call(head, [], bracket)
+        else:
+            args = self._arguments(bracket)
+            args *= 2 if head == "Covariance" and len(args) == 1 else 1
+            if len(args) != 1 + (head == "Covariance"):
+                raise Unread(f"{head} is given {len(args)} arguments")
+            law = [Variable(word_for("law", *below.texts()))] if below else []
+            if bracket.script("^") and bracket.text == "(" and not inside.alone and self.chooses("the power inside the mean"):
+                return self._finished(call(head, self._finished(args[0], bracket), *law), letter.without("_"))
+            term = call(head, *args, *law)
+        return self._finished(self._finished(term, letter.without("_")), bracket)
+
+    def _norm(self, bracket: Factor) -> Term:
+        inside, below = self.one(*bracket.parts), bracket.script("_")
+        if below is not None and "".join(below.texts()) not in ("2", "F"):
+            return self._finished(self.symbols.apply(word_for(NORM, *below.texts()), inside), bracket.without("_"))
+        self.doubts.append("a norm is read as Euclid's")
+        square = call("Trace", call("Transpose", inside) * inside)
+        if (raised := bracket.script("^")) and self.one(raised) == as_term(2):
+            return square
+        return self._finished(call("sqrt", square), bracket.without("_"))
+
+    def _letter(self, factor: Factor, factors: deque[Factor]) -> Term:
+        was_called, count = bool(factors) and is_argument_list(factors[0]), len(factors)
+        raised = factor.script("^")
+        if was_called and raised and (self._transposes(raised) or self._is_matrix_inverse(factor)):
+            return self._letter(factor, deque())
+        term = super()._letter(factor, factors)
+        return term if len(factors) < count else _as_members(term, self.name(factor)[0])
+
+    def _is_matrix_inverse(self, letter: Factor) -> bool:
+        called = self.symbols.usage.called[letter.text]
+        return self.symbols.usage.has_matrices and is_capital(letter.text) and not called
+
+    def _call(self, name: str, indices: list[Term], bracket: Factor) -> Term:
+        """The name keeps the order of the bars and signs, since p(x, y|z) is not p(x|y, z)."""
+        signs, stem = bracket.parts[0].separators, name.rstrip("'")
+        if set(signs) - {",", ";"}:
+            words = ("and" if own in ",;" else own for own in signs)
+            return self.symbols.apply(word_for(name, *words), *indices, *self._arguments(bracket))
+        if stem != name and not signs:
+            (at,) = self._arguments(bracket)
+            x = Variable(fresh_name("u", call("list", *indices).free))
+            order = as_term(len(name) - len(stem))
+            return Binder("Derivative", x.name, self.symbols.apply(stem, *indices, x), (order, at))
+        if name in ("max", "min") and signs:
+            return build_call(name.title(), self._arguments(bracket))
+        return super()._call(name, indices, bracket)
+
+    def _transposes(self, script: List) -> int:
+        """1 for ^T and -1 for ^{-T}. Every letter of an exponent counts as bare."""
+        (sign, (letter, *others)), *later = script.items[0]
+        if later or others or script.separators or letter.postfix:
+            return 0
+        usage = self.nearby
+        is_number = "T" in self.bound | self.symbols.variables or usage.bare["T"] > usage.alone_above["T"]
+        is_mark = letter.text == TRANSPOSED or (letter.text == "T" and not is_number and not sign)
+        return (-1 if sign == "-" else 1) * is_mark
+
+    def _finished(self, term: Term, factor: Factor) -> Term:
+        raised = factor.script("^")
+        if raised is not None and term != call("E") and (sign := self._transposes(raised)):
+            inner = self._finished(term, factor.without("^"))
+            return call("Transpose", call("Inverse", inner) if sign < 0 else inner)
+        if [mark for mark, _ in factor.postfix] == ["^"] and raised and raised.items == _MINUS_ONE:
+            if any(is_capital(name) or is_bold(name) for name in term.names):
+                return call("Inverse", term)
+        if factor.kind == "bracket" and [mark for mark, _ in factor.postfix] == ["'"]:
+            if any(map(is_bold, term.free)) or self.symbols.usage.has_matrices:
+                return call("Transpose", term)
+            if len(term.free) == 1 or "x" in term.free:
+                x = "x" if "x" in term.free else min(term.free)
+                return Binder("Derivative", x, term, (ONE, Variable(x)))
+        return super()._finished(term, factor)
+
+
+_MINUS_ONE = ((("-", (Factor("number", "1"),)),),)
+
+
+def _as_members(term: Term, name: str) -> Term:
+    """A letter with indices and no bracket is a member of a sequence."""
+    if isinstance(term, Apply) and term.unknown == Arbitrary(name, "function"):
+        return Apply(Arbitrary(name, "sequence"), term.args)
+    return term.map(lambda child: _as_members(child, name)) if name in term.things else term
