@@ -32,6 +32,10 @@ class Edit(NamedTuple):
         like = tokens[min(self.start, len(tokens) - 1)]
         return [*tokens[: self.start], *(like._replace(text=own) for own in self.new), *tokens[self.end :]]
 
+    def is_of_order(self, tokens: Tokens) -> bool:
+        old = [token.text for token in tokens[self.start : self.end]]
+        return sorted(old) == sorted(self.new) or not {r"\top", r"\intercal", "T"}.isdisjoint(set(old) ^ set(self.new))
+
     def shown(self, tokens: Tokens) -> tuple[str, str]:
         """The term that it changes, before and after; or as much of that term as is near it."""
         texts, start, end = [token.text for token in tokens], self.start, self.end
@@ -89,7 +93,7 @@ def _factors(texts: Texts) -> Iterator[tuple[int, int]]:
     for start, text in enumerate(texts):
         is_within = start and (text.isdigit() and texts[start - 1].isdigit())
         is_name = start > 1 and _ARGUMENTS.get(texts[start - 2]) == 1 and texts[start - 2] != r"\sqrt"
-        if text not in _NO_FACTORS and not is_within and not is_name:
+        if text not in _NO_FACTORS and not is_within and not is_name and text not in (r"\top", r"\intercal"):
             yield start, _end_of_factor(texts, start)
 
 
@@ -136,16 +140,19 @@ def _of_factors(texts: Texts, symbols: list[list[str]], has_matrices: bool) -> I
         factor, body = texts[start:end], _end_of_atom(texts, start)
         if factor[0] in (r"\sum", r"\prod", r"\int", r"\lim"):
             continue
+        if has_matrices:
+            yield from (Edit(3, end, end, (*own, *power)) for own in symbols[:4] for power in ((), ("^", "{", "-", "1", "}")))
         is_alone = (not start or texts[start - 1] in _NO_FACTORS | _OPENING) and (end == len(texts) or texts[end] in _NO_FACTORS)
         if factor[0].isdigit():
             number = int("".join(texts[start:body]))
             values = {number + 1, number - 1, number * 2, *[number // 2] * (number % 2 == 0)} - {-1}
-            yield from (Edit(1, start, body, tuple(str(own))) for own in values)
+            yield from (Edit(1, start, body, tuple(str(own))) for own in values if own or is_alone)
+            yield from (Edit(3, start, body, tuple(own)) for own in symbols)
         yield Edit(2 + (end - start > 8), start, end, ("1",) * is_alone)
         raised = next((n for n in range(body, end) if texts[n] == "^" and _closed(texts, n + 1) == end), None)
         if raised is not None:
             yield Edit(1, raised, end, ())
-        elif not factor[0].isdigit() and factor[0][1:] not in ("log", "ln", "exp", "frac", "sqrt"):
+        elif not factor[0].isdigit() and texts[start - 2 : start - 1] != ["_"] and factor[0][1:] not in ("log", "ln", "exp", "frac", "sqrt"):
             yield from (Edit(2, end, end, ("^", "{", *own, "}")) for own in powers)
         if _is_symbol(bare := _bare(factor)):
             yield from (Edit(3, start, start + len(bare), tuple(own)) for own in symbols)
@@ -161,6 +168,7 @@ def _of_terms(texts: Texts, symbols: list[list[str]]) -> Iterator[Edit]:
     for start, end in _terms(texts):
         if texts[start - 2 : start - 1] == ["_"] and end == start + 1:
             continue
+        yield Edit(3, start, start, (r"\log",))
         if not texts[start].isdigit():
             yield Edit(2, start, start, ("2",))
         yield Edit(3, start, start, (r"\frac", "{", "1", "}", "{", "2", "}"))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from derivify.documents.answers.routes import Reading, readings_of
 from derivify.documents.answers.slips import Slip, holds, slip_in
+from derivify.documents.questions.context import is_case
 from derivify.documents.questions.facts import Fact
 from derivify.documents.questions.question import Offer, Step
 from derivify.documents.questions.sides import ReadSide
@@ -27,6 +28,7 @@ class Examination:
     is_astray: bool = False
     conflict: Slip | None = None
     outcome: Fact | None = None
+    rival: Slip | None = None  # against the lines just before it, though it holds by others
 
     @property
     def holding(self) -> Reading | None:
@@ -34,7 +36,20 @@ class Examination:
 
 
 def glanced(step: Step) -> Examination:
-    return Examination(readings_of(step.left, step.right, step))
+    """What holds by the lines just before it says more than what holds by one further off.
+
+    And a slip against those lines is not excused by a theorem that has the same slip.
+    """
+    readings = readings_of(step.left, step.right, step)
+    near = tuple(own for own in step.facts if own.is_custom or (abs(step.display - own.origin.display) < 2 and not is_case(own.left, own.right)))
+    far = [own for own in readings[0].route.facts if own not in (*near, *step.declared)]
+    if not (readings[0].look.agrees and far) or step.is_cited:
+        return Examination(readings)
+    nearer = readings_of(step.left, step.right, replace(step, facts=near))
+    if nearer[0].look.agrees:
+        return Examination(nearer)
+    slip = slip_in(step, [own for own in nearer if not own.strangers], [], on_left=False) if step.sign in EQUATING and any(not own.strangers for own in nearer) else None
+    return Examination(readings, rival=slip if slip and not slip.is_copy else None)
 
 
 def examined(step: Step, readings: list[Reading]) -> Examination:
@@ -43,6 +58,8 @@ def examined(step: Step, readings: list[Reading]) -> Examination:
         return Examination(readings)
     values = [ReadSide({"": own.right}) for own in step.outcomes]
     peers = [own for own in (step.after, *values) if own and holds(step.left, own, step) and not holds(step.right, own, step)]
+    if step.offer is Offer.NAMING and all(own.strangers for own in readings):
+        peers = []  # it is a new way to the value, which the next rows bring to the old
     return Examination(readings, slip_in(step, readings, peers), step.after in peers)
 
 

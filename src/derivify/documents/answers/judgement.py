@@ -23,7 +23,7 @@ class Judgement:
     outside: Counterexample | None = None  # of a claim that holds, on a wider domain
     explains_next: bool = False
     blames_left: bool = False
-    is_of_outcome: bool = False
+    conflict: Judgement | None = None  # with the value that its chain was said to have
 
     @classmethod
     def on(cls, reading: Reading, result: Result, claim: Claim | None, *remarks: str) -> Judgement:

@@ -12,9 +12,9 @@ from derivify.documents.answers.judgement import SHARE, Judgement
 from derivify.documents.answers.routes import Reading
 from derivify.documents.answers.surveys import Survey
 from derivify.documents.answers.verifying import domain_of, faithful, held, surveyed, verified
-from derivify.documents.answers.weighing import Failure, in_conflict, too_narrow, weighed
+from derivify.documents.answers.weighing import Failure, against_neighbours, in_conflict, too_narrow, weighed
 from derivify.documents.questions.facts import is_name
-from derivify.documents.questions.question import Offer, Question, Step
+from derivify.documents.questions.question import DANGLING, Offer, Question, Step
 from derivify.language.claims import Claim
 from derivify.language.errors import InputError
 from derivify.language.results import Result, Verdict
@@ -29,7 +29,7 @@ _FEW_VARIABLES, _MOST_SURVEYS = 4, 4
 
 def judged(question: Question, timeout: float) -> Plan[Judgement]:
     if (step := question.step) is None:
-        return Judgement(Result(question.verdict, question.reason))
+        return Judgement(Result(question.verdict, question.reason, suspect=question.reason == DANGLING))
     clock = Clock(timeout)
     try:
         judgement = yield from _of_step(step, clock, timeout)
@@ -40,7 +40,8 @@ def judged(question: Question, timeout: float) -> Plan[Judgement]:
     if step.outcomes and not judgement.is_finding:
         found = yield from clock.run(partial(against_outcome, step), 2 * timeout * SHARE)
         if isinstance(found, Examination):
-            judgement = (yield from in_conflict(found, step, clock, timeout)) or judgement
+            conflict = yield from in_conflict(found, step, clock, timeout)
+            judgement = replace(judgement, conflict=conflict)
     return replace(judgement, remarks=(*step.remarks, *judgement.remarks))
 
 
@@ -52,6 +53,8 @@ def _of_step(step: Step, clock: Clock, timeout: float) -> Plan[Judgement]:
     first = seen.readings[0]
     if step.offer is Offer.STATED and (closed := closed_form(first, step)):
         return (yield from _as_stated(closed, step, clock))
+    if seen.rival is not None:
+        return (yield from against_neighbours(seen.rival, first, step, clock, timeout))
     is_equation = step.sign in (*EQUATING, r"\sim", r"\approx")
     if seen.holding and is_equation and not _needs_a_survey(first, step):
         if judgement := (yield from held(first, step, clock, timeout)):

@@ -11,6 +11,7 @@ from derivify.documents.questions.facts import Fact, atoms, is_name, put_in
 from derivify.documents.questions.question import Offer, Step
 from derivify.documents.questions.sides import ReadSide
 from derivify.documents.sketches.finite import Sides, both, plain
+from derivify.documents.sketches.shapes import SIZE_LETTERS
 from derivify.documents.sketches.views import Look, looked_at
 from derivify.language.errors import InputError
 from derivify.language.terms import (
@@ -104,11 +105,17 @@ def _strangers(sides: Sides, route: Route) -> frozenset[str]:
     if route.solves is not None:
         new, old = (atoms(*both(lambda own: put_in(route.facts, own), pair)) for pair in (sides, (route.solves.left, route.solves.right)))
         return new - old - atoms(sides[0])
-    left, right = replace(route, varied=None).sides(sides)
+    left, right = both(lambda own: put_in(route.facts, own), sides)
+    if route.integrated or route.is_complex:
+        left, right = route.sides(sides)
     if (premise := route.premise) is not None:
         left, right = call("list", *premise), call("list", left, right)
     left, right = plain((left, right))
-    return atoms(left) ^ atoms(right)
+    strangers = atoms(left) ^ atoms(right)
+    parts = list((left - right).walk())
+    sizes = (own.free for own in parts if head_of(own) == "Identity")
+    is_sized = any(head_of(own) == "Determinant" for own in parts) and len(strangers) == 1
+    return strangers.difference(*sizes, SIZE_LETTERS if is_sized else ())
 
 
 def readings_of(left: ReadSide, right: ReadSide, step: Step, in_full: bool = True) -> list[Reading]:

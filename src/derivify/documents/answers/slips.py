@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from derivify.documents.answers.edits import Edit, edits_of
 from derivify.documents.answers.routes import Reading, read, readings_of
+from derivify.documents.questions.facts import is_name
 from derivify.documents.questions.question import Offer, Step
 from derivify.documents.questions.sides import ReadSide
 from derivify.documents.sketches.finite import both
@@ -17,6 +18,7 @@ from derivify.language.errors import InputError
 from derivify.language.linear import shape
 from derivify.language.terms import Term
 from derivify.readers.latex import Unread
+from derivify.readers.latex.tokens import Tokens
 
 _MOST_ROUTES, _MOST_STRANGERS = 3, 2
 _WORK, _WORK_IF_ASTRAY = 14_000, 60_000  # tokens that are read again
@@ -27,13 +29,13 @@ class Slip:
     """The `failing` reading becomes the `mended` one, if `edit[1]` is written for `edit[0]`.
 
     It `is_confirmed` if the edit also makes the side agree with another that it is said to equal.
-    It `is_copy` if it only makes one side the same as the other.
+    It `is_of_order` if it adds or drops a transpose, or swaps two factors. It `is_copy` if it only makes one side the same as the other.
     """
 
     failing: Reading
     mended: Reading
     edit: tuple[str, str]
-    size: int
+    is_of_order: bool
     is_on_right: bool
     is_confirmed: bool
     is_copy: bool
@@ -41,11 +43,12 @@ class Slip:
 
 def slip_in(step: Step, readings: list[Reading], peers: list[ReadSide], on_left: bool = True) -> Slip | None:
     """`peers` are said to equal the right side; and they equal the left one, but not the right."""
+    may_be_strange = step.offer is Offer.ROW and not step.is_cited and on_left
     usual = [own for own in readings if own.written == readings[0].written and (own.look.agrees is False or own.look.misfit)]
-    near = sorted((own for own in usual if len(own.strangers) <= _MOST_STRANGERS * bool(peers)), key=lambda own: len(own.strangers))
+    near = sorted((own for own in usual if len(own.strangers) <= _MOST_STRANGERS * (bool(peers) or may_be_strange)), key=lambda own: len(own.strangers))
     near = near[: _MOST_ROUTES if peers else 2]
     slip = _first_slip(step, near, peers, True)
-    if slip is None and near and on_left and not peers and not (step.before and holds(step.before, step.left, step)):
+    if slip is None and near and not near[0].strangers and on_left and not peers and not (step.before and holds(step.before, step.left, step)):
         return _first_slip(step, near, [], False)
     return slip
 
@@ -60,7 +63,9 @@ def _first_slip(step: Step, near: list[Reading], peers: list[ReadSide], is_on_ri
     if not near or (not is_on_right and step.offer is Offer.NAMING and len(side.tokens) < 8):
         return None
     has_matrices = any(own.look.misfit or (own.look.view and own.look.view.sorts.shapes) for own in near)
-    for edit, term in _edited(side, other, has_matrices, _WORK_IF_ASTRAY if peers else _WORK):
+    work = _WORK_IF_ASTRAY if peers else _WORK
+    beyond = [token for own in near[0].route.facts for token in own.origin.tokens]
+    for edit, term in _edited(side, [*other.tokens, *beyond], has_matrices, work):
         for failing in near:
             sides = (other.term, term) if is_on_right else (term, other.term)
             with suppress(InputError):
@@ -69,13 +74,13 @@ def _first_slip(step: Step, near: list[Reading], peers: list[ReadSide], is_on_ri
                     continue
                 if not _is_void(mended := read(sides, route, step), step):
                     edits = edit.shown(side.tokens)
-                    return Slip(failing, mended, edits, edit.size, is_on_right, bool(peers), _is_copy(mended))
+                    return Slip(failing, mended, edits, edit.is_of_order(side.tokens), is_on_right, bool(peers), _is_copy(mended))
     return None
 
 
-def _edited(side: ReadSide, other: ReadSide, has_matrices: bool, work: int) -> Iterator[tuple[Edit, Term]]:
+def _edited(side: ReadSide, neighbour: Tokens, has_matrices: bool, work: int) -> Iterator[tuple[Edit, Term]]:
     seen = {side.term}
-    for edit in edits_of(side.tokens, other.tokens, has_matrices)[: work // (len(side.tokens) + 30)] if side.tokens else ():
+    for edit in edits_of(side.tokens, neighbour, has_matrices)[: work // (len(side.tokens) + 30)] if side.tokens else ():
         assert side.reader is not None
         with suppress(Unread):
             term = replace(side.reader, doubts=[], choices=[]).side(edit.applied(side.tokens))
@@ -85,7 +90,8 @@ def _edited(side: ReadSide, other: ReadSide, has_matrices: bool, work: int) -> I
 
 
 def _is_copy(mended: Reading) -> bool:
-    left, right = mended.sides
+    is_restated = is_name(mended.written[0]) or mended.route.given or mended.route.solves
+    left, right = mended.sides if is_restated else mended.written
     if (premise := mended.route.premise) is not None:
         return {shape(own) for own in premise} == {shape(left), shape(right)}
     has_order = mended.look.view is not None and mended.look.view.sorts.shapes

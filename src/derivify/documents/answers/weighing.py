@@ -20,17 +20,22 @@ from derivify.documents.questions.facts import atoms
 from derivify.documents.questions.question import Offer, Step
 from derivify.documents.questions.ties import holds_under_ties
 from derivify.documents.sketches.finite import applications
-from derivify.functions.vocabulary import unfold
+from derivify.functions.vocabulary import record_of, unfold
 from derivify.language.claims import Claim, Domain
 from derivify.language.errors import InputError
 from derivify.language.linear import shape
 from derivify.language.printing import brief
+from derivify.language.prose import shortened
 from derivify.language.results import Counterexample, Repair, Result, Verdict
 from derivify.language.terms import Apply, Binder, Number, Term, Variable, call, head_of
+from derivify.readers.latex import Grouping
+from derivify.readers.latex.antiderivatives import is_end
+from derivify.readers.latex.unknown_signs import UNREAD
 from derivify.running.scheduling import Plan
 from derivify.running.verify import Clock, Job, Outcome, repaired, verify
 
 _COUNTING = ("Sum", "Product", "binomial", "factorial", "gamma", "rf", "hyper")
+_SETTLED_BY_A_REPAIR = ("factors without the index", "a power after", "d may be", "a norm is")
 _REPAIR_SECONDS, _LONG_SIDE = 3, 14
 
 
@@ -60,9 +65,11 @@ def weighed(step: Step, seen: Examination, failures: list[Failure], unsettled: J
     if failures and unsettled is None:
         if found := (yield from _of_numbers(step, seen, failures, clock)):
             return found
-    if seen.is_astray and not nearest.strangers and nearest.look.agrees is False:
+    if seen.is_astray and not nearest.strangers and nearest.look.agrees is False and step.offer is Offer.ROW:
         witness, claim = yield from _witness(nearest, step, failures, clock, timeout)
-        doubt = next(_doubts(nearest, step), "")
+        if witness is None:
+            return _without_finding(step, seen.readings, nearest, unsettled)
+        doubt = next(iter((*step.doubts, *_doubts(nearest, step))), "no small repair was found" * bool(nearest.route.facts or not failures))
         found = Judgement.on(nearest, _finding(witness, None, doubt), claim, "between two rows that equal each other")
         return replace(found, explains_next=True)
     return _without_finding(step, seen.readings, nearest, unsettled)
@@ -80,8 +87,11 @@ def _without_finding(step: Step, readings: list[Reading], nearest: Reading, unse
         return unsettled
     if step.sign in (r"\approx", r"\sim"):
         return _undecided("it is an approximation")
+    if any(name.startswith(UNREAD) for name in nearest.strangers):
+        return _undecided("a part of it was not understood")
     if nearest.strangers:
-        return _undecided(f"it needs a fact about {', '.join(sorted(nearest.strangers)[:4])}")
+        names = dict.fromkeys("a range" if is_end(name) else name for name in sorted(nearest.strangers))
+        return _undecided(f"it needs a fact about {', '.join(list(names)[:4])}")
     if nearest.look.agrees is None:
         return _undecided(nearest.look.misfit or "it could not be evaluated")
     if step.sign not in EQUATING:
@@ -120,8 +130,8 @@ def _is_evidence(slip: Slip, step: Step, is_astray: bool) -> bool:
     failing = slip.failing
     if slip.is_confirmed and not (slip.is_copy and failing.strangers):
         return True
-    if failing.strangers:
-        return False
+    if _real_strangers(slip):
+        return not slip.is_copy and step.offer is Offer.ROW
     if step.offer is Offer.INSISTED:
         return True
     is_restated = step.offer is Offer.NAMING and not failing.route.solves
@@ -130,14 +140,21 @@ def _is_evidence(slip: Slip, step: Step, is_astray: bool) -> bool:
     return not (step.is_hedged and step.offer is Offer.LONE and not failing.route.given)
 
 
+def _real_strangers(slip: Slip) -> frozenset[str]:
+    """One that is still on one side alone after the repair only cancels."""
+    return slip.failing.strangers - slip.mended.strangers
+
+
 def _doubts(reading: Reading, step: Step) -> Iterator[str]:
     """Whatever keeps a failure from being an error, however small its repair."""
     if step.offer is Offer.INSISTED:
         return
-    yield from step.doubts
+    yield from (own for own in step.doubts if not isinstance(own, Grouping) and not own.startswith(_SETTLED_BY_A_REPAIR))
+    if any(name.startswith(UNREAD) for name in atoms(*reading.sides)):
+        yield "a part of it was not understood"
     if step.sign == r"\propto":
         yield "a proportion may be meant in another variable"
-    if any(own.is_custom for own in reading.route.facts):
+    if any(own.is_custom and own.parameters for own in reading.route.facts):
         yield "that is with the usual meaning of its notation"
 
 
@@ -148,6 +165,8 @@ def _lone_doubts(slip: Slip, step: Step) -> Iterator[str]:
         return
     if step.is_hedged and not step.opens_row:
         yield "the text may suppose it, deny it or mean it roughly"
+    if strangers := _real_strangers(slip):
+        yield f"it may use a fact about {min(strangers)}"
     if view is None:
         yield failing.look.misfit
         return
@@ -158,8 +177,8 @@ def _lone_doubts(slip: Slip, step: Step) -> Iterator[str]:
         yield "it may not be meant to follow"
     if step.offer is Offer.NAMING and (slip.is_copy or any(step.display - own.origin.display > 1 for own in failing.route.facts[:1])):
         yield "the symbol may have a new meaning"
-    if view.sorts.randoms or view.sorts.shapes:
-        yield "its matrices or random variables may have some property"
+    if view.sorts.shapes and slip.is_of_order:
+        yield "its matrices may be symmetric, or commute"
 
 
 def _is_function(term: Apply) -> bool:
@@ -227,8 +246,9 @@ def _of_numbers(step: Step, seen: Examination, failures: list[Failure], clock: C
     if all(isinstance(side, Number) for side in reading.written) or (step.is_hedged and step.offer is Offer.LONE):
         return None
     is_constant = is_equation and bool(names) and (yield from clock.run(partial(differ_by_a_constant, claim))) is True
-    is_revalued = step.offer is Offer.NAMING and any(own.left == reading.written[0] and not own.parameters for own in reading.route.facts)
-    if not is_insisted and ((reading.strangers and not is_constant) or is_revalued):
+    is_revalued = step.offer is Offer.NAMING and (not reading.route.used or any(own.left == reading.written[0] and not own.parameters for own in reading.route.facts))
+    is_impossible = closed.relation not in ("=", "~") and any(record_of(part) for part in claim.left.walk()) and not step.is_hedged
+    if not is_insisted and ((reading.strangers and not is_constant and not is_impossible) or is_revalued):
         return None
     job = Job(claim, established=frozenset([claim.left] if step.before else []))
     outcome = Outcome(Result(Verdict.REFUTED, counterexample=witness))
@@ -238,9 +258,9 @@ def _of_numbers(step: Step, seen: Examination, failures: list[Failure], clock: C
     head = step.head or claim.left
     counts = any(head_of(part) in ("Sum", "Product", *_COUNTING * (step.offer is Offer.ROW)) for part in (head - claim.left - claim.right).walk())
     is_offered = is_insisted or not names or is_constant or step.opens_row or counts or bool(step.stated.conditions and _is_worked(claim.left))
-    if not (is_offered or is_slip or (not is_equation and _is_worked(claim.left - claim.right))):
+    if not (is_offered or is_slip or is_impossible or (not is_equation and _is_worked(claim.left - claim.right))):
         return None
-    doubts = list(_doubts(reading, step))
+    doubts = [*step.doubts * (not is_insisted), *_doubts(reading, step)]
     if not is_insisted:
         doubts += ["the text may suppose it, deny it or mean it roughly"] * (step.is_hedged and not (step.opens_row and is_slip))
         doubts += ["it is no equation"] * (not is_equation and bool(names))
@@ -259,6 +279,13 @@ def too_narrow(found: Judgement, survey: Survey) -> Judgement:
     return replace(found, result=result, claim=survey.failing, outside=None)
 
 
+def against_neighbours(slip: Slip, holding: Reading, step: Step, clock: Clock, timeout: float) -> Plan[Judgement]:
+    witness, claim = yield from _witness(slip.failing, step, [], clock, timeout)
+    repair = yield from _repair(slip, step, clock, timeout)
+    doubt = f"it holds if {holding.route.used[0].premise.says}"
+    return Judgement.on(slip.failing, _finding(witness, repair, shortened(doubt, 120)), claim)
+
+
 def in_conflict(seen: Examination, step: Step, clock: Clock, timeout: float) -> Plan[Judgement | None]:
     slip, outcome = seen.conflict, seen.outcome
     assert slip is not None
@@ -269,4 +296,4 @@ def in_conflict(seen: Examination, step: Step, clock: Clock, timeout: float) -> 
     repair = yield from _repair(slip, step, clock, timeout)
     result = replace(_finding(witness, repair, "either may be wrong"), reason=f"it ends in another value of {brief(outcome.left)} than was stated before")
     found = Judgement.on(slip.failing, result, claim)
-    return replace(found, facts=(outcome, *found.facts), is_of_outcome=True)
+    return replace(found, facts=(outcome, *found.facts))

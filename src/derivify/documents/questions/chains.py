@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from derivify.documents.questions.facts import Fact, Origin, facts_of, is_name
-from derivify.documents.questions.sides import ReadSide
+from derivify.documents.questions.sides import LAW, ReadSide
 from derivify.documents.source.statements import Chain
-from derivify.language.terms import Term
+from derivify.language.terms import Apply, Term
 from derivify.readers.latex.meaning import Interpreter
 from derivify.readers.latex.relations import EQUALITIES
 
@@ -29,7 +29,8 @@ class ReadChain:
     def sign(self, index: int) -> str:
         """The relation before that side; or "" if there is none."""
         relation = self.written.sides[index].relation if index < len(self.sides) else None
-        return relation.text if relation else ""
+        sign = relation.text if relation else ""
+        return "=" if sign == r"\sim" and self.drawn else sign
 
     def label(self, index: int) -> str:
         """The number on a side's own rows; or else the chain's next, or its last before that."""
@@ -80,9 +81,11 @@ class ReadChain:
             return Fact(terms[0], terms[-1], self.origin(run[-1]))
         return None
 
-    @property
+    @cached_property
     def drawn(self) -> frozenset[str]:
         """The random variables that it gives a distribution."""
-        left, right = self.sides[:2]
-        is_drawn = self.sign(1) == r"\sim" and not (left.fault or right.fault) and right.term.things
-        return left.term.things or left.term.free if is_drawn and is_name(left.term) else frozenset()
+        head = self.sides[0].terms.get("")
+        if not isinstance(head, Apply) or head.unknown.name != LAW:
+            return frozenset()
+        (variable,) = head.args
+        return variable.things or variable.free if is_name(variable) else frozenset([LAW])

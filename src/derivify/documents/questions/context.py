@@ -71,7 +71,7 @@ def _read_inline(tokens: Tokens, kind: str, symbols: Symbols, origin: Origin, sa
 
 
 def is_case(left: Term, right: Term) -> bool:
-    """Whether it is such as k = 0 or k = n, which holds for one paragraph."""
+    """Whether it is such as k = 0 or k = n, which holds until other mathematics is spoken of."""
     return isinstance(left, Variable) and isinstance(right, Variable | Number)
 
 
@@ -103,6 +103,8 @@ class Context:
     def read(self, passage: Passage, symbols: Symbols, display: int) -> None:
         sentences = list(prose.sentences_of(passage.text))
         for position, (sentence, mark) in enumerate(sentences):
+            if "$" in sentence and position:
+                self._cases = []
             self._hear(said_in(sentence, passage, symbols, display))
             self.has_independence |= prose.speaks_of_independence(sentence)
             if mark and not position:  # "for odd N" was said of the last display alone

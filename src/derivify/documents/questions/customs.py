@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 
 from derivify.documents.questions.facts import Fact
-from derivify.language.terms import ONE, Apply, Arbitrary, Binder, Term, Variable, call
+from derivify.functions.calls import flattened
+from derivify.language.terms import ONE, Apply, Arbitrary, Binder, Term, Variable, call, infinite_sign
+from derivify.readers.latex.antiderivatives import is_end
 from derivify.readers.latex.formulas import tokens_of
-from derivify.readers.latex.opaque import Lenient, Unknowns, usage_in
+from derivify.readers.latex.opaque import ENTRY, Lenient, Unknowns, usage_in
 from derivify.readers.latex.relations import split
 
 # The names that stand for #, and a meaning. A density is also written with a bar.
@@ -40,9 +43,27 @@ def _general() -> list[Fact]:
     return found
 
 
-def customs_for(whole: Term) -> Iterator[Fact]:
+def _of_densities(part: Term) -> Iterator[Fact]:
+    """Over all of its range, a density comes to 1."""
+    if not isinstance(part, Binder) or part.head not in ("Sum", "Integral") or not isinstance(density := part.body, Apply):
+        return
+    is_whole = all(map(is_end, call("list", *part.args).free)) and all(own.free or infinite_sign(own) for own in part.args)
+    if is_whole and Variable(part.variable) in density.args[:2] and getattr(density.unknown, "sort", "") == "function":
+        yield Fact(part, ONE)
+
+
+def customs_for(whole: Term, has_chance: bool) -> Iterator[Fact]:
     """`whole` has all that is near a line: the line itself, and the facts that bear on it."""
     yield from (fact for fact in _general() if fact.left.things <= whole.things)
+    for part in whole.walk():
+        yield from _of_densities(part) if has_chance else ()
+        match part:
+            case Apply(outer, (Apply(inner, (x,)),)) if f"{outer.name}_inverse" == inner.name or f"{inner.name}_inverse" == outer.name:
+                yield Fact(part, x)
+            case Binder("Sum", i, body, (first, _)) if first == ONE:
+                for own in body.walk():
+                    if isinstance(own, Apply) and own.unknown.name == ENTRY and own.args[1:] == (Variable(i),):
+                        yield Fact(flattened("mul", [call("Transpose", own.args[0]), own.args[0]]), replace(part, body=own**2))
     ranges = {
         own.unknown.name: part.args
         for part in whole.walk()

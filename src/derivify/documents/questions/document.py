@@ -13,7 +13,7 @@ from derivify.documents.questions.context import Context, said_in
 from derivify.documents.questions.declarations import Declarations
 from derivify.documents.questions.facts import is_name
 from derivify.documents.questions.lore import lore_of
-from derivify.documents.questions.question import Question
+from derivify.documents.questions.question import DANGLING, Question
 from derivify.documents.questions.sides import ReadSide, sides_of
 from derivify.documents.questions.steps import Surroundings, step_of
 from derivify.documents.sketches.sorts import Lore
@@ -105,7 +105,7 @@ class _Document:
         later = (own for n in self._section(position, _LOOK_AHEAD) for own in self._chains[n] if own.serial > chain.serial)
         ahead = [fact for own in later for fact in own.facts if is_name(fact.left) or own.written.beside is chain.written]
         if (near := self._section(position, _NEAR)) != self._lore[0]:
-            self._lore = near, lore_of(t for n in near for own in self._chains[n] for t in own.terms)
+            self._lore = near, lore_of([own.terms for n in near for own in self._chains[n]])
         return Surroundings(
             self._context,
             said_in(setting.lead, display.before, symbols, position),
@@ -146,7 +146,7 @@ class _Document:
     def _of_step(self, chain: ReadChain, index: int, around: Surroundings) -> Question:
         before, side = chain.written.sides[index - 1 : index + 1]
         assert side.relation is not None
-        label, sign, place = chain.label(index), side.relation.text, side.relation.place
+        label, sign, place = chain.label(index), chain.sign(index), side.relation.place
         tokens, (left, right) = [*before.tokens, side.relation, *side.tokens], chain.sides[index - 1 : index + 1]
         question = Question(
             label,
@@ -161,6 +161,8 @@ class _Document:
         )
         if around.declared.says("skip", label):
             return question
+        if index < len(chain.sides) - 1 and side.tokens and side.tokens[-1].text in ("+", "-"):
+            return replace(question, verdict=Verdict.UNDECIDED, reason=DANGLING)
         if sign not in SIGNS or right.fault or left.fault:
             unknown = str(Unread(f"{sign} is no relation between numbers"))
             cause = right.fault or left.fault if sign in SIGNS else unknown

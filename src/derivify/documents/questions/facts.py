@@ -18,12 +18,10 @@ from derivify.language.terms import (
     Number,
     Term,
     Variable,
-    call,
     head_of,
     spliced,
     substitute,
 )
-from derivify.readers.latex.antiderivatives import is_end
 from derivify.readers.latex.opaque import MOMENTS
 from derivify.readers.latex.tokens import Token
 
@@ -70,7 +68,8 @@ class Fact:
         names = {arg.name for own in chosen for arg in own.args if isinstance(arg, Variable)}
         if isinstance(self.left, Binder) and self.left.head == "Derivative":
             names |= self.left.args[1].free
-        return replace(self, parameters=frozenset(names) & self.left.free)
+        used = {name for name in names if "_" not in name and (name in self.right.free or not self.right.names)}
+        return replace(self, parameters=frozenset(used) & self.left.free)
 
 
 def _is_member(term: Apply) -> bool:
@@ -96,6 +95,8 @@ def facts_of(left: Term, right: Term, origin: Origin) -> Iterator[Fact]:
     """None from an identity, which would be needless if true and harmful if not."""
     if left == right or (not left.names and not right.names):
         return
+    if isinstance(left, Variable) and isinstance(right, Variable):
+        yield Fact(right, left, origin)
     if not left.names or (is_name(right) and not is_name(left)):
         yield from facts_of(right, left, origin)
         if not left.names:
@@ -171,5 +172,5 @@ def _matched(pattern: Term, term: Term, parameters: frozenset[str], found: dict[
 
 
 def atoms(*terms: Term) -> frozenset[str]:
-    """What they speak of. The names that were made for the ends of a range do not count."""
-    return frozenset(name for name in call("list", *terms).names if not is_end(name))
+    """The symbols and functions that they speak of."""
+    return frozenset().union(*(own.names for own in terms))

@@ -13,6 +13,8 @@ from derivify.language.errors import Place
 from derivify.language.results import Verdict
 from derivify.language.terms import Term
 
+DANGLING = "its right side ends in a sign, so a term may be lost"
+
 
 class Offer(Enum):
     """How a line is offered, by its form alone."""
@@ -53,6 +55,7 @@ class Step:
     integrated: str | None = None  # the variable of its chain's indefinite integrals
     remarks: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
+    is_cited: bool = False  # whether it names the equation that it uses
     opens_row: bool = False
     is_implied: bool = False
     is_hedged: bool = False

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field, replace
 from flint import fmpq
 
 from derivify.documents.source.statements import Chain, Side
-from derivify.language.terms import ONE, Call, Term, Variable, call
+from derivify.language.terms import ONE, Apply, Call, Term, Variable, call
 from derivify.readers.latex import Unread
 from derivify.readers.latex.meaning import Interpreter
 from derivify.readers.latex.relations import split
 from derivify.readers.latex.tokens import Token, written
 
+LAW = "law_of"
 _DECIMAL = re.compile(r"-?\d*\.(\d{1,99})(?:\\cdot10\^\{(-?\d{1,3})\})?")
 
 
@@ -38,6 +39,9 @@ class ReadSide:
 def sides_of(reader: Interpreter, chain: Chain) -> list[ReadSide]:
     """In a congruence, every side stands for its remainder; but for a symbol that it defines."""
     sides = [read_side(reader, side) for side in chain.sides]
+    if is_drawn(chain, sides):
+        law = reader.symbols.apply(LAW, sides[0].term)
+        return [replace(sides[0], terms={"": law}, tokens=()), *sides[1:]]
     if not any(side.relation and side.relation.text == r"\equiv" for side in chain.sides):
         return sides
     modulus = next((m for side in reversed(sides) if (m := _modulus(side.terms.get("")))), None)
@@ -46,6 +50,15 @@ def sides_of(reader: Interpreter, chain: Chain) -> list[ReadSide]:
         return [replace(side, doubts=(*side.doubts, doubt)) for side in sides]
     defines = isinstance(sides[0].terms.get(""), Variable)
     return [*sides[:defines], *(_reduced(side, modulus) for side in sides[defines:])]
+
+
+def is_drawn(chain: Chain, sides: list[ReadSide]) -> bool:
+    """Whether it reads X ~ N(0, 1), and so says what the law of X is."""
+    if len(sides) < 2 or sides[0].fault or sides[1].fault or not isinstance(law := sides[1].term, Apply):
+        return False
+    name = law.unknown.name
+    is_named = name[0].isupper() or len(name) > 1
+    return getattr(chain.sides[1].relation, "text", "") == r"\sim" and is_named and name not in sides[0].term.things
 
 
 def _modulus(term: Term | None) -> Term | None:

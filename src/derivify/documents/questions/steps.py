@@ -18,7 +18,7 @@ from derivify.documents.questions.ties import CUSTOMARY
 from derivify.documents.sketches.sorts import Lore
 from derivify.language.claims import Domain
 from derivify.language.errors import InputError
-from derivify.language.terms import Apply, Binder, Call, Term, Variable, call
+from derivify.language.terms import ONE, Apply, Binder, Call, Term, Variable, call
 from derivify.readers.latex import Unread
 from derivify.readers.latex.antiderivatives import variable_of
 from derivify.readers.latex.conditions import read_conditions
@@ -54,7 +54,8 @@ def step_of(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) 
     known = [*given, *cited, *ahead[: len(around.tail.facts)], *context.facts, *ahead]
     facts = relevant((own for own in known if atoms(own.left).isdisjoint(directed.kinds) or own.left.things), put_in(declared, near))
     whole = call("list", *chain.terms, *(own.right for own in (*facts, *declared)))
-    facts += relevant(customs_for(whole), whole)
+    is_bare = {left.term, right.term} & {ONE} and isinstance(left.term, Binder)  # which would prove itself
+    facts += relevant(customs_for(whole, _has_chance(chain, around) and not is_bare), whole)
     is_last = equal[:1] == [0] and equal[-1:] == [index] and index > 1
     outcomes = [own for own in context.facts if own.left == head and is_last][:1]
     names, earlier = whole.free, tuple(_earlier(chain, around)) if index == 1 else ()
@@ -87,6 +88,7 @@ def step_of(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) 
         ),
         variable_of(*chain.terms),
         doubts=(*doubts, *left.doubts, *right.doubts, *_doubts(chain, left.term - right.term, context)),
+        is_cited=bool(chain.written.sides[index].cites),
         opens_row=any(side.opens_row for side in chain.written.sides),
         is_implied=chain.written.is_implied,
         is_hedged=around.is_hedged,
@@ -102,6 +104,11 @@ def _offer(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) -
     if names:
         return Offer.NAMING
     return Offer.ROW if len(chain.sides) > 2 or chain.written.sides[index].opens_row else Offer.LONE
+
+
+def _has_chance(chain: ReadChain, around: Surroundings) -> bool:
+    usage = chain.reader.symbols.usage
+    return usage.has_means or bool(around.context.randoms or usage.called["p"] or usage.called["Pr"])
 
 
 def _is_cited(fact: Fact, cites: list[str]) -> bool:

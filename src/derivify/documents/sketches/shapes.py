@@ -28,6 +28,7 @@ from derivify.readers.latex.shapes import unsized_identity
 
 Size = tuple[Term, Term]
 Shapes = tuple[tuple[str, Size], ...]
+SIZE_LETTERS = frozenset("ndpkmDN")
 MARKS = ("Transpose", "Determinant", "Trace", "Matrix", "Identity")
 _Open = tuple[Hashable, Hashable]  # a size, of which each part is a term or an unknown
 _ANY_SHAPE = (*MARKS, *MOMENTS, "add", "mul", "list", "Inverse", "Abs", "Derivative")
@@ -78,7 +79,7 @@ def inferred_sizes(sides: Sides, known: frozenset[str], integers: frozenset[str]
             matrices.add(column.args[0])
     yield solver.solution(whole, sure, None)
     if any(head_of(p) in ("Determinant", "Abs", "Trace") for p in parts):
-        for name in sorted(whole.free & set("ndpkmDN") - matrices):
+        for name in sorted(whole.free & SIZE_LETTERS - matrices):
             yield solver.solution(whole, sure, Variable(name))
 
 

@@ -248,14 +248,14 @@ def entries(value: Value) -> list[acb]:
 
 
 def agree(a: Value, b: Value) -> bool:
-    """To many digits. Nothing but 0 agrees with a small number, unless that is far smaller still."""
+    """To many digits; or one may be 0, and the other is tiny."""
     with values.precision(BITS):
         try:
             gaps = entries(_add(a, -b))
         except (OutOfSight, ValueError):
             return False
-        sizes = [max(abs(own).mid() for own in entries(side)) for side in (a, b)]
-        scale = max(sizes) if min(sizes) > fmpq(1, 2**AGREED_BITS) else 1
+        has_zero = any(all(own.contains(0) for own in entries(side)) for side in (a, b))
+        scale = 1 if has_zero else max(abs(own).mid() for own in (*entries(a), *entries(b)))
         return all(abs(gap).mid() * 2**AGREED_BITS <= scale for gap in gaps)
 
 
@@ -300,6 +300,8 @@ def _product(factors: list[Value]) -> Value:
                 continue
             factor = run[0, 0]
         number *= factor
+    if number.is_zero():
+        return number
     if len(runs) > 1:
         raise OutOfSight
     return runs[0] * number if runs else number

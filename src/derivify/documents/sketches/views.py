@@ -35,15 +35,20 @@ class View:
     given: Sides | None = None
 
     def outcomes(self) -> Iterator[bool]:
-        """Whether they agree, at each choice that tells. Off the real line only agreement does."""
+        """Whether they agree, at each choice that tells. Those off the real line come last."""
         left, right = (unfold(side, _KEPT) for side in self.sides)
+        unreal = []
         with suppress(OutOfSight):
             for seed in range(_SEEDS):
                 with suppress(NoValue):
                     sketch = _solved(self.given, self.sorts, seed) if self.given else _sketch(self.sorts, seed)
                     same = agree(sketch.value(left), sketch.value(right))
-                    if same or (sketch.is_real(left) and sketch.is_real(right)):
+                    if sketch.is_real(left) and sketch.is_real(right):
                         yield same
+                    else:
+                        unreal.append(same)
+        if len(unreal) > _SEEDS // 2:
+            yield from sorted(unreal, reverse=True) if 2 * sum(unreal) >= len(unreal) else [False]
 
     def agrees(self, count: int = _CONFIRMING) -> bool | None:
         """None if too few choices tell."""
@@ -106,7 +111,7 @@ def _root(given: Sides, sorts: Sorts, seed: int) -> Sketch | None:
         a, b = acb(seed + 3) / 7, acb(seed + 4) / 7
         at_a, at_b = (_scalar(sketch(x).value(gap)) for x in (a, b))
         for _ in range(_SECANTS):
-            if agree(at_b * 2**60, acb(0)) and abs(b) < 1e6:
+            if abs(at_b) * 2**200 < 1 and abs(b) < 1e6:
                 return sketch(b)
             a, at_a, b = b, at_b, (b - at_b * (b - a) / (at_b - at_a)).mid()
             at_b = _scalar(sketch(b).value(gap))

@@ -6,7 +6,7 @@ from derivify.language.terms import Term
 from derivify.readers.latex.grammar import Factor, List
 from derivify.readers.latex.meaning import Interpreter
 from derivify.readers.latex.symbols import INDEX_LETTERS
-from derivify.readers.latex.unknown_signs import BULLET, word_for
+from derivify.readers.latex.unknown_signs import word_for
 
 
 def named(reader: Interpreter, letter: Factor) -> tuple[str, list[Term], Factor]:
@@ -46,7 +46,7 @@ def _parted(reader: Interpreter, stem: str, script: List, is_below: bool) -> tup
         varying = [is_below and bool(reader.symbols.usage.indices[stem]) and "theta" not in stem]
     if is_word or not any(varying) or f"{stem}_{spelt}" in reader.symbols.variables:
         return [spelt], []
-    places = ["i" if varies else "o" if own.text == BULLET else own.text for own, varies in zip(marks, varying, strict=True)]
+    places = ["i" if varies else own.text for own, varies in zip(marks, varying, strict=True)]
     indices = [reader.product((own,)) for own, varies in zip(marks, varying, strict=True) if varies]
     return ["".join(places)] * (not all(varying)), indices
 

@@ -28,7 +28,7 @@ from derivify.language.terms import (
     fresh_name,
 )
 from derivify.readers.latex import Unread, events, operators, regions
-from derivify.readers.latex.grammar import Factor, List
+from derivify.readers.latex.grammar import FUNCTIONS, Factor, List
 from derivify.readers.latex.indices import named
 from derivify.readers.latex.meaning import Interpreter
 from derivify.readers.latex.pitfalls import doubts_about
@@ -36,10 +36,11 @@ from derivify.readers.latex.quotients import derivative
 from derivify.readers.latex.reading import Later
 from derivify.readers.latex.shapes import unsized_identity
 from derivify.readers.latex.spellings import NORM, TRANSPOSED
-from derivify.readers.latex.symbols import Symbols, Usage, is_argument_list, usage_of
+from derivify.readers.latex.symbols import Symbols, Usage, is_argument_list, is_no_factor, usage_of
 from derivify.readers.latex.tokens import Tokens
-from derivify.readers.latex.unknown_signs import MEAN, PREFIX, respelt, word_for
+from derivify.readers.latex.unknown_signs import MEAN, PREFIX, respelt, unread_name, word_for
 
+ENTRY = "entry_of"
 MOMENTS = ("Expectation", "Variance", "Covariance")
 _MOMENTS = {
     **dict.fromkeys(("E", "E_bb", "E_bf", "E_sf", MEAN), "Expectation"),
@@ -75,6 +76,17 @@ class Unknowns(Symbols):
     def apply(self, name: str, *args: Term) -> Term:
         return Apply(Arbitrary(name, "function"), args) if args else Variable(name)
 
+    def is_call(self, letter: Factor, name: str, bracket: Factor, nearby: Usage) -> bool:
+        """p(x) is a call wherever p is often one; b_1(x - y) is a product if b never is."""
+        text, usage, inside = letter.text, self.usage, bracket.parts[0]
+        if not {name, text} & (self.functions | self.variables) and not inside.separators:
+            is_letter = inside.alone is not None and inside.alone.kind == "letter"
+            if is_letter and is_no_factor(bracket) and usage.called[text] > 1 and not bracket.postfix:
+                return True
+            if letter.script("_") and usage.scripted[text] and not usage.called[text]:
+                return False
+        return super().is_call(letter, name, bracket, nearby)
+
 
 @dataclass
 class Lenient(Interpreter):
@@ -105,7 +117,7 @@ class Lenient(Interpreter):
         letters = {own.text for own in part.walk() if own.kind == "letter"} - {"d", "partial", "e", "pi"}
         letters |= {t.text for own in part.walk() for t in own.tokens if t.text.isalpha()}
         plain = sorted(own for own in letters if not own.endswith(PREFIX))
-        return self.symbols.apply(word_for("part", *part.texts()), *map(Variable, plain))
+        return self.symbols.apply(unread_name(*part.texts()), *map(Variable, plain))
 
     def _known(self, factors: deque[Factor], later: Later) -> Term:
         first = factors.popleft()
@@ -117,6 +129,7 @@ class Lenient(Interpreter):
         elif first.kind == "number":
             term = self._number(first, factors)
         elif first.kind == "operator":
+            regions.with_plain_differential(self, first, factors)
             first, *inner = regions.with_limits(self, first, factors)
             factors.extendleft(reversed(inner))
         elif first.text == "[" and not self._is_coefficient(first):
@@ -125,6 +138,22 @@ class Lenient(Interpreter):
             return term
         factors.appendleft(first)
         return super().factor(factors, later)
+
+    def _bracket(self, factor: Factor) -> Term:
+        below, usage = factor.script("_"), self.symbols.usage
+        if below and factor.text == "(" and usage.has_matrices:
+            inner = self.one(*factor.parts)
+            _, indices, _ = self.name(Factor("letter", "x", postfix=(("_", below),)))
+            return self._finished(self.symbols.apply(ENTRY, inner, *indices or [self.one(below)]), factor.without("_"))
+        return super()._bracket(factor)
+
+    def _function(self, factor: Factor, factors: deque[Factor]) -> Term:
+        raised, following = factor.script("^"), factors[0] if factors else Factor("nothing")
+        if raised and raised.items == _MINUS_ONE and f"a{factor.text}" not in FUNCTIONS.values() and is_argument_list(following):
+            return self._finished(self._call(f"{factor.text}_inverse", [], factors.popleft()), following)
+        if is_argument_list(following) and following.script("^") and self.chooses(f"the power inside {factor.text}"):
+            factors[0] = Factor("bracket", "(", (List.of(following),))
+        return super()._function(factor, factors)
 
     def _is_coefficient(self, bracket: Factor) -> bool:
         """Of a generating function, as [x^n] is, and [X^T X] is not."""

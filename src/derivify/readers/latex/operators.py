@@ -122,7 +122,11 @@ def _beyond_product(reader: Reader, factors: deque[Factor], names: list[str]) ->
     """Takes away the factors that come after the last one with the index."""
     row = tuple(factors)
     if not _mentions(row, names):
-        return []
+        dots = [n for n, own in enumerate(row) if own.kind == "times"]
+        if not dots or reader.chooses(_TO_THE_END):
+            return []
+        reader.doubts.append("factors without the index are read as outside the product")
+        return [factors.pop() for _ in row[dots[0] :]][::-1]
     end = next(n for n in range(1, len(row) + 1) if not _mentions(row[n:], names))
     while end < len(row) and _are_joined(row[end - 1], row[end]):
         end += 1
@@ -314,6 +318,7 @@ def evaluated(reader: Reader, term: Term, bar: Factor) -> Term:
     names = {name for name, _ in ends if name}
     if not names and len(ends) == 2:
         names = set(term.free.difference(*(value.free for _, value in ends)))
+        names = names & reader.symbols.usage.integrated or names
         reader.doubts += ["which variable runs between the ends is a guess"] * (len(names) > 1)
         names = names & set("xtu") if len(names) > 1 else names
     if len(names) != 1 or not bar.script("_"):

@@ -26,7 +26,7 @@ def doubts_about(side: List, nearby: Usage, declared: set[str]) -> Iterator[str]
     for product in side.products():
         neighbours = zip((None, *product), product, (*product[1:], None), strict=False)
         for before, factor, after in neighbours:
-            _refuse(factor, nearby, declared)
+            _refuse(before, factor, nearby, declared)
             yield from _doubts(before, factor, after)
             if factor.text == "d" and not factor.postfix and after is not None and not binds_d:
                 if after.kind == "letter" and after.text in _DIFFERENTIATED:
@@ -44,7 +44,7 @@ def _inside(factor: Factor | None) -> Factor | None:
     return factor.parts[0].alone if factor is not None and factor.text == "(" else None
 
 
-def _refuse(factor: Factor, nearby: Usage, declared: set[str]) -> None:
+def _refuse(before: Factor | None, factor: Factor, nearby: Usage, declared: set[str]) -> None:
     inside, script = _inside(factor), factor.script("^")
     power = script.alone if script is not None and factor.kind != "operator" else None
     if power is not None and power.text in ("T", "H") and not power.postfix:
@@ -54,7 +54,7 @@ def _refuse(factor: Factor, nearby: Usage, declared: set[str]) -> None:
     elif power is not None and factor.kind == "bracket" and _inside(power) is not None:
         raise Unread("an exponent in brackets may be a derivative")
     if inside is not None and not inside.postfix:
-        if inside.kind == "binom" and not factor.postfix:
+        if inside.kind == "binom" and not factor.postfix and getattr(before, "kind", "") != "function":
             raise Unread("a binomial coefficient in brackets may count multisets")
         if inside.kind == "number" and len(inside.text) > 1 and _is_number(factor.script("_")):
             raise Unread(f"{inside.text} may be written in another base")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -31,13 +32,30 @@ def with_limits(reader: Interpreter, operator: Factor, operand: Sequence[Factor]
     indices = [own for own in letters[:count] if own is not None and own.kind == "letter"]
     signs = below.separators[count - 1 :]
     is_known = signs == (r"\in",) and letters[-1] is not None and letters[-1].text == "Z_bb"
-    if len(indices) < count or is_known or (signs and (signs != (r"\in",) or above)):
+    is_range = len(signs) == 1 and signs[0] in ("=", "|", ">", r"\ge") or set(signs) <= {"<", r"\le"} and len(signs) > 1
+    if len(indices) < count or is_known or (signs and (is_range or above)):
         return [operator]
+    if signs not in ((), (r"\in",)):  # some condition, which names the range
+        if len(indices) > 1:
+            raise Unread("a range has several indices and a condition")
+        return [_over(reader, operator, indices[0], below)]
     if not signs and indices[0].text == "p":
         raise Unread("the range may be that of the primes")
     if above is not None:
         return [_between(operator, own, _ends(reader, List.of(own))[0], above) for own in indices]
     return [_over(reader, operator, own, List(below.items[-1:]) if signs else None) for own in indices]
+
+
+def with_plain_differential(reader: Interpreter, operator: Factor, operand: deque[Factor]) -> None:
+    """d(2u) is 2 du, and the limits are those of u."""
+    if operator.text != r"\int" or len(operand) < 2 or (operand[-2].text, operand[-1].text) != ("d", "("):
+        return
+    mark, inside = operand[-2], operand[-1]
+    letters = {own.text for own in inside.parts[0].walk()} & reader.symbols.usage.integrated
+    if len(letters) == 1:
+        by = Factor("letter", letters.pop())
+        operand.pop(), operand.pop()
+        operand.extend((Factor("times", r"\cdot"), Factor("frac", parts=(List.of(mark, inside), List.of(mark, by))), mark, by))
 
 
 def _over(reader: Interpreter, operator: Factor, index: Factor, region: List | None) -> Factor:

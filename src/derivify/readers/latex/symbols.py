@@ -36,6 +36,8 @@ class Usage:
             set
         )  # of a, the n of a_n or the p of a_{p+1}
         self.ranges: dict[str, set[Factor]] = defaultdict(set)  # the sums and products over a letter
+        self.scripted: Counter[str] = Counter()  # with a subscript, and before no bracket
+        self.integrated: set[str] = set()
         self.has_means = self.has_matrices = False
         for tree in trees:
             self._count(tree)
@@ -61,7 +63,7 @@ class Usage:
                 computed = below is not None and len(below.items[0]) > 1
                 self.indices[factor.text] |= letters if computed else letters & INDEX_LETTERS
                 if following is None or not is_argument_list(following):
-                    self.bare[factor.text] += below is None
+                    (self.bare if below is None else self.scripted)[factor.text] += 1
                 elif is_no_factor(following):
                     self.called[factor.text] += 1
 
@@ -70,7 +72,9 @@ class Usage:
         if letter.text == "E" and following is not None and is_argument_list(following):
             capitals = any(own.text.isupper() for own in following.parts[0].walk())
             self.has_means |= following.text == "[" or capitals
-        self.has_means |= letter.text in ("Var", "Cov")
+        self.has_means |= letter.text in ("Var", "Cov", "E_bb")
+        if letter.text == "d" and following is not None and following.kind == "letter":
+            self.integrated.add(following.text)
 
 
 def usage_of(sides: list[list[Token]]) -> Usage:

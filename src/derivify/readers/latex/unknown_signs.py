@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from functools import cache
+from zlib import crc32
 
 from pylatexenc.latex2text import LatexNodes2Text
 
@@ -16,7 +17,7 @@ from derivify.readers.latex.spellings import NORM, TRANSPOSED
 from derivify.readers.latex.tokens import Cursor, Token, Tokens, written
 
 PREFIX = "_prefix"  # ends the name of an operator, which takes what follows it
-MEAN, BULLET = "mean", "bullet"
+MEAN, BULLET, UNREAD = "mean", "o", "unread_"
 _PREFIXES = frozenset(
     "max min sup inf arg det dim ker limsup liminf nabla Box triangle bigcup bigcap oint".split()
 )
@@ -35,16 +36,20 @@ def word_for(*texts: str) -> str:
     return name if name[:1].isalpha() else f"part_{name}"
 
 
+def unread_name(*texts: str) -> str:
+    return f"{UNREAD}{crc32(' '.join(texts).encode()):08x}"
+
+
 def respelt(tokens: Tokens) -> list[Token]:
     """Of tokens from which the layout is gone. Raises Unread if a side as a whole makes no sense."""
-    found = _respelt(tokens)
+    found = _respelt(split(tokens, ":")[-1])  # what comes before a colon is a title
     return found if _parses(found) else _with_opaque_groups(found)
 
 
 def _respelt(tokens: Tokens) -> list[Token]:
     cursor, found = Cursor(tokens), list[Token]()
     while cursor:
-        found += _next(cursor)
+        found += _next(cursor, found)
     return found
 
 
@@ -60,7 +65,7 @@ def _called(token: Token, word: str, inside: Tokens) -> list[Token]:
     return [*_word(token, word), *_like(token, "("), *inside, *_like(token, ")")]
 
 
-def _next(cursor: Cursor) -> list[Token]:
+def _next(cursor: Cursor, before: Tokens) -> list[Token]:
     token = cursor.take()
     text = token.text
     if len(text) == 1 and text not in "^_|":
@@ -76,13 +81,19 @@ def _next(cursor: Cursor) -> list[Token]:
     if text == "_":
         cursor.put_back([*_like(token, "{"), *_with_bullets(cursor.argument()), *_like(token, "}")])
         return [token]
+    if text == r"\cdot" and cursor.accept("-"):
+        return [token, *_like(token, "(", "-", "1", ")"), token]
+    if text == r"\mathrm" and re.match(r"\{E\}[(\[_]", cursor.ahead(4)):
+        return _word(token, f"{written(cursor.argument())}_bb")
+    if text == r"\substack":
+        return _respelt([t._replace(text=",") if t.text == r"\\" else t for t in cursor.argument()])
     if text in (r"\top", r"\intercal"):
         return _word(token, TRANSPOSED)
     if text in (r"\pm", r"\mp") and cursor.peek() != "}":
         return [*_like(token, "+" if text == r"\pm" else "-"), *_word(token, "pm"), *_like(token, r"\cdot")]
     if text == r"\langle":
         return _angles(token, cursor)
-    if text in (r"\|", r"\lVert", r"\Vert") or (text == "|" and cursor.peek() == "|"):
+    if text in (r"\|", r"\lVert", r"\Vert") or (text == "|" == cursor.peek() and not _is_open_bar(before)):
         return _double_bar(token, cursor)
     if text in STYLES:
         return _styled(token, cursor.argument())
@@ -152,6 +163,17 @@ def _angles(token: Token, cursor: Cursor) -> list[Token]:
     return _word(token, MEAN)
 
 
+def _is_open_bar(before: Tokens) -> bool:
+    """As in |A||B|."""
+    level = bars = 0
+    for token in reversed(before):
+        level += (token.text in CLOSING) - (token.text in OPENING)
+        if level < 0:
+            break
+        bars += token.text == "|" and not level
+    return bars % 2 == 1
+
+
 def _double_bar(token: Token, cursor: Cursor) -> list[Token]:
     """A pair is a norm. One alone parts two arguments, as in a divergence."""
     closing = ("|", "|") if token.text == "|" else (token.text.replace("lVert", "rVert"),)
@@ -177,6 +199,8 @@ def _matrix(token: Token, fences: str, inside: Tokens) -> list[Token]:
         for position, cell in enumerate(row)
         for own in (*_like(token, "," if position else ";", "("), *_respelt(cell), *_like(token, ")"))
     ]
+    if any(own.text in (r"\dots", r"\vdots", r"\ddots") for own in inside):
+        return _opaque(inside)
     matrix = _called(token, "Matrix", cells[1:])
     matrix = _called(token, "det", matrix) if fences == "vmatrix" else matrix
     return [*_like(token, "("), *matrix, *_like(token, ")")]
@@ -209,5 +233,5 @@ def _opaque(tokens: Tokens) -> list[Token]:
     texts = [token.text for token in tokens if token.text != r"\mathrm"]
     letters = [own for own in dict.fromkeys(texts) if len(own) == 1 and own.isalpha()]
     listed = [own for letter in letters for own in _like(tokens[0], ",", letter)][1:]
-    name = word_for(*texts)
+    name = unread_name(*texts)
     return _called(tokens[0], name + PREFIX, listed) if listed else _word(tokens[0], name)
