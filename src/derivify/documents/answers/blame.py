@@ -12,11 +12,17 @@ def one_finding_each(
     questions: Sequence[Question], judgements: Sequence[Judgement]
 ) -> Iterator[Judgement]:
     faulty: dict[int | None, Place] = {}  # by chain
-    unsettled = {q.chain for q, own in zip(questions, judgements, strict=True) if not own.result.holds}
+    unsettled = {
+        q.chain for q, own in zip(questions, judgements, strict=True) if not own.result.holds
+    }
     last: Judgement | None = None
     for question, judgement in zip(questions, judgements, strict=True):
         conflict = judgement.conflict
-        if conflict and question.chain in unsettled and faulty.keys().isdisjoint([question.chain, *_chains(conflict)]):
+        if (
+            conflict
+            and question.chain in unsettled
+            and faulty.keys().isdisjoint([question.chain, *_chains(conflict)])
+        ):
             judgement = conflict
         chains = _chains(judgement) * judgement.is_finding
         if question.continues and last and last.is_finding and not judgement.result.holds:

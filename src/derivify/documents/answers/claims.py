@@ -47,20 +47,38 @@ def without_functions(view: View) -> View:
     That forgets which values belong to one function, so what then holds is true of any.
     """
     whole = call("list", *view.sides, *(view.given or ()))
-    indices = {own.variable for own in whole.walk() if head_of(own) in ("Sum", "Product") and isinstance(own, Binder)}
-    uses = [(own, bound) for own, bound in applications(whole) if _is_function(own) and bound <= indices]
+    indices = {
+        own.variable
+        for own in whole.walk()
+        if head_of(own) in ("Sum", "Product") and isinstance(own, Binder)
+    }
+    uses = [
+        (own, bound) for own, bound in applications(whole) if _is_function(own) and bound <= indices
+    ]
     members, names = dict[Term, Term](), dict[Term, str]()
     for own, bound in uses:
-        order = list(dict.fromkeys(p.name for p in own.occurrences() if isinstance(p, Variable) and p.name in bound))
+        order = list(
+            dict.fromkeys(
+                p.name for p in own.occurrences() if isinstance(p, Variable) and p.name in bound
+            )
+        )
         general = substitute(own, {name: Variable(f"i{n}") for n, name in enumerate(order)})
-        name = names.setdefault(general, fresh_name(name_of(general)[:40], whole.names.union(names.values())))
-        members[own] = Apply(Arbitrary(name, "sequence"), tuple(map(Variable, order))) if order else Variable(name)
+        name = names.setdefault(
+            general, fresh_name(name_of(general)[:40], whole.names.union(names.values()))
+        )
+        members[own] = (
+            Apply(Arbitrary(name, "sequence"), tuple(map(Variable, order)))
+            if order
+            else Variable(name)
+        )
 
     @cache
     def replaced(term: Term) -> Term:
         return members.get(term) or term.map(replaced)
 
-    return replace(view, sides=both(replaced, view.sides), given=view.given and both(replaced, view.given))
+    return replace(
+        view, sides=both(replaced, view.sides), given=view.given and both(replaced, view.given)
+    )
 
 
 def _is_function(term: Apply) -> bool:
@@ -87,30 +105,51 @@ class _Translation:
         self._bound = {own.variable for own in self._whole.walk() if isinstance(own, Binder)}
         names = self._whole.free.union(view.sorts.sizes)
         self._stated = Domain(
-            {name: kind for name, kind in stated.kinds.items() if name in names - self._shapes.keys() - view.sorts.randoms},
+            {
+                name: kind
+                for name, kind in stated.kinds.items()
+                if name in names - self._shapes.keys() - view.sorts.randoms
+            },
             tuple(own for own in stated.conditions if own.free <= names - self._shapes.keys()),
         )
         self._kinds = {name: self._kind(name) for name in sorted(names)} | dict(self._stated.kinds)
         self._serials = iter(range(1, 100))
         for own in self._whole.walk():
-            if isinstance(own, Apply) and self._kinds.get(name := own.unknown.name) is not Kind.FUNCTION:
+            if (
+                isinstance(own, Apply)
+                and self._kinds.get(name := own.unknown.name) is not Kind.FUNCTION
+            ):
                 if name in self._shapes or name in self._sorts.integers:
                     raise InputError(f"the members of {name} are matrices or whole numbers")
                 member = Kind.RANDOM_SEQUENCE if name in self._sorts.randoms else Kind.SEQUENCE
-                self._kinds[name] = member if not _is_function(own) and all(map(self._is_whole, own.args)) else Kind.FUNCTION
+                self._kinds[name] = (
+                    member
+                    if not _is_function(own) and all(map(self._is_whole, own.args))
+                    else Kind.FUNCTION
+                )
 
     def _kind(self, name: str) -> Kind:
         if name in self._shapes:
             if name in self._sorts.randoms:
                 raise InputError(f"{name} is a random matrix")
             return Kind.MATRIX
-        return Kind.RANDOM if name in self._sorts.randoms else Kind.INTEGER if name in self._sorts.integers else Kind.REAL
+        return (
+            Kind.RANDOM
+            if name in self._sorts.randoms
+            else Kind.INTEGER
+            if name in self._sorts.integers
+            else Kind.REAL
+        )
 
     def _is_whole(self, index: Term) -> bool:
         return linear_form(index) is not None and index.free <= self._sorts.integers | self._bound
 
     def claim(self, relation: str, all_positive: bool) -> Claim:
-        laws = {own.children[len(operands(own)) :] for own in self._whole.walk() if head_of(own) in MOMENTS}
+        laws = {
+            own.children[len(operands(own)) :]
+            for own in self._whole.walk()
+            if head_of(own) in MOMENTS
+        }
         if len(laws) > 1:
             raise InputError("its means are over several distributions")
         shapes = [call("shape", Variable(name), *size) for name, size in self._shapes.items()]
@@ -118,7 +157,11 @@ class _Translation:
         domain = Domain(self._kinds, tuple(shapes))
         try:
             left, right = settled(call("=", *both(self._typed, self._view.sides)), domain).children
-            given = [settled(call("=", *both(self._typed, self._view.given)), domain)] if self._view.given else []
+            given = (
+                [settled(call("=", *both(self._typed, self._view.given)), domain)]
+                if self._view.given
+                else []
+            )
         except Unread as unread:
             raise InputError(unread.cause) from None
         whole = call("list", left, right, *given)
@@ -127,7 +170,9 @@ class _Translation:
         if all_positive:
             conditions += (call(">", own, 0) for own in whole.walk() if self._is_open(own))
         kept = (own for own in dict.fromkeys(conditions) if self._can_be_said(own))
-        return Claim.make(left, relation, right, domain & self._stated & Domain({}, (*kept, *given)))
+        return Claim.make(
+            left, relation, right, domain & self._stated & Domain({}, (*kept, *given))
+        )
 
     def _typed(self, term: Term) -> Term:
         if term == unsized_identity(0):
@@ -138,7 +183,11 @@ class _Translation:
         if isinstance(term, Apply):
             sort = "function" if self._kinds[term.unknown.name] is Kind.FUNCTION else "sequence"
             return Apply(Arbitrary(term.unknown.name, sort), term.args)
-        if head_of(term) == "Inverse" and term.free.isdisjoint(self._shapes) and not any(head_of(own) == "Matrix" for own in term.walk()):
+        if (
+            head_of(term) == "Inverse"
+            and term.free.isdisjoint(self._shapes)
+            and not any(head_of(own) == "Matrix" for own in term.walk())
+        ):
             return term.children[0] ** -1
         return term
 
@@ -163,7 +212,11 @@ class _Translation:
         for part in whole.walk():
             match part:
                 case Call("Inverse", (inner,)) if is_matrix(self._lowering.value(inner)):
-                    yield call("invertible", inner) if isinstance(inner, Variable) else call("!=", call("Determinant", inner), 0)
+                    yield (
+                        call("invertible", inner)
+                        if isinstance(inner, Variable)
+                        else call("!=", call("Determinant", inner), 0)
+                    )
                 case Call("Inverse", (inner,)):
                     yield call("!=", inner, 0)
                 case Call("pow", (base, Number(power))) if power.q == 1:
@@ -173,12 +226,19 @@ class _Translation:
                 case Call("pow", (base, _)):
                     yield from (call("!=", own, 0) for own in _factors(base))
                 case Call(head, (*_, inner)) if head in _NEED_POSITIVE:
-                    yield from self._positive(inner + 1 if head == "factorial" and not self._is_open(inner) else inner)
+                    yield from self._positive(
+                        inner + 1 if head == "factorial" and not self._is_open(inner) else inner
+                    )
 
     def _positive(self, term: Term) -> Iterator[Term]:
         factors = list(_factors(term))
-        is_plain = not any(is_matrix(self._lowering.value(own)) for own in factors) and not _is_negated(term)
-        if is_plain and all(self._is_open(own) or not isinstance(own, Variable) or own.name in self._sorts.integers for own in factors):
+        is_plain = not any(
+            is_matrix(self._lowering.value(own)) for own in factors
+        ) and not _is_negated(term)
+        if is_plain and all(
+            self._is_open(own) or not isinstance(own, Variable) or own.name in self._sorts.integers
+            for own in factors
+        ):
             yield from (call(">", own, 0) for own in factors)
         else:
             yield call(">", term, 0)
@@ -189,13 +249,21 @@ class _Translation:
         def bare(term: Term) -> frozenset[str]:
             if isinstance(term, Apply):
                 return frozenset()
-            return term.free if isinstance(term, Variable | Binder) and not term.things else frozenset().union(*map(bare, term.children)) & term.free
+            return (
+                term.free
+                if isinstance(term, Variable | Binder) and not term.things
+                else frozenset().union(*map(bare, term.children)) & term.free
+            )
 
-        return bool(condition.names) and bare(condition) <= self._kinds.keys() - (self._bound - self._whole.free)
+        return bool(condition.names) and bare(condition) <= self._kinds.keys() - (
+            self._bound - self._whole.free
+        )
 
 
 def _is_negated(term: Term) -> bool:
-    return head_of(term) == "mul" and any(isinstance(own, Number) and own.value < 0 for own in term.children)
+    return head_of(term) == "mul" and any(
+        isinstance(own, Number) and own.value < 0 for own in term.children
+    )
 
 
 def _factors(term: Term) -> Iterator[Term]:

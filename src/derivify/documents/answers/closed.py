@@ -53,7 +53,12 @@ def closed_form(reading: Reading, step: Step) -> Closed | None:
     conditions = tuple(put_in(route.facts, own) for own in step.stated.conditions)
     stated = replace(step.stated, conditions=conditions)
     inferred = Inferred(sides, stated, latest([step.hinted, step.said], whole.free))
-    return Closed(reading, inferred, RELATIONS.get(step.sign, "="), sides != both(_with_reciprocals, reading.sides))
+    return Closed(
+        reading,
+        inferred,
+        RELATIONS.get(step.sign, "="),
+        sides != both(_with_reciprocals, reading.sides),
+    )
 
 
 @lru_cache(maxsize=1 << 12)
@@ -68,9 +73,16 @@ def rounded(exact: Closed, unit: fmpq | None) -> Iterator[Closed]:
     if unit is None or exact.relation not in ("=", "~") or (left - right).free:
         return
     near = call("Abs", left - right), Number(unit / 2)
-    cut = both(lambda side: call("floor", call("Abs", side) / unit) * call("sign", side), (left, right))
+    cut = both(
+        lambda side: call("floor", call("Abs", side) / unit) * call("sign", side), (left, right)
+    )
     for sides, relation, remark in ((near, "<=", "as rounded"), (cut, "=", "as cut off")):
-        yield replace(exact, inferred=replace(exact.inferred, sides=sides), relation=relation, remarks=(remark,))
+        yield replace(
+            exact,
+            inferred=replace(exact.inferred, sides=sides),
+            relation=relation,
+            remarks=(remark,),
+        )
 
 
 def on_what_is_said(closed: Closed, said: Domain) -> Closed | None:
@@ -81,7 +93,9 @@ def on_what_is_said(closed: Closed, said: Domain) -> Closed | None:
         return None
     with suppress(InputError):
         stated = closed.inferred.stated & own
-        return replace(closed, inferred=replace(closed.inferred, stated=stated, settled=frozenset(reals)))
+        return replace(
+            closed, inferred=replace(closed.inferred, stated=stated, settled=frozenset(reals))
+        )
     return None
 
 

@@ -15,7 +15,14 @@ from derivify.readers.latex.tokens import Token, Tokens
 Texts = Sequence[str]
 _SIGNS = ("+", "-")
 _OPENING, _CLOSING = {*OPENING, r"\lvert"}, {*CLOSING, r"\rvert"}
-_ARGUMENTS = {r"\frac": 2, r"\binom": 2, r"\sqrt": 2, r"\mathrm": 1, r"\operatorname": 1, **dict.fromkeys(STYLES, 1)}
+_ARGUMENTS = {
+    r"\frac": 2,
+    r"\binom": 2,
+    r"\sqrt": 2,
+    r"\mathrm": 1,
+    r"\operatorname": 1,
+    **dict.fromkeys(STYLES, 1),
+}
 _NO_FACTORS = {*_SIGNS, *_CLOSING, *"{,;|/&^_!'=<>.", r"\cdot", r"\\", r"\quad"}
 _LONGEST_COPY, _MOST_SYMBOLS = 9, 8
 
@@ -30,36 +37,67 @@ class Edit(NamedTuple):
 
     def applied(self, tokens: Tokens) -> list[Token]:
         like = tokens[min(self.start, len(tokens) - 1)]
-        return [*tokens[: self.start], *(like._replace(text=own) for own in self.new), *tokens[self.end :]]
+        return [
+            *tokens[: self.start],
+            *(like._replace(text=own) for own in self.new),
+            *tokens[self.end :],
+        ]
 
     def is_of_order(self, tokens: Tokens) -> bool:
         old = [token.text for token in tokens[self.start : self.end]]
-        return sorted(old) == sorted(self.new) or not {r"\top", r"\intercal", "T"}.isdisjoint(set(old) ^ set(self.new))
+        return sorted(old) == sorted(self.new) or not {r"\top", r"\intercal", "T"}.isdisjoint(
+            set(old) ^ set(self.new)
+        )
 
     def shown(self, tokens: Tokens) -> tuple[str, str]:
         """The term that it changes, before and after; or as much of that term as is near it."""
         texts, start, end = [token.text for token in tokens], self.start, self.end
-        spans = [(a, b) for a, b in _runs(texts) if a <= start and end <= b and b - a > end - start + 1]
+        spans = [
+            (a, b) for a, b in _runs(texts) if a <= start and end <= b and b - a > end - start + 1
+        ]
         a, b = min(spans, key=lambda own: own[1] - own[0], default=(0, len(texts)))
-        return as_latex(tokens[a:b]), as_latex(self.applied(tokens)[a : b + len(self.new) - (end - start)])
+        return as_latex(tokens[a:b]), as_latex(
+            self.applied(tokens)[a : b + len(self.new) - (end - start)]
+        )
 
 
 def edits_of(tokens: Tokens, neighbour: Tokens, has_matrices: bool) -> list[Edit]:
     """The likeliest first. A slip is seldom in what was copied faithfully from the neighbour."""
     texts, others = ([token.text for token in own] for own in (tokens, neighbour))
-    changes = [own[1:] for own in SequenceMatcher(None, texts, others, autojunk=False).get_opcodes() if own[0] != "equal"]
+    changes = [
+        own[1:]
+        for own in SequenceMatcher(None, texts, others, autojunk=False).get_opcodes()
+        if own[0] != "equal"
+    ]
     changed = {n for a, b, _, _ in changes for n in range(a - 1, b + 1)}
-    elsewhere = [others[a:b] for a, b in _factors(others) if any(c <= a < d for _, _, c, d in changes)]
+    elsewhere = [
+        others[a:b] for a, b in _factors(others) if any(c <= a < d for _, _, c, d in changes)
+    ]
     symbols = [*elsewhere, *(texts[a:b] for a, b in _factors(texts))]
-    symbols = list(map(list, dict.fromkeys(tuple(own) for own in map(_bare, symbols) if _is_symbol(own))))
+    symbols = list(
+        map(list, dict.fromkeys(tuple(own) for own in map(_bare, symbols) if _is_symbol(own)))
+    )
     copies = (
         Edit(2, a, b, tuple(others[c:d]))
         for a, b, c, d in changes
         if max(b - a, d - c) <= _LONGEST_COPY
     )
-    found = (*_of_signs(texts), *_of_factors(texts, symbols[:_MOST_SYMBOLS], has_matrices), *_of_terms(texts, symbols[:_MOST_SYMBOLS]), *copies)
-    near = (own if changed.intersection(range(own.start, own.end + 1)) else own._replace(size=own.size + 2) for own in found)
-    distinct = {(*texts[: own.start], *own.new, *texts[own.end :]): own for own in sorted(near, reverse=True)}
+    found = (
+        *_of_signs(texts),
+        *_of_factors(texts, symbols[:_MOST_SYMBOLS], has_matrices),
+        *_of_terms(texts, symbols[:_MOST_SYMBOLS]),
+        *copies,
+    )
+    near = (
+        own
+        if changed.intersection(range(own.start, own.end + 1))
+        else own._replace(size=own.size + 2)
+        for own in found
+    )
+    distinct = {
+        (*texts[: own.start], *own.new, *texts[own.end :]): own
+        for own in sorted(near, reverse=True)
+    }
     return sorted(own for result, own in distinct.items() if result and list(result) != texts)
 
 
@@ -92,8 +130,15 @@ def _end_of_factor(texts: Texts, start: int) -> int:
 def _factors(texts: Texts) -> Iterator[tuple[int, int]]:
     for start, text in enumerate(texts):
         is_within = start and (text.isdigit() and texts[start - 1].isdigit())
-        is_name = start > 1 and _ARGUMENTS.get(texts[start - 2]) == 1 and texts[start - 2] != r"\sqrt"
-        if text not in _NO_FACTORS and not is_within and not is_name and text not in (r"\top", r"\intercal"):
+        is_name = (
+            start > 1 and _ARGUMENTS.get(texts[start - 2]) == 1 and texts[start - 2] != r"\sqrt"
+        )
+        if (
+            text not in _NO_FACTORS
+            and not is_within
+            and not is_name
+            and text not in (r"\top", r"\intercal")
+        ):
             yield start, _end_of_factor(texts, start)
 
 
@@ -101,7 +146,9 @@ def _terms(texts: Texts) -> Iterator[tuple[int, int]]:
     """Each without its sign."""
     for start, end in _factors(texts):
         if not start or texts[start - 1] in (*_SIGNS, *_OPENING, ",", ";", "|", "&", r"\\"):
-            while end < len(texts) and (texts[end] not in _NO_FACTORS or texts[end] in ("/", r"\cdot")):
+            while end < len(texts) and (
+                texts[end] not in _NO_FACTORS or texts[end] in ("/", r"\cdot")
+            ):
                 end = _end_of_factor(texts, end)
             yield start, end
 
@@ -129,7 +176,9 @@ def _of_signs(texts: Texts) -> Iterator[Edit]:
     for position, text in enumerate(texts):
         is_first = not position or texts[position - 1] in _OPENING
         if text in _SIGNS:
-            yield Edit(1, position, position + 1, ("-",) if text == "+" else () if is_first else ("+",))
+            yield Edit(
+                1, position, position + 1, ("-",) if text == "+" else () if is_first else ("+",)
+            )
         elif is_first and text not in _NO_FACTORS and texts[position - 2 : position - 1] != ["_"]:
             yield Edit(1, position, position, ("-",))
 
@@ -141,25 +190,42 @@ def _of_factors(texts: Texts, symbols: list[list[str]], has_matrices: bool) -> I
         if factor[0] in (r"\sum", r"\prod", r"\int", r"\lim"):
             continue
         if has_matrices:
-            yield from (Edit(3, end, end, (*own, *power)) for own in symbols[:4] for power in ((), ("^", "{", "-", "1", "}")))
-        is_alone = (not start or texts[start - 1] in _NO_FACTORS | _OPENING) and (end == len(texts) or texts[end] in _NO_FACTORS)
+            yield from (
+                Edit(3, end, end, (*own, *power))
+                for own in symbols[:4]
+                for power in ((), ("^", "{", "-", "1", "}"))
+            )
+        is_alone = (not start or texts[start - 1] in _NO_FACTORS | _OPENING) and (
+            end == len(texts) or texts[end] in _NO_FACTORS
+        )
         if factor[0].isdigit():
             number = int("".join(texts[start:body]))
             values = {number + 1, number - 1, number * 2, *[number // 2] * (number % 2 == 0)} - {-1}
             yield from (Edit(1, start, body, tuple(str(own))) for own in values if own or is_alone)
             yield from (Edit(3, start, body, tuple(own)) for own in symbols)
         yield Edit(2 + (end - start > 8), start, end, ("1",) * is_alone)
-        raised = next((n for n in range(body, end) if texts[n] == "^" and _closed(texts, n + 1) == end), None)
+        raised = next(
+            (n for n in range(body, end) if texts[n] == "^" and _closed(texts, n + 1) == end), None
+        )
         if raised is not None:
             yield Edit(1, raised, end, ())
-        elif not factor[0].isdigit() and texts[start - 2 : start - 1] != ["_"] and factor[0][1:] not in ("log", "ln", "exp", "frac", "sqrt"):
+        elif (
+            not factor[0].isdigit()
+            and texts[start - 2 : start - 1] != ["_"]
+            and factor[0][1:] not in ("log", "ln", "exp", "frac", "sqrt")
+        ):
             yield from (Edit(2, end, end, ("^", "{", *own, "}")) for own in powers)
         if _is_symbol(bare := _bare(factor)):
             yield from (Edit(3, start, start + len(bare), tuple(own)) for own in symbols)
         if factor[0] in (r"\frac", r"\sqrt"):
             middle = _closed(texts, start + 1)
             first, second = texts[start + 1 : middle], texts[middle:body]
-            yield Edit(2, start, body, (r"\frac", *second, *first) if factor[0] == r"\frac" else ("(", *second[1:-1], ")"))
+            yield Edit(
+                2,
+                start,
+                body,
+                (r"\frac", *second, *first) if factor[0] == r"\frac" else ("(", *second[1:-1], ")"),
+            )
         elif has_matrices and end < len(texts) and texts[end] not in _NO_FACTORS:
             yield Edit(3, start, later := _end_of_factor(texts, end), (*texts[end:later], *factor))
 

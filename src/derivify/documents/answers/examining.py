@@ -41,14 +41,23 @@ def glanced(step: Step) -> Examination:
     And a slip against those lines is not excused by a theorem that has the same slip.
     """
     readings = readings_of(step.left, step.right, step)
-    near = tuple(own for own in step.facts if own.is_custom or (abs(step.display - own.origin.display) < 2 and not is_case(own.left, own.right)))
+    near = tuple(
+        own
+        for own in step.facts
+        if own.is_custom
+        or (abs(step.display - own.origin.display) < 2 and not is_case(own.left, own.right))
+    )
     far = [own for own in readings[0].route.facts if own not in (*near, *step.declared)]
     if not (readings[0].look.agrees and far) or step.is_cited:
         return Examination(readings)
     nearer = readings_of(step.left, step.right, replace(step, facts=near))
     if nearer[0].look.agrees:
         return Examination(nearer)
-    slip = slip_in(step, [own for own in nearer if not own.strangers], [], on_left=False) if step.sign in EQUATING and any(not own.strangers for own in nearer) else None
+    slip = (
+        slip_in(step, [own for own in nearer if not own.strangers], [], on_left=False)
+        if step.sign in EQUATING and any(not own.strangers for own in nearer)
+        else None
+    )
     return Examination(readings, rival=slip if slip and not slip.is_copy else None)
 
 
@@ -57,7 +66,11 @@ def examined(step: Step, readings: list[Reading]) -> Examination:
     if step.sign not in EQUATING:
         return Examination(readings)
     values = [ReadSide({"": own.right}) for own in step.outcomes]
-    peers = [own for own in (step.after, *values) if own and holds(step.left, own, step) and not holds(step.right, own, step)]
+    peers = [
+        own
+        for own in (step.after, *values)
+        if own and holds(step.left, own, step) and not holds(step.right, own, step)
+    ]
     if step.offer is Offer.NAMING and all(own.strangers for own in readings):
         peers = []  # it is a new way to the value, which the next rows bring to the old
     return Examination(readings, slip_in(step, readings, peers), step.after in peers)
@@ -68,7 +81,9 @@ def against_outcome(step: Step) -> Examination | None:
     for outcome in step.outcomes:
         stated = ReadSide({"": outcome.right}, tokens=outcome.origin.tokens)
         facts = tuple(own for own in step.facts if own.origin != outcome.origin)
-        last = replace(step, left=stated, sign="=", offer=Offer.NAMING, before=None, facts=facts, earlier=())
+        last = replace(
+            step, left=stated, sign="=", offer=Offer.NAMING, before=None, facts=facts, earlier=()
+        )
         readings = readings_of(stated, step.right, last)
         if not readings[0].look.agrees and (slip := slip_in(last, readings, [], on_left=False)):
             return Examination(readings, conflict=slip, outcome=outcome)

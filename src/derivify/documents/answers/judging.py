@@ -7,12 +7,24 @@ from dataclasses import replace
 from functools import partial
 
 from derivify.documents.answers.closed import Closed, closed_form, on_what_is_said, rounded
-from derivify.documents.answers.examining import EQUATING, Examination, against_outcome, examined, glanced
+from derivify.documents.answers.examining import (
+    EQUATING,
+    Examination,
+    against_outcome,
+    examined,
+    glanced,
+)
 from derivify.documents.answers.judgement import SHARE, Judgement
 from derivify.documents.answers.routes import Reading
 from derivify.documents.answers.surveys import Survey
 from derivify.documents.answers.verifying import domain_of, faithful, held, surveyed, verified
-from derivify.documents.answers.weighing import Failure, against_neighbours, in_conflict, too_narrow, weighed
+from derivify.documents.answers.weighing import (
+    Failure,
+    against_neighbours,
+    in_conflict,
+    too_narrow,
+    weighed,
+)
 from derivify.documents.questions.facts import is_name
 from derivify.documents.questions.question import DANGLING, Offer, Question, Step
 from derivify.language.claims import Claim
@@ -29,7 +41,9 @@ _FEW_VARIABLES, _MOST_SURVEYS = 4, 4
 
 def judged(question: Question, timeout: float) -> Plan[Judgement]:
     if (step := question.step) is None:
-        return Judgement(Result(question.verdict, question.reason, suspect=question.reason == DANGLING))
+        return Judgement(
+            Result(question.verdict, question.reason, suspect=question.reason == DANGLING)
+        )
     clock = Clock(timeout)
     try:
         judgement = yield from _of_step(step, clock, timeout)
@@ -69,10 +83,18 @@ def _of_step(step: Step, clock: Clock, timeout: float) -> Plan[Judgement]:
         else:
             unsettled = unsettled or found
     if seen.holding and is_equation:
-        judgement = yield from held(first, step, clock, timeout) if _needs_a_survey(first, step) and not step.stated.conditions else _nothing()
+        judgement = (
+            yield from held(first, step, clock, timeout)
+            if _needs_a_survey(first, step) and not step.stated.conditions
+            else _nothing()
+        )
         if judgement:
             return judgement
-    if not failures and not unsettled and (judgement := (yield from _with_things(seen.readings, step, clock, timeout))):
+    if (
+        not failures
+        and not unsettled
+        and (judgement := (yield from _with_things(seen.readings, step, clock, timeout)))
+    ):
         return judgement
     if not seen.holding:
         found = yield from clock.run(partial(examined, step, seen.readings), 4 * timeout * SHARE)
@@ -100,8 +122,12 @@ def _closed_forms(readings: list[Reading], step: Step) -> Iterator[Closed]:
             continue
         is_bare = any(isinstance(side, Variable) for side in closed.inferred.sides)
         is_small = len(closed.inferred.names) <= _FEW_VARIABLES and not closed.is_opaque
-        is_hidden = reading.look.agrees is not False or bool(reading.look.view and reading.look.view.is_partial)
-        if not reading.strangers or ((is_small or (is_hidden and not closed.is_opaque)) and not is_bare):
+        is_hidden = reading.look.agrees is not False or bool(
+            reading.look.view and reading.look.view.is_partial
+        )
+        if not reading.strangers or (
+            (is_small or (is_hidden and not closed.is_opaque)) and not is_bare
+        ):
             if step.sign in (*EQUATING, r"\sim", r"\approx") or not closed.is_opaque:
                 found.setdefault(closed.inferred.sides, closed)
     places = [own.last_place for own in (step.left, step.right) if own.last_place is not None]
@@ -110,7 +136,9 @@ def _closed_forms(readings: list[Reading], step: Step) -> Iterator[Closed]:
         yield from rounded(closed, max(places, default=None))
 
 
-def _on_what_is_said(found: Judgement, closed: Closed, step: Step, clock: Clock, timeout: float) -> Plan[Judgement]:
+def _on_what_is_said(
+    found: Judgement, closed: Closed, step: Step, clock: Clock, timeout: float
+) -> Plan[Judgement]:
     """A line never holds on less than its own sentence claims."""
     if found.outside is None or (whole := on_what_is_said(closed, step.said)) is None:
         return found
@@ -118,15 +146,23 @@ def _on_what_is_said(found: Judgement, closed: Closed, step: Step, clock: Clock,
     return too_narrow(found, again) if isinstance(again, Survey) else again
 
 
-def _with_things(readings: list[Reading], step: Step, clock: Clock, timeout: float) -> Plan[Judgement | None]:
+def _with_things(
+    readings: list[Reading], step: Step, clock: Clock, timeout: float
+) -> Plan[Judgement | None]:
     """The engine knows inequalities, and laws of the calculus that no weighted sum obeys."""
     relation = RELATIONS.get(step.sign, "=")
     reading = min(readings, key=lambda own: len(own.strangers))
     view, is_partial = faithful(reading), bool(reading.look.view and reading.look.view.is_partial)
     is_open = relation in ("<", "<=", ">", ">=") and not any(map(is_name, reading.sides))
-    if view is None or len(reading.strangers) > 1 or not (is_open or (is_partial and relation == "=")):
+    if (
+        view is None
+        or len(reading.strangers) > 1
+        or not (is_open or (is_partial and relation == "="))
+    ):
         return None
-    found = yield from verified(view, relation, domain_of(step), Clock(min(clock.left, timeout * SHARE)))
+    found = yield from verified(
+        view, relation, domain_of(step), Clock(min(clock.left, timeout * SHARE))
+    )
     return Judgement.on(reading, *found) if found and found[0].holds else None
 
 

@@ -66,7 +66,9 @@ class Route:
     def sides(self, sides: Sides) -> Sides:
         left, right = both(lambda own: _with_functions(put_in(self.facts, own)), self.start(sides))
         if self.is_complex:
-            left, right = both(lambda own: substitute(own, dict.fromkeys("ij", call("I"))), (left, right))
+            left, right = both(
+                lambda own: substitute(own, dict.fromkeys("ij", call("I"))), (left, right)
+            )
         if self.integrated:
             left, right = differentiated(left, right, self.integrated) or (left, right)
         if self.varied:
@@ -103,7 +105,10 @@ def read(sides: Sides, route: Route, step: Step, remarks: tuple[str, ...] = ()) 
 
 def _strangers(sides: Sides, route: Route) -> frozenset[str]:
     if route.solves is not None:
-        new, old = (atoms(*both(lambda own: put_in(route.facts, own), pair)) for pair in (sides, (route.solves.left, route.solves.right)))
+        new, old = (
+            atoms(*both(lambda own: put_in(route.facts, own), pair))
+            for pair in (sides, (route.solves.left, route.solves.right))
+        )
         return new - old - atoms(sides[0])
     left, right = both(lambda own: put_in(route.facts, own), sides)
     if route.integrated or route.is_complex:
@@ -124,7 +129,11 @@ def readings_of(left: ReadSide, right: ReadSide, step: Step, in_full: bool = Tru
     for sides, remarks in _conventions(left, right):
         for route in _starts(sides, step, in_full):
             if remarks and found[1:]:  # another convention is tried on the routes that were found
-                own = [read(sides, near.route, step, remarks) for near in found if not near.remarks or near.written == found[0].written]
+                own = [
+                    read(sides, near.route, step, remarks)
+                    for near in found
+                    if not near.remarks or near.written == found[0].written
+                ]
             else:
                 own = _searched(sides, route, step, remarks)
             if holding := [reading for reading in own if reading.look.agrees]:
@@ -154,9 +163,13 @@ def _starts(sides: Sides, step: Step, in_full: bool) -> Iterator[Route]:
     yield start
     if step.integrated:
         yield replace(start, integrated=step.integrated)
-    for equation in step.earlier if in_full and step.offer in (Offer.NAMING, Offer.LONE, Offer.ROW) else ():
+    for equation in (
+        step.earlier if in_full and step.offer in (Offer.NAMING, Offer.LONE, Offer.ROW) else ()
+    ):
         premise = equation.left, equation.right
-        is_definition = is_name(equation.left) and equation.right.names and not equation.is_recursive
+        is_definition = (
+            is_name(equation.left) and equation.right.names and not equation.is_recursive
+        )
         if is_definition or set(premise) == set(sides) or looked_at(premise, step.lore).agrees:
             continue
         route = replace(start, solves=equation)
@@ -189,12 +202,27 @@ def _is_imaginary(whole: Term, step: Step) -> bool:
     if len(units) != 1 or units & atoms(*step.stated.conditions, *map(Variable, step.stated.kinds)):
         return False
     for part in (own for own in whole.walk() if own.free & units):
-        counts = part.args if isinstance(part, Binder) else part.children[1:] if head_of(part) == "pow" else ()
-        if any(own.free & units for own in counts) or isinstance(part, Apply) and all(isinstance(a, Variable) for a in part.args):
+        counts = (
+            part.args
+            if isinstance(part, Binder)
+            else part.children[1:]
+            if head_of(part) == "pow"
+            else ()
+        )
+        if (
+            any(own.free & units for own in counts)
+            or (isinstance(part, Apply)
+            and all(isinstance(a, Variable) for a in part.args))
+        ):
             return False
-        if head_of(part) in ("binomial", "factorial", "gamma", "rf", "KroneckerDelta") or getattr(getattr(part, "unknown", None), "sort", "") == "sequence":
+        if (
+            head_of(part) in ("binomial", "factorial", "gamma", "rf", "KroneckerDelta")
+            or getattr(getattr(part, "unknown", None), "sort", "") == "sequence"
+        ):
             return False
-    return whole.free == {"i"} or any(head_of(own) in ("exp", "sin", "cos", "sqrt") for own in whole.walk())
+    return whole.free == {"i"} or any(
+        head_of(own) in ("exp", "sin", "cos", "sqrt") for own in whole.walk()
+    )
 
 
 def _with_functions(term: Term) -> Term:
@@ -202,9 +230,17 @@ def _with_functions(term: Term) -> Term:
     if isinstance(term, Variable) or not any(head_of(own) == "Derivative" for own in term.walk()):
         return term
     term = term.map(_with_functions)
-    if isinstance(term, Binder) and term.head == "Derivative" and term.variable not in term.body.free:
+    if (
+        isinstance(term, Binder)
+        and term.head == "Derivative"
+        and term.variable not in term.body.free
+    ):
         x = Variable(term.variable)
-        values = {name: Apply(Arbitrary(name, "function"), (x,)) for name in term.body.free if not is_end(name)}
+        values = {
+            name: Apply(Arbitrary(name, "function"), (x,))
+            for name in term.body.free
+            if not is_end(name)
+        }
         return replace(term, body=substitute(term.body, values))
     return term
 
@@ -234,14 +270,21 @@ def _is_vacuous(reading: Reading, step: Step) -> bool:
     route = reading.route
     if route.solves is None:
         return False
-    return read((route.solves.left, route.solves.right), replace(route, solves=None), step).look.agrees is True
+    return (
+        read((route.solves.left, route.solves.right), replace(route, solves=None), step).look.agrees
+        is True
+    )
 
 
 def _routes(sides: Sides, start: Route, facts: list[Fact]) -> Iterator[Route]:
     """First with the latest value of every name; and then one fact at a time."""
 
     def state(route: Route) -> Term:
-        return call("list", *both(lambda own: put_in(route.facts, own), route.start(sides)), *(route.premise or ()))
+        return call(
+            "list",
+            *both(lambda own: put_in(route.facts, own), route.start(sides)),
+            *(route.premise or ()),
+        )
 
     def further(route: Route, fact: Fact) -> Route | None:
         before, longer = state(route), replace(route, facts=(*route.facts, fact))
@@ -249,10 +292,27 @@ def _routes(sides: Sides, start: Route, facts: list[Fact]) -> Iterator[Route]:
             after = put_in([fact], before)
         except InputError:  # too deep
             return None
-        return longer if after != before and after.length < _LONGEST and len(route.facts) < len(start.facts) + _MOST_FACTS else None
+        return (
+            longer
+            if after != before
+            and after.length < _LONGEST
+            and len(route.facts) < len(start.facts) + _MOST_FACTS
+            else None
+        )
 
     every, spent = start, set[Term]()
-    while found := next((own for fact in facts if is_name(fact.left) and not fact.is_custom and fact.left not in spent and spent.isdisjoint(fact.right.walk()) and (own := further(every, fact))), None):
+    while found := next(
+        (
+            own
+            for fact in facts
+            if is_name(fact.left)
+            and not fact.is_custom
+            and fact.left not in spent
+            and spent.isdisjoint(fact.right.walk())
+            and (own := further(every, fact))
+        ),
+        None,
+    ):
         every = found
         spent.add(found.facts[-1].left)
     yield from [every] * (every != start)
@@ -271,7 +331,9 @@ def _routes(sides: Sides, start: Route, facts: list[Fact]) -> Iterator[Route]:
 
 def _fewest(reading: Reading, step: Step, remarks: tuple[str, ...]) -> Reading:
     for fact in reversed(reading.route.facts[len(step.declared) :]):
-        route = replace(reading.route, facts=tuple(own for own in reading.route.facts if own != fact))
+        route = replace(
+            reading.route, facts=tuple(own for own in reading.route.facts if own != fact)
+        )
         if (shorter := read(reading.written, route, step, remarks)).look.agrees:
             reading = shorter
     return reading

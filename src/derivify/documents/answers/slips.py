@@ -41,14 +41,34 @@ class Slip:
     is_copy: bool
 
 
-def slip_in(step: Step, readings: list[Reading], peers: list[ReadSide], on_left: bool = True) -> Slip | None:
+def slip_in(
+    step: Step, readings: list[Reading], peers: list[ReadSide], on_left: bool = True
+) -> Slip | None:
     """`peers` are said to equal the right side; and they equal the left one, but not the right."""
     may_be_strange = step.offer is Offer.ROW and not step.is_cited and on_left
-    usual = [own for own in readings if own.written == readings[0].written and (own.look.agrees is False or own.look.misfit)]
-    near = sorted((own for own in usual if len(own.strangers) <= _MOST_STRANGERS * (bool(peers) or may_be_strange)), key=lambda own: len(own.strangers))
+    usual = [
+        own
+        for own in readings
+        if own.written == readings[0].written and (own.look.agrees is False or own.look.misfit)
+    ]
+    near = sorted(
+        (
+            own
+            for own in usual
+            if len(own.strangers) <= _MOST_STRANGERS * (bool(peers) or may_be_strange)
+        ),
+        key=lambda own: len(own.strangers),
+    )
     near = near[: _MOST_ROUTES if peers else 2]
     slip = _first_slip(step, near, peers, True)
-    if slip is None and near and not near[0].strangers and on_left and not peers and not (step.before and holds(step.before, step.left, step)):
+    if (
+        slip is None
+        and near
+        and not near[0].strangers
+        and on_left
+        and not peers
+        and not (step.before and holds(step.before, step.left, step))
+    ):
         return _first_slip(step, near, [], False)
     return slip
 
@@ -58,11 +78,15 @@ def holds(left: ReadSide, right: ReadSide, step: Step) -> bool:
     return readings_of(left, right, equation, in_full=False)[0].look.agrees is True
 
 
-def _first_slip(step: Step, near: list[Reading], peers: list[ReadSide], is_on_right: bool) -> Slip | None:
+def _first_slip(
+    step: Step, near: list[Reading], peers: list[ReadSide], is_on_right: bool
+) -> Slip | None:
     side, other = (step.right, step.left) if is_on_right else (step.left, step.right)
     if not near or (not is_on_right and step.offer is Offer.NAMING and len(side.tokens) < 8):
         return None
-    has_matrices = any(own.look.misfit or (own.look.view and own.look.view.sorts.shapes) for own in near)
+    has_matrices = any(
+        own.look.misfit or (own.look.view and own.look.view.sorts.shapes) for own in near
+    )
     work = _WORK_IF_ASTRAY if peers else _WORK
     beyond = [token for own in near[0].route.facts for token in own.origin.tokens]
     for edit, term in _edited(side, [*other.tokens, *beyond], has_matrices, work):
@@ -74,13 +98,27 @@ def _first_slip(step: Step, near: list[Reading], peers: list[ReadSide], is_on_ri
                     continue
                 if not _is_void(mended := read(sides, route, step), step):
                     edits = edit.shown(side.tokens)
-                    return Slip(failing, mended, edits, edit.is_of_order(side.tokens), is_on_right, bool(peers), _is_copy(mended))
+                    return Slip(
+                        failing,
+                        mended,
+                        edits,
+                        edit.is_of_order(side.tokens),
+                        is_on_right,
+                        bool(peers),
+                        _is_copy(mended),
+                    )
     return None
 
 
-def _edited(side: ReadSide, neighbour: Tokens, has_matrices: bool, work: int) -> Iterator[tuple[Edit, Term]]:
+def _edited(
+    side: ReadSide, neighbour: Tokens, has_matrices: bool, work: int
+) -> Iterator[tuple[Edit, Term]]:
     seen = {side.term}
-    for edit in edits_of(side.tokens, neighbour, has_matrices)[: work // (len(side.tokens) + 30)] if side.tokens else ():
+    for edit in (
+        edits_of(side.tokens, neighbour, has_matrices)[: work // (len(side.tokens) + 30)]
+        if side.tokens
+        else ()
+    ):
         assert side.reader is not None
         with suppress(Unread):
             term = replace(side.reader, doubts=[], choices=[]).side(edit.applied(side.tokens))

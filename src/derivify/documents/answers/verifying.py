@@ -28,7 +28,17 @@ from derivify.running.workers import Stopped
 from derivify.search.counterexamples import glance, search
 
 _CHOICES = 8  # at which the sides must agree to be checked
-_JUMPS = ("Piecewise", "floor", "ceiling", "sign", "Mod", "Max", "Min", "KroneckerDelta", "Heaviside")
+_JUMPS = (
+    "Piecewise",
+    "floor",
+    "ceiling",
+    "sign",
+    "Mod",
+    "Max",
+    "Min",
+    "KroneckerDelta",
+    "Heaviside",
+)
 TERMWISE = "term by term, wherever its integrals, series and limits exist"
 
 
@@ -48,7 +58,10 @@ def held(reading: Reading, step: Step, clock: Clock, timeout: float) -> Plan[Jud
         return None
     why = "the engine has no such claim"
     if isinstance(claim, Claim):
-        tried = clock.explained((yield from clock.run(partial(_attempted, claim), timeout * SHARE / 2)), "no proof was found in time")
+        tried = clock.explained(
+            (yield from clock.run(partial(_attempted, claim), timeout * SHARE / 2)),
+            "no proof was found in time",
+        )
         if tried.theorem is not None:
             result = (yield from confirmed(Job(claim), tried, clock)).result
             return Judgement.on(reading, result, claim, *remarks)
@@ -56,7 +69,9 @@ def held(reading: Reading, step: Step, clock: Clock, timeout: float) -> Plan[Jud
     checked = yield from clock.run(partial(_checked, view, stated, why), timeout * SHARE)
     if not isinstance(checked, tuple):
         return None
-    return Judgement.on(reading, checked[0], claim if isinstance(claim, Claim) else checked[1], *remarks)
+    return Judgement.on(
+        reading, checked[0], claim if isinstance(claim, Claim) else checked[1], *remarks
+    )
 
 
 def _attempted(claim: Claim) -> Outcome:
@@ -97,7 +112,13 @@ def surveyed(closed: Closed, clock: Clock, timeout: float) -> Plan[Judgement | S
 
     def judgement(result: Result, claim: Claim | None) -> Judgement:
         is_exact = closed.relation == "~" and claim and claim.relation == "=" and result.holds
-        return Judgement.on(closed.reading, result, claim, *closed.remarks, *["as an exact equality"] * bool(is_exact))
+        return Judgement.on(
+            closed.reading,
+            result,
+            claim,
+            *closed.remarks,
+            *["as an exact equality"] * bool(is_exact),
+        )
 
     survey = yield from clock.run(closed.survey, 3 * timeout * SHARE)
     if isinstance(survey, Stopped):
@@ -106,15 +127,25 @@ def surveyed(closed: Closed, clock: Clock, timeout: float) -> Plan[Judgement | S
     if survey.untested is not None:  # it may yet have a proof
         tried = yield from clock.run(partial(_attempted, survey.untested), timeout * SHARE / 2)
         if isinstance(tried, Outcome) and tried.result.holds:
-            return judgement((yield from confirmed(Job(survey.untested), tried, clock)).result, survey.untested)
-        return judgement(Result(Verdict.UNDECIDED, survey.reason or "it could not be evaluated"), survey.untested)
+            return judgement(
+                (yield from confirmed(Job(survey.untested), tried, clock)).result, survey.untested
+            )
+        return judgement(
+            Result(Verdict.UNDECIDED, survey.reason or "it could not be evaluated"), survey.untested
+        )
     failed = survey
     for claim in survey.holding:
         result = (yield from verify(Job(claim), Clock(min(clock.left, timeout * SHARE)))).result
         if result.counterexample is None:
-            return replace(judgement(result, claim), outside=survey.witness if result.holds else None)
+            return replace(
+                judgement(result, claim), outside=survey.witness if result.holds else None
+            )
         failed = Survey((), claim, result.counterexample)
-    return failed if failed.failing else judgement(Result(Verdict.UNDECIDED, "it could not be evaluated"), None)
+    return (
+        failed
+        if failed.failing
+        else judgement(Result(Verdict.UNDECIDED, "it could not be evaluated"), None)
+    )
 
 
 def faithful(reading: Reading) -> View | None:
@@ -128,7 +159,9 @@ def faithful(reading: Reading) -> View | None:
     return replace(view, sides=sides, is_partial=False)
 
 
-def verified(view: View, relation: str, stated: Domain, clock: Clock) -> Plan[tuple[Result, Claim] | None]:
+def verified(
+    view: View, relation: str, stated: Domain, clock: Clock
+) -> Plan[tuple[Result, Claim] | None]:
     with suppress(InputError):
         claim = claim_of(view, relation, stated)
         return (yield from verify(Job(claim), clock)).result, claim

@@ -56,7 +56,14 @@ def _finding(witness: Counterexample | None, repair: Repair | None, doubt: str) 
     return Result(Verdict.UNDECIDED, reason, witness, repair=repair, suspect=True)
 
 
-def weighed(step: Step, seen: Examination, failures: list[Failure], unsettled: Judgement | None, clock: Clock, timeout: float) -> Plan[Judgement]:
+def weighed(
+    step: Step,
+    seen: Examination,
+    failures: list[Failure],
+    unsettled: Judgement | None,
+    clock: Clock,
+    timeout: float,
+) -> Plan[Judgement]:
     nearest = min(seen.readings, key=lambda own: len(own.strangers))
     if excuse := (yield from _excuse(step, nearest, failures, clock, timeout)):
         return excuse
@@ -65,23 +72,53 @@ def weighed(step: Step, seen: Examination, failures: list[Failure], unsettled: J
     if failures and unsettled is None:
         if found := (yield from _of_numbers(step, seen, failures, clock)):
             return found
-    if seen.is_astray and not nearest.strangers and nearest.look.agrees is False and step.offer is Offer.ROW:
+    if (
+        seen.is_astray
+        and not nearest.strangers
+        and nearest.look.agrees is False
+        and step.offer is Offer.ROW
+    ):
         witness, claim = yield from _witness(nearest, step, failures, clock, timeout)
         if witness is None:
             return _without_finding(step, seen.readings, nearest, unsettled)
-        doubt = next(iter((*step.doubts, *_doubts(nearest, step))), "no small repair was found" * bool(nearest.route.facts or not failures))
-        found = Judgement.on(nearest, _finding(witness, None, doubt), claim, "between two rows that equal each other")
+        doubt = next(
+            iter((*step.doubts, *_doubts(nearest, step))),
+            "no small repair was found" * bool(nearest.route.facts or not failures),
+        )
+        found = Judgement.on(
+            nearest, _finding(witness, None, doubt), claim, "between two rows that equal each other"
+        )
         return replace(found, explains_next=True)
     return _without_finding(step, seen.readings, nearest, unsettled)
 
 
-def _without_finding(step: Step, readings: list[Reading], nearest: Reading, unsettled: Judgement | None) -> Judgement:
+def _without_finding(
+    step: Step, readings: list[Reading], nearest: Reading, unsettled: Judgement | None
+) -> Judgement:
     left, right = step.left.term, step.right.term
-    has_value = any(own.left == left and not own.is_custom and own.origin.display <= step.display for own in step.facts)
-    if step.offer is Offer.NAMING and not has_value and (readings[0].strangers or step.sign not in EQUATING):
-        return Judgement(Result(Verdict.DEFINITION, "it gives a value to a symbol" if step.sign in EQUATING else "it is a premise"))
+    has_value = any(
+        own.left == left and not own.is_custom and own.origin.display <= step.display
+        for own in step.facts
+    )
+    if (
+        step.offer is Offer.NAMING
+        and not has_value
+        and (readings[0].strangers or step.sign not in EQUATING)
+    ):
+        return Judgement(
+            Result(
+                Verdict.DEFINITION,
+                "it gives a value to a symbol" if step.sign in EQUATING else "it is a premise",
+            )
+        )
     is_equation = readings[0].strangers and not (_is_worked(left) and _is_worked(right))
-    if step.offer is Offer.LONE and (is_equation or step.is_hedged or (left - right).things and not _is_worked(left - right)) and (left - right).names:
+    if (
+        step.offer is Offer.LONE
+        and (
+            is_equation or step.is_hedged or ((left - right).things and not _is_worked(left - right))
+        )
+        and (left - right).names
+    ):
         return Judgement(Result(Verdict.DEFINITION, "it is a premise, or an equation to be solved"))
     if unsettled is not None and not nearest.strangers:
         return unsettled
@@ -90,7 +127,9 @@ def _without_finding(step: Step, readings: list[Reading], nearest: Reading, unse
     if any(name.startswith(UNREAD) for name in nearest.strangers):
         return _undecided("a part of it was not understood")
     if nearest.strangers:
-        names = dict.fromkeys("a range" if is_end(name) else name for name in sorted(nearest.strangers))
+        names = dict.fromkeys(
+            "a range" if is_end(name) else name for name in sorted(nearest.strangers)
+        )
         return _undecided(f"it needs a fact about {', '.join(list(names)[:4])}")
     if nearest.look.agrees is None:
         return _undecided(nearest.look.misfit or "it could not be evaluated")
@@ -98,30 +137,48 @@ def _without_finding(step: Step, readings: list[Reading], nearest: Reading, unse
         return _undecided("an inequality may rest on hypotheses")
     things = sorted(atoms(left, right) & (left - right).things) or sorted(atoms(left, right))
     about = f" about {', '.join(things[:4])}" * bool(things)
-    return _undecided(f"it needs a fact{about} that was not found; the directive `identity` would settle it")
+    return _undecided(
+        f"it needs a fact{about} that was not found; the directive `identity` would settle it"
+    )
 
 
-def _excuse(step: Step, nearest: Reading, failures: list[Failure], clock: Clock, timeout: float) -> Plan[Judgement | None]:
+def _excuse(
+    step: Step, nearest: Reading, failures: list[Failure], clock: Clock, timeout: float
+) -> Plan[Judgement | None]:
     """A hypothesis that is often left unsaid, under which it holds."""
     for own in failures[:1] if step.ties and step.offer is not Offer.INSISTED else ():
         assert own.survey.failing is not None
         if (yield from clock.run(partial(holds_under_ties, own.survey.failing, step.ties))):
-            return Judgement(Result(Verdict.DEFINITION, "it rests on an equation that the text takes for granted"))
+            return Judgement(
+                Result(
+                    Verdict.DEFINITION, "it rests on an equation that the text takes for granted"
+                )
+            )
     view = nearest.look.view
     if view is None or not view.sorts.randoms or nearest.strangers or step.sign not in EQUATING:
         return None
     with suppress(InputError):
         claim = claim_of(view, "=", domain_of(step))
-        singles = [Variable(name) for name in sorted(view.sorts.randoms) if name in claim.domain.kinds]
+        singles = [
+            Variable(name) for name in sorted(view.sorts.randoms) if name in claim.domain.kinds
+        ]
         laws = [call("independent", *singles)] * (len(singles) > 1)
-        laws += [call("independent", own) for own in singles if own.name in (claim.left - claim.right).things]
+        laws += [
+            call("independent", own)
+            for own in singles
+            if own.name in (claim.left - claim.right).things
+        ]
         if laws:
             claim = Claim.make(claim.left, "=", claim.right, claim.domain & Domain({}, tuple(laws)))
             result = (yield from verify(Job(claim), Clock(min(clock.left, timeout * SHARE)))).result
             if result.holds and step.has_independence:
-                return Judgement.on(nearest, result, claim, "with the independence that the text speaks of")
+                return Judgement.on(
+                    nearest, result, claim, "with the independence that the text speaks of"
+                )
             if result.verdict is not Verdict.REFUTED:
-                return _undecided(f"it needs a fact, such as that {', '.join(map(brief, singles))} are independent")
+                return _undecided(
+                    f"it needs a fact, such as that {', '.join(map(brief, singles))} are independent"
+                )
     return None
 
 
@@ -149,7 +206,11 @@ def _doubts(reading: Reading, step: Step) -> Iterator[str]:
     """Whatever keeps a failure from being an error, however small its repair."""
     if step.offer is Offer.INSISTED:
         return
-    yield from (own for own in step.doubts if not isinstance(own, Grouping) and not own.startswith(_SETTLED_BY_A_REPAIR))
+    yield from (
+        own
+        for own in step.doubts
+        if not isinstance(own, Grouping) and not own.startswith(_SETTLED_BY_A_REPAIR)
+    )
     if any(name.startswith(UNREAD) for name in atoms(*reading.sides)):
         yield "a part of it was not understood"
     if step.sign == r"\propto":
@@ -170,12 +231,17 @@ def _lone_doubts(slip: Slip, step: Step) -> Iterator[str]:
     if view is None:
         yield failing.look.misfit
         return
-    left, right = ({own for own, _ in applications(side) if _is_function(own)} for side in view.sides)
+    left, right = (
+        {own for own, _ in applications(side) if _is_function(own)} for side in view.sides
+    )
     if left != right:
         yield f"that may hang on the meaning of {min(own.unknown.name for own in left ^ right)}"
     if (failing.route.solves or failing.route.given) and not step.is_implied:
         yield "it may not be meant to follow"
-    if step.offer is Offer.NAMING and (slip.is_copy or any(step.display - own.origin.display > 1 for own in failing.route.facts[:1])):
+    if step.offer is Offer.NAMING and (
+        slip.is_copy
+        or any(step.display - own.origin.display > 1 for own in failing.route.facts[:1])
+    ):
         yield "the symbol may have a new meaning"
     if view.sorts.shapes and slip.is_of_order:
         yield "its matrices may be symmetric, or commute"
@@ -185,13 +251,17 @@ def _is_function(term: Apply) -> bool:
     return getattr(term.unknown, "sort", "") == "function"
 
 
-def _of_slip(slip: Slip, step: Step, is_astray: bool, failures: list[Failure], clock: Clock, timeout: float) -> Plan[Judgement]:
+def _of_slip(
+    slip: Slip, step: Step, is_astray: bool, failures: list[Failure], clock: Clock, timeout: float
+) -> Plan[Judgement]:
     failing = slip.failing
     witness, claim = yield from _witness(failing, step, failures, clock, timeout, slip.is_confirmed)
     doubts = [*_doubts(failing, step), *(() if slip.is_confirmed else _lone_doubts(slip, step))]
     repair = yield from _repair(slip, step, clock, timeout)
     found = Judgement.on(failing, _finding(witness, repair, next(iter(doubts), "")), claim)
-    return replace(found, explains_next=slip.is_confirmed or is_astray, blames_left=not slip.is_on_right)
+    return replace(
+        found, explains_next=slip.is_confirmed or is_astray, blames_left=not slip.is_on_right
+    )
 
 
 def _repair(slip: Slip, step: Step, clock: Clock, timeout: float) -> Plan[Repair | None]:
@@ -201,15 +271,29 @@ def _repair(slip: Slip, step: Step, clock: Clock, timeout: float) -> Plan[Repair
     return Repair(f"{slip.edit[0]} becomes {slip.edit[1]}", mended.claim, mended.result, slip.edit)
 
 
-def _witness(reading: Reading, step: Step, failures: list[Failure], clock: Clock, timeout: float, any_measure: bool = False) -> Plan[tuple[Counterexample | None, Claim | None]]:
+def _witness(
+    reading: Reading,
+    step: Step,
+    failures: list[Failure],
+    clock: Clock,
+    timeout: float,
+    any_measure: bool = False,
+) -> Plan[tuple[Counterexample | None, Claim | None]]:
     """An integral over a region that is not given may be one by `any_measure`."""
     for own in failures:
         witness = own.survey.witness
-        if own.closed.reading == reading and witness and has_values(witness) and _is_real(own.survey):
+        if (
+            own.closed.reading == reading
+            and witness
+            and has_values(witness)
+            and _is_real(own.survey)
+        ):
             return witness, own.survey.failing
     view = faithful(reading) or (reading.look.view if any_measure else None)
     if view is not None:
-        found = yield from clock.run(partial(counterexample, view, domain_of(step)), timeout * SHARE)
+        found = yield from clock.run(
+            partial(counterexample, view, domain_of(step)), timeout * SHARE
+        )
         if isinstance(found, tuple):
             return found
     return None, reading.look.view and as_far_as_it_goes(reading.look.view, "=", domain_of(step))
@@ -228,7 +312,9 @@ def _is_worked(side: Term) -> bool:
     return any(isinstance(own, Binder) or head_of(own) in _COUNTING for own in side.walk())
 
 
-def _of_numbers(step: Step, seen: Examination, failures: list[Failure], clock: Clock) -> Plan[Judgement | None]:
+def _of_numbers(
+    step: Step, seen: Examination, failures: list[Failure], clock: Clock
+) -> Plan[Judgement | None]:
     """Of a line with no unknown in it, for which no edit of its LaTeX was found."""
     exact = [own for own in failures if not own.closed.remarks]
     own = min(exact or failures, key=lambda own: len(own.closed.reading.strangers))
@@ -241,28 +327,70 @@ def _of_numbers(step: Step, seen: Examination, failures: list[Failure], clock: C
     is_valued = has_values(witness) or (own.survey.hopeless and diverges_outright(claim, witness))
     if closed.relation == "~":
         is_hopeless = step.sign == r"\sim" and not reading.strangers
-    if not (is_hopeless and is_valued and _is_real(own.survey)) or closed.is_opaque or step.sign == r"\approx":
+    if (
+        not (is_hopeless and is_valued and _is_real(own.survey))
+        or closed.is_opaque
+        or step.sign == r"\approx"
+    ):
         return None
-    if all(isinstance(side, Number) for side in reading.written) or (step.is_hedged and step.offer is Offer.LONE):
+    if all(isinstance(side, Number) for side in reading.written) or (
+        step.is_hedged and step.offer is Offer.LONE
+    ):
         return None
-    is_constant = is_equation and bool(names) and (yield from clock.run(partial(differ_by_a_constant, claim))) is True
-    is_revalued = step.offer is Offer.NAMING and (not reading.route.used or any(own.left == reading.written[0] and not own.parameters for own in reading.route.facts))
-    is_impossible = closed.relation not in ("=", "~") and any(record_of(part) for part in claim.left.walk()) and not step.is_hedged
-    if not is_insisted and ((reading.strangers and not is_constant and not is_impossible) or is_revalued):
+    is_constant = (
+        is_equation
+        and bool(names)
+        and (yield from clock.run(partial(differ_by_a_constant, claim))) is True
+    )
+    is_revalued = step.offer is Offer.NAMING and (
+        not reading.route.used
+        or any(own.left == reading.written[0] and not own.parameters for own in reading.route.facts)
+    )
+    is_impossible = (
+        closed.relation not in ("=", "~")
+        and any(record_of(part) for part in claim.left.walk())
+        and not step.is_hedged
+    )
+    if not is_insisted and (
+        (reading.strangers and not is_constant and not is_impossible) or is_revalued
+    ):
         return None
     job = Job(claim, established=frozenset([claim.left] if step.before else []))
     outcome = Outcome(Result(Verdict.REFUTED, counterexample=witness))
-    repair = (yield from repaired(job, outcome, Clock(min(clock.left, _REPAIR_SECONDS)))).result.repair
+    repair = (
+        yield from repaired(job, outcome, Clock(min(clock.left, _REPAIR_SECONDS)))
+    ).result.repair
     mended = repair._mended if repair else None
-    is_slip = bool(mended and mended.domain == claim.domain and shape(unfold(mended.left)) != shape(unfold(mended.right)))
+    is_slip = bool(
+        mended
+        and mended.domain == claim.domain
+        and shape(unfold(mended.left)) != shape(unfold(mended.right))
+    )
     head = step.head or claim.left
-    counts = any(head_of(part) in ("Sum", "Product", *_COUNTING * (step.offer is Offer.ROW)) for part in (head - claim.left - claim.right).walk())
-    is_offered = is_insisted or not names or is_constant or step.opens_row or counts or bool(step.stated.conditions and _is_worked(claim.left))
-    if not (is_offered or is_slip or is_impossible or (not is_equation and _is_worked(claim.left - claim.right))):
+    counts = any(
+        head_of(part) in ("Sum", "Product", *_COUNTING * (step.offer is Offer.ROW))
+        for part in (head - claim.left - claim.right).walk()
+    )
+    is_offered = (
+        is_insisted
+        or not names
+        or is_constant
+        or step.opens_row
+        or counts
+        or bool(step.stated.conditions and _is_worked(claim.left))
+    )
+    if not (
+        is_offered
+        or is_slip
+        or is_impossible
+        or (not is_equation and _is_worked(claim.left - claim.right))
+    ):
         return None
     doubts = [*step.doubts * (not is_insisted), *_doubts(reading, step)]
     if not is_insisted:
-        doubts += ["the text may suppose it, deny it or mean it roughly"] * (step.is_hedged and not (step.opens_row and is_slip))
+        doubts += ["the text may suppose it, deny it or mean it roughly"] * (
+            step.is_hedged and not (step.opens_row and is_slip)
+        )
         doubts += ["it is no equation"] * (not is_equation and bool(names))
         doubts += ["it may not be meant to follow"] * bool(reading.route.solves)
         is_far = any(step.display - own.origin.display > 1 for own in reading.route.facts)
@@ -279,14 +407,18 @@ def too_narrow(found: Judgement, survey: Survey) -> Judgement:
     return replace(found, result=result, claim=survey.failing, outside=None)
 
 
-def against_neighbours(slip: Slip, holding: Reading, step: Step, clock: Clock, timeout: float) -> Plan[Judgement]:
+def against_neighbours(
+    slip: Slip, holding: Reading, step: Step, clock: Clock, timeout: float
+) -> Plan[Judgement]:
     witness, claim = yield from _witness(slip.failing, step, [], clock, timeout)
     repair = yield from _repair(slip, step, clock, timeout)
     doubt = f"it holds if {holding.route.used[0].premise.says}"
     return Judgement.on(slip.failing, _finding(witness, repair, shortened(doubt, 120)), claim)
 
 
-def in_conflict(seen: Examination, step: Step, clock: Clock, timeout: float) -> Plan[Judgement | None]:
+def in_conflict(
+    seen: Examination, step: Step, clock: Clock, timeout: float
+) -> Plan[Judgement | None]:
     slip, outcome = seen.conflict, seen.outcome
     assert slip is not None
     assert outcome is not None
@@ -294,6 +426,9 @@ def in_conflict(seen: Examination, step: Step, clock: Clock, timeout: float) -> 
         return None
     witness, claim = yield from _witness(slip.failing, step, [], clock, timeout)
     repair = yield from _repair(slip, step, clock, timeout)
-    result = replace(_finding(witness, repair, "either may be wrong"), reason=f"it ends in another value of {brief(outcome.left)} than was stated before")
+    result = replace(
+        _finding(witness, repair, "either may be wrong"),
+        reason=f"it ends in another value of {brief(outcome.left)} than was stated before",
+    )
     found = Judgement.on(slip.failing, result, claim)
     return replace(found, facts=(outcome, *found.facts))

@@ -40,7 +40,13 @@ class ReadChain:
 
     def origin(self, index: int) -> Origin:
         relation = self.written.sides[max(index, 1)].relation
-        return Origin(relation and relation.place, self.label(index), self.display, self.serial, self.sides[index].tokens)
+        return Origin(
+            relation and relation.place,
+            self.label(index),
+            self.display,
+            self.serial,
+            self.sides[index].tokens,
+        )
 
     def equals(self, index: int) -> list[int]:
         """The sides that were read, and are said to equal this one."""
@@ -65,9 +71,19 @@ class ReadChain:
         for run in self._runs():
             for position, n in enumerate(run):
                 if not position or is_name(self.sides[n].term):
-                    others = [*run[position + 1 : position + 2], run[-1]] if n != run[-1] else run[-2:-1] * (len(run) > 2)
+                    others = (
+                        [*run[position + 1 : position + 2], run[-1]]
+                        if n != run[-1]
+                        else run[-2:-1] * (len(run) > 2)
+                    )
                     for m in dict.fromkeys(others):
-                        found += reversed(list(facts_of(self.sides[n].term, self.sides[m].term, self.origin(max(m, n)))))
+                        found += reversed(
+                            list(
+                                facts_of(
+                                    self.sides[n].term, self.sides[m].term, self.origin(max(m, n))
+                                )
+                            )
+                        )
         return found
 
     @property
@@ -77,7 +93,11 @@ class ReadChain:
             terms = [self.sides[n].term for n in run]
             constant = next((own for own in terms[1:] if not own.names), None)
             if constant is not None and len(run) > 2:
-                return Fact([own for own in terms if own.names or own is terms[0]][-1], constant, self.origin(run[-1]))
+                return Fact(
+                    [own for own in terms if own.names or own is terms[0]][-1],
+                    constant,
+                    self.origin(run[-1]),
+                )
             return Fact(terms[0], terms[-1], self.origin(run[-1]))
         return None
 

@@ -46,14 +46,20 @@ def said_in(sentence: str, passage: Passage, symbols: Symbols, display: int) -> 
         said.leaves_the_numbers |= prose.leaves_the_numbers(tokens)
         with suppress(Unread, InputError):
             if 0 < len(tokens) <= _LONGEST_INLINE:
-                _read_inline(visible(tokens), kind, symbols, Origin(tokens[0].place, "", display), said)
+                _read_inline(
+                    visible(tokens), kind, symbols, Origin(tokens[0].place, "", display), said
+                )
     return said
 
 
 def _read_inline(tokens: Tokens, kind: str, symbols: Symbols, origin: Origin, said: Said) -> None:
     reader = Lenient(symbols, usage_in(split(tokens, *RELATIONS, ",")))
     subject, *spaces = split(tokens, r"\in")
-    is_space = bool(spaces) and written(spaces[0]).startswith((r"\mathbb{R}^", r"\mathbb{C}^")) and written(spaces[0])[11:] not in ("{+}", "{*}")
+    is_space = (
+        bool(spaces)
+        and written(spaces[0]).startswith((r"\mathbb{R}^", r"\mathbb{C}^"))
+        and written(spaces[0])[11:] not in ("{+}", "{*}")
+    )
     if kind == "matrix" or is_space:
         for part in split(split(subject, *EQUALITIES)[0], ","):
             if len((term := reader.side(part)).names) == 1 and not term.length > 2:
@@ -61,7 +67,9 @@ def _read_inline(tokens: Tokens, kind: str, symbols: Symbols, origin: Origin, sa
     if len(drawn := split(tokens, r"\sim")) == 2:
         term = reader.side(drawn[0])
         said.randoms |= term.things or term.free
-    elif len(split(tokens, *EQUALITIES)) == 1 or any(token.text == r"\dots" for token in tokens[-5:]):
+    elif len(split(tokens, *EQUALITIES)) == 1 or any(
+        token.text == r"\dots" for token in tokens[-5:]
+    ):
         words = [prose.worded(kind, tokens[0])] if kind not in ("", "matrix") and tokens else []
         said.hints.append(read_conditions(reader, [*words, *tokens]))
     else:
@@ -113,7 +121,9 @@ class Context:
                 self._clear()
             elif mark == SCOPE:
                 self._end_scope()
-            elif mark == PARAGRAPH and any(text.strip() for text, _ in sentences[position + 1 : position + 3]):
+            elif mark == PARAGRAPH and any(
+                text.strip() for text, _ in sentences[position + 1 : position + 3]
+            ):
                 self._cases = []
 
     def _hear(self, said: Said) -> None:
@@ -155,7 +165,9 @@ def relevant(facts: Iterable[Fact], whole: Term) -> list[Fact]:
         for fact in facts:
             is_met = atoms(fact.left) - fact.parameters <= names and fact not in chosen
             if is_met and len(chosen) < _MOST_RELEVANT:
-                chosen |= {fact} if sum(own.left == fact.left for own in chosen) < _MOST_VALUES else set()
+                chosen |= (
+                    {fact} if sum(own.left == fact.left for own in chosen) < _MOST_VALUES else set()
+                )
         names = names.union(*(atoms(fact.right) for fact in chosen))
     return [fact for fact in facts if fact in chosen]
 

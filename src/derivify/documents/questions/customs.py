@@ -8,7 +8,16 @@ from functools import cache
 
 from derivify.documents.questions.facts import Fact
 from derivify.functions.calls import flattened
-from derivify.language.terms import ONE, Apply, Arbitrary, Binder, Term, Variable, call, infinite_sign
+from derivify.language.terms import (
+    ONE,
+    Apply,
+    Arbitrary,
+    Binder,
+    Term,
+    Variable,
+    call,
+    infinite_sign,
+)
 from derivify.readers.latex.antiderivatives import is_end
 from derivify.readers.latex.formulas import tokens_of
 from derivify.readers.latex.opaque import ENTRY, Lenient, Unknowns, usage_in
@@ -17,9 +26,18 @@ from derivify.readers.latex.relations import split
 # The names that stand for #, and a meaning. A density is also written with a bar.
 _CUSTOMS = (
     (r"\mathcal{N} N", r"#(x; m, v) = \frac{1}{\sqrt{2 \pi v}} \exp(-\frac{(x - m)^2}{2 v})"),
-    (r"\mathcal{N} N", r"#(x; m, V) = \frac{\exp(-\frac12 (x - m)^\top V^{-1} (x - m))}{\sqrt{\det(2 \pi V)}}"),
-    (r"\mathrm{Gam} \mathrm{Gamma} \mathrm{Ga}", r"#(x; a, b) = \frac{b^a}{\Gamma(a)} x^{a - 1} e^{-b x}"),
-    (r"\mathrm{Bet} \mathrm{Beta}", r"#(x; a, b) = \frac{\Gamma(a + b)}{\Gamma(a) \Gamma(b)} x^{a - 1} (1 - x)^{b - 1}"),
+    (
+        r"\mathcal{N} N",
+        r"#(x; m, V) = \frac{\exp(-\frac12 (x - m)^\top V^{-1} (x - m))}{\sqrt{\det(2 \pi V)}}",
+    ),
+    (
+        r"\mathrm{Gam} \mathrm{Gamma} \mathrm{Ga}",
+        r"#(x; a, b) = \frac{b^a}{\Gamma(a)} x^{a - 1} e^{-b x}",
+    ),
+    (
+        r"\mathrm{Bet} \mathrm{Beta}",
+        r"#(x; a, b) = \frac{\Gamma(a + b)}{\Gamma(a) \Gamma(b)} x^{a - 1} (1 - x)^{b - 1}",
+    ),
     (r"\mathrm{Bin} \mathrm{Binom}", r"#(k; n, q) = \binom{n}{k} q^k (1 - q)^{n - k}"),
     (r"\mathrm{Poiss} \mathrm{Pois} \mathrm{Poisson}", r"#(k; r) = \frac{r^k e^{-r}}{k!}"),
     (r"\mathrm{Exp}", r"#(x; r) = r e^{-r x}"),
@@ -35,7 +53,9 @@ _CUSTOMS = (
 def _general() -> list[Fact]:
     found = []
     for names, meaning in _CUSTOMS:
-        for text in dict.fromkeys(meaning.replace("#", name).replace(";", bar) for name in names.split() for bar in ";|"):
+        for text in dict.fromkeys(
+            meaning.replace("#", name).replace(";", bar) for name in names.split() for bar in ";|"
+        ):
             sides = split(tokens_of(text), "=")
             symbols = Unknowns(usage_in(sides))
             left, right = map(Lenient(symbols, symbols.usage).side, sides)
@@ -45,10 +65,20 @@ def _general() -> list[Fact]:
 
 def _of_densities(part: Term) -> Iterator[Fact]:
     """Over all of its range, a density comes to 1."""
-    if not isinstance(part, Binder) or part.head not in ("Sum", "Integral") or not isinstance(density := part.body, Apply):
+    if (
+        not isinstance(part, Binder)
+        or part.head not in ("Sum", "Integral")
+        or not isinstance(density := part.body, Apply)
+    ):
         return
-    is_whole = all(map(is_end, call("list", *part.args).free)) and all(own.free or infinite_sign(own) for own in part.args)
-    if is_whole and Variable(part.variable) in density.args[:2] and getattr(density.unknown, "sort", "") == "function":
+    is_whole = all(map(is_end, call("list", *part.args).free)) and all(
+        own.free or infinite_sign(own) for own in part.args
+    )
+    if (
+        is_whole
+        and Variable(part.variable) in density.args[:2]
+        and getattr(density.unknown, "sort", "") == "function"
+    ):
         yield Fact(part, ONE)
 
 
@@ -58,12 +88,21 @@ def customs_for(whole: Term, has_chance: bool) -> Iterator[Fact]:
     for part in whole.walk():
         yield from _of_densities(part) if has_chance else ()
         match part:
-            case Apply(outer, (Apply(inner, (x,)),)) if f"{outer.name}_inverse" == inner.name or f"{inner.name}_inverse" == outer.name:
+            case Apply(outer, (Apply(inner, (x,)),)) if (
+                f"{outer.name}_inverse" == inner.name or f"{inner.name}_inverse" == outer.name
+            ):
                 yield Fact(part, x)
             case Binder("Sum", i, body, (first, _)) if first == ONE:
                 for own in body.walk():
-                    if isinstance(own, Apply) and own.unknown.name == ENTRY and own.args[1:] == (Variable(i),):
-                        yield Fact(flattened("mul", [call("Transpose", own.args[0]), own.args[0]]), replace(part, body=own**2))
+                    if (
+                        isinstance(own, Apply)
+                        and own.unknown.name == ENTRY
+                        and own.args[1:] == (Variable(i),)
+                    ):
+                        yield Fact(
+                            flattened("mul", [call("Transpose", own.args[0]), own.args[0]]),
+                            replace(part, body=own**2),
+                        )
     ranges = {
         own.unknown.name: part.args
         for part in whole.walk()

@@ -60,7 +60,9 @@ class Declarations:
     def definitions(self, label: str) -> Iterator[Fact]:
         for directive in self._for("define", label):
             with _blaming(directive):
-                yield Fact(*self._definition(directive.argument), Origin(directive.place)).in_general
+                yield Fact(
+                    *self._definition(directive.argument), Origin(directive.place)
+                ).in_general
 
     def _definition(self, text: str) -> tuple[Term, Term]:
         """Its left side is LaTeX or a plain name.

@@ -36,7 +36,9 @@ _LOOK_AHEAD = 2  # displays, which may say what this one's symbols are
 _NEAR = 20  # displays on either side, whose use of a symbol counts
 
 
-def questions_of(displays: list[Display], directives: list[Directive]) -> tuple[list[Question], Usage]:
+def questions_of(
+    displays: list[Display], directives: list[Directive]
+) -> tuple[list[Question], Usage]:
     document = _Document(displays, directives)
     found = [replace(q, display=n) for n in range(len(displays)) for q in document.questions(n)]
     return found, document.usage
@@ -59,8 +61,12 @@ class _Document:
         self._declared = [Declarations(bearing[n], own) for n, own in enumerate(self._symbols)]
         self._chains, serials = list[list[ReadChain]](), count()
         for position, own in enumerate(chains):
-            reader = Lenient(self._symbols[position], usage_in(s.tokens for c in own for s in c.sides))
-            self._chains.append([ReadChain(c, sides_of(reader, c), reader, position, next(serials)) for c in own])
+            reader = Lenient(
+                self._symbols[position], usage_in(s.tokens for c in own for s in c.sides)
+            )
+            self._chains.append(
+                [ReadChain(c, sides_of(reader, c), reader, position, next(serials)) for c in own]
+            )
         self._right_sides: dict[str, ReadSide] = {}
         self._last: ReadChain | None = None
         self._lore = range(0), Lore()  # and the displays that it is of
@@ -70,7 +76,11 @@ class _Document:
         self._context.read(display.before, self._symbols[position], position)
         found = []
         for chain in self._chains[position]:
-            found += self._of_chain(chain, self._surroundings(chain)) if chain.written.is_relation else [self._of_expression(chain)]
+            found += (
+                self._of_chain(chain, self._surroundings(chain))
+                if chain.written.is_relation
+                else [self._of_expression(chain)]
+            )
         yield from found
         # Nothing is dropped: each number that no step has taken gets a line of its own.
         taken = {"", *(question.label for question in found)} if found else set()
@@ -81,7 +91,9 @@ class _Document:
             question = Question(number, display.place, source, Verdict.DEFINITION, "", lines=lines)
             if found:
                 place = row.tokens[0].place if row.tokens else display.place
-                yield replace(question, place=place, reason="this row belongs to its neighbour's step")
+                yield replace(
+                    question, place=place, reason="this row belongs to its neighbour's step"
+                )
             elif declared.says("skip", number):
                 yield replace(question, reason="skipped")
             else:
@@ -93,7 +105,10 @@ class _Document:
         first = last = position
         while first > max(position - reach, 0) and SECTION not in self._displays[first].before.text:
             first -= 1
-        while last < min(position + reach, len(self._displays) - 1) and SECTION not in self._displays[last].after.text:
+        while (
+            last < min(position + reach, len(self._displays) - 1)
+            and SECTION not in self._displays[last].after.text
+        ):
             last += 1
         return range(first, last + 1)
 
@@ -102,8 +117,18 @@ class _Document:
         display, symbols = self._displays[position], self._symbols[position]
         setting = Setting.of(display.before, display.after)
         tail = said_in(setting.tail, display.after, symbols, position)
-        later = (own for n in self._section(position, _LOOK_AHEAD) for own in self._chains[n] if own.serial > chain.serial)
-        ahead = [fact for own in later for fact in own.facts if is_name(fact.left) or own.written.beside is chain.written]
+        later = (
+            own
+            for n in self._section(position, _LOOK_AHEAD)
+            for own in self._chains[n]
+            if own.serial > chain.serial
+        )
+        ahead = [
+            fact
+            for own in later
+            for fact in own.facts
+            if is_name(fact.left) or own.written.beside is chain.written
+        ]
         if (near := self._section(position, _NEAR)) != self._lore[0]:
             self._lore = near, lore_of([own.terms for n in near for own in self._chains[n]])
         return Surroundings(
@@ -127,7 +152,9 @@ class _Document:
         if read.fault:
             return replace(question, verdict=Verdict.UNREAD, reason=read.fault)
         self._right_sides[""] = read
-        return replace(question, reason="an expression, with no relation", statement=show(read.term))
+        return replace(
+            question, reason="an expression, with no relation", statement=show(read.term)
+        )
 
     def _of_chain(self, chain: ReadChain, around: Surroundings) -> Iterator[Question]:
         if not chain.written.sides[0].tokens and self._right_sides:
@@ -147,7 +174,10 @@ class _Document:
         before, side = chain.written.sides[index - 1 : index + 1]
         assert side.relation is not None
         label, sign, place = chain.label(index), chain.sign(index), side.relation.place
-        tokens, (left, right) = [*before.tokens, side.relation, *side.tokens], chain.sides[index - 1 : index + 1]
+        tokens, (left, right) = (
+            [*before.tokens, side.relation, *side.tokens],
+            chain.sides[index - 1 : index + 1],
+        )
         question = Question(
             label,
             place,
@@ -172,13 +202,20 @@ class _Document:
             if directive.argument not in self._right_sides:
                 cause = f"({directive.argument}) was not read before ({label})"
                 raise InputError(cause, directive.place)
-            left, remarks = self._right_sides[directive.argument], (f"against ({directive.argument})",)
-        question = replace(question, statement=f"{show(left.term)} {SIGNS[sign]} {show(right.term)}")
+            left, remarks = (
+                self._right_sides[directive.argument],
+                (f"against ({directive.argument})",),
+            )
+        question = replace(
+            question, statement=f"{show(left.term)} {SIGNS[sign]} {show(right.term)}"
+        )
         if around.declared.says("assume", label):
             return replace(question, reason="it is assumed")
         if sign in (":=", "=:") and not around.declared.says("identity", label):
             return replace(question, reason="it defines a symbol")
-        return replace(question, reason="", step=replace(step_of(chain, index, left, around), remarks=remarks))
+        return replace(
+            question, reason="", step=replace(step_of(chain, index, left, around), remarks=remarks)
+        )
 
 
 def _chains_in(display: Display) -> list[Chain]:

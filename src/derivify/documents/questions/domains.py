@@ -20,7 +20,6 @@ from derivify.language.errors import OutOfReach
 from derivify.language.linear import Linear, linear_form
 from derivify.language.terms import (
     INFINITY,
-    ONE,
     ZERO,
     Apply,
     Binder,

@@ -50,7 +50,9 @@ class Fact:
 
     @property
     def premise(self) -> Premise:
-        return Premise(f"{show(self.left)} = {show(self.right)}", self.origin.place, self.origin.label)
+        return Premise(
+            f"{show(self.left)} = {show(self.right)}", self.origin.place, self.origin.label
+        )
 
     @property
     def is_custom(self) -> bool:
@@ -68,7 +70,11 @@ class Fact:
         names = {arg.name for own in chosen for arg in own.args if isinstance(arg, Variable)}
         if isinstance(self.left, Binder) and self.left.head == "Derivative":
             names |= self.left.args[1].free
-        used = {name for name in names if "_" not in name and (name in self.right.free or not self.right.names)}
+        used = {
+            name
+            for name in names
+            if "_" not in name and (name in self.right.free or not self.right.names)
+        }
         return replace(self, parameters=frozenset(used) & self.left.free)
 
 
@@ -88,7 +94,9 @@ def is_name(term: Term) -> bool:
         return is_name(term.children[0])
     if head_of(term) == "pow" and isinstance(term.children[1], Number):
         return is_name(term.children[0])
-    return isinstance(term, Variable | Apply) or (head_of(term) in MOMENTS and is_name(term.children[0]))
+    return isinstance(term, Variable | Apply) or (
+        head_of(term) in MOMENTS and is_name(term.children[0])
+    )
 
 
 def facts_of(left: Term, right: Term, origin: Origin) -> Iterator[Fact]:
@@ -126,12 +134,18 @@ def put_in(facts: Sequence[Fact], term: Term) -> Term:
 def _put_in(fact: Fact, term: Term) -> Term:
     """As a reader would: q = exp(-1/N) is a function of N inside a derivative or a sum over N."""
     left = fact.left
-    if not left.things <= term.things or (isinstance(left, Variable) and left.name not in term.free):
+    if not left.things <= term.things or (
+        isinstance(left, Variable) and left.name not in term.free
+    ):
         return term
     if (found := _matched(left, term, fact.parameters, {})) is not None:
         return substitute(fact.right, {name: _put_in(fact, own) for name, own in found.items()})
     if isinstance(term, Binder) and left == Variable(term.variable):
-        return term if term.args[1] == left else replace(term, args=(_put_in(fact, term.args[0]), _put_in(fact, term.args[1])))
+        return (
+            term
+            if term.args[1] == left
+            else replace(term, args=(_put_in(fact, term.args[0]), _put_in(fact, term.args[1])))
+        )
     if isinstance(term, Call) and term.head in ("add", "mul"):
         return flattened(term.head, list(_operands(fact, term)))
     return term.map(lambda child: _put_in(fact, child))
@@ -147,14 +161,23 @@ def _operands(fact: Fact, term: Call) -> Iterator[Term]:
         position += 1 if found is None else length
 
 
-def _matched(pattern: Term, term: Term, parameters: frozenset[str], found: dict[str, Term]) -> dict[str, Term] | None:
+def _matched(
+    pattern: Term, term: Term, parameters: frozenset[str], found: dict[str, Term]
+) -> dict[str, Term] | None:
     if isinstance(pattern, Variable) and pattern.name in parameters:
         return found if found.setdefault(pattern.name, term) == term else None
     if pattern == term and parameters.isdisjoint(pattern.free):
         return found
-    if type(pattern) is not type(term) or not pattern.children or len(pattern.children) != len(term.children):
+    if (
+        type(pattern) is not type(term)
+        or not pattern.children
+        or len(pattern.children) != len(term.children)
+    ):
         return None
-    if (head_of(pattern), getattr(pattern, "unknown", None)) != (head_of(term), getattr(term, "unknown", None)):
+    if (head_of(pattern), getattr(pattern, "unknown", None)) != (
+        head_of(term),
+        getattr(term, "unknown", None),
+    ):
         return None
     parts = list(term.children)
     if isinstance(pattern, Binder) and isinstance(term, Binder):
@@ -163,7 +186,10 @@ def _matched(pattern: Term, term: Term, parameters: frozenset[str], found: dict[
         parts[0] = substitute(term.body, {term.variable: Variable(pattern.variable)})
         if _matched(pattern.body, parts[0], parameters - {pattern.variable}, found) is None:
             return None
-        if any(pattern.variable in own.free for own in found.values()) and pattern.variable not in term.free:
+        if (
+            any(pattern.variable in own.free for own in found.values())
+            and pattern.variable not in term.free
+        ):
             return None
     for own, part in list(zip(pattern.children, parts, strict=True))[isinstance(pattern, Binder) :]:
         if _matched(own, part, parameters, found) is None:

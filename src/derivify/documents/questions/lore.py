@@ -12,15 +12,27 @@ from derivify.readers.latex.opaque import MOMENTS, is_capital
 def lore_of(chains: Sequence[Sequence[Term]]) -> Lore:
     """A matrix that is inverted or makes a quadratic form, and is never transposed, is symmetric."""
     parts = list(call("list", *(term for chain in chains for term in chain)).walk())
-    transposed = {name for own in parts if head_of(own) == "Transpose" for name in _names(own.children[0])}
-    matrices = {name for own in parts if head_of(own) in ("Transpose", "Determinant", "Trace") for name in _names(own.children[0])}
+    transposed = {
+        name for own in parts if head_of(own) == "Transpose" for name in _names(own.children[0])
+    }
+    matrices = {
+        name
+        for own in parts
+        if head_of(own) in ("Transpose", "Determinant", "Trace")
+        for name in _names(own.children[0])
+    }
     forms = {name for own in parts for name in _in_forms(own)}
     if matrices or forms or any(any(marked(own)) for own in parts[:1]):
         inner = (own.children[0] for own in parts if head_of(own) in ("Abs", "Inverse"))
         matrices |= forms | {name for own in inner for name in _names(own) if is_capital(name)}
     for head, *others in filter(None, chains):  # a capital that equals a product of matrices
-        factors = (own for term in others for part in spliced(term, "add") for own in spliced(part, "mul"))
-        if any(head_of(own) == "Transpose" and is_capital(symbol_of(own.children[0])) for own in factors):
+        factors = (
+            own for term in others for part in spliced(term, "add") for own in spliced(part, "mul")
+        )
+        if any(
+            head_of(own) == "Transpose" and is_capital(symbol_of(own.children[0]))
+            for own in factors
+        ):
             matrices.update(filter(is_capital, _names(head)))
     means = (own for part in parts if head_of(part) in MOMENTS for own in operands(part))
     randoms = {name for own in means for name in _names(own) if is_capital(name)}

@@ -54,11 +54,20 @@ def sides_of(reader: Interpreter, chain: Chain) -> list[ReadSide]:
 
 def is_drawn(chain: Chain, sides: list[ReadSide]) -> bool:
     """Whether it reads X ~ N(0, 1), and so says what the law of X is."""
-    if len(sides) < 2 or sides[0].fault or sides[1].fault or not isinstance(law := sides[1].term, Apply):
+    if (
+        len(sides) < 2
+        or sides[0].fault
+        or sides[1].fault
+        or not isinstance(law := sides[1].term, Apply)
+    ):
         return False
     name = law.unknown.name
     is_named = name[0].isupper() or len(name) > 1
-    return getattr(chain.sides[1].relation, "text", "") == r"\sim" and is_named and name not in sides[0].term.things
+    return (
+        getattr(chain.sides[1].relation, "text", "") == r"\sim"
+        and is_named
+        and name not in sides[0].term.things
+    )
 
 
 def _modulus(term: Term | None) -> Term | None:

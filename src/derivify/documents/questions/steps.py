@@ -47,20 +47,35 @@ def step_of(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) 
     directed = around.declared.domain(label)
     head = None if chain.sides[0].fault else chain.sides[0].term
     equal = chain.equals(index)
-    before, after = (chain.sides[n] if n in equal and (n > index or index - 1 in equal) else None for n in (index - 2, index + 1))
+    before, after = (
+        chain.sides[n] if n in equal and (n > index or index - 1 in equal) else None
+        for n in (index - 2, index + 1)
+    )
     near = call("list", *(side.term for side in (before, left, right, after) if side))
-    ahead = [own for own in (*around.tail.facts, *around.ahead) if head is None or put_in([own], head) == head or not is_name(head)]
+    ahead = [
+        own
+        for own in (*around.tail.facts, *around.ahead)
+        if head is None or put_in([own], head) == head or not is_name(head)
+    ]
     cited = [own for own in context.facts if _is_cited(own, chain.written.sides[index].cites)]
     known = [*given, *cited, *ahead[: len(around.tail.facts)], *context.facts, *ahead]
-    facts = relevant((own for own in known if atoms(own.left).isdisjoint(directed.kinds) or own.left.things), put_in(declared, near))
+    facts = relevant(
+        (own for own in known if atoms(own.left).isdisjoint(directed.kinds) or own.left.things),
+        put_in(declared, near),
+    )
     whole = call("list", *chain.terms, *(own.right for own in (*facts, *declared)))
-    is_bare = {left.term, right.term} & {ONE} and isinstance(left.term, Binder)  # which would prove itself
+    is_bare = {left.term, right.term} & {ONE} and isinstance(
+        left.term, Binder
+    )  # which would prove itself
     facts += relevant(customs_for(whole, _has_chance(chain, around) and not is_bare), whole)
     is_last = equal[:1] == [0] and equal[-1:] == [index] and index > 1
     outcomes = [own for own in context.facts if own.left == head and is_last][:1]
     names, earlier = whole.free, tuple(_earlier(chain, around)) if index == 1 else ()
     offer = _offer(chain, index, left, around)
-    if around.declared.says("where", label) and atoms(put_in(declared, left.term - right.term)) <= directed.kinds.keys():
+    if (
+        around.declared.says("where", label)
+        and atoms(put_in(declared, left.term - right.term)) <= directed.kinds.keys()
+    ):
         offer, stated = Offer.STATED, Domain()
     return Step(
         left,
@@ -87,7 +102,12 @@ def step_of(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) 
             integers=stated.integers | directed.integers,
         ),
         variable_of(*chain.terms),
-        doubts=(*doubts, *left.doubts, *right.doubts, *_doubts(chain, left.term - right.term, context)),
+        doubts=(
+            *doubts,
+            *left.doubts,
+            *right.doubts,
+            *_doubts(chain, left.term - right.term, context),
+        ),
         is_cited=bool(chain.written.sides[index].cites),
         opens_row=any(side.opens_row for side in chain.written.sides),
         is_implied=chain.written.is_implied,
@@ -108,7 +128,9 @@ def _offer(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) -
 
 def _has_chance(chain: ReadChain, around: Surroundings) -> bool:
     usage = chain.reader.symbols.usage
-    return usage.has_means or bool(around.context.randoms or usage.called["p"] or usage.called["Pr"])
+    return usage.has_means or bool(
+        around.context.randoms or usage.called["p"] or usage.called["Pr"]
+    )
 
 
 def _is_cited(fact: Fact, cites: list[str]) -> bool:
@@ -123,13 +145,25 @@ def _closed(definitions: list[Fact]) -> list[Fact]:
 
 def _conditions(chain: ReadChain, index: int) -> tuple[Domain, list[Fact], list[str]]:
     """In "for x = 1" or "where m = 2n", the equation is a fact."""
-    stated, facts, doubts = Domain(), list[Fact](), [chain.written.doubt] * bool(chain.written.doubt)
+    stated, facts, doubts = (
+        Domain(),
+        list[Fact](),
+        [chain.written.doubt] * bool(chain.written.doubt),
+    )
     for tokens in (*chain.written.conditions, *chain.written.sides[index].given):
         try:
             domain = read_conditions(replace(chain.reader, doubts=doubts), tokens)
-            equations = [own for own in domain.conditions if isinstance(own, Call) and own.head == "=" and is_name(own.args[0])]
+            equations = [
+                own
+                for own in domain.conditions
+                if isinstance(own, Call) and own.head == "=" and is_name(own.args[0])
+            ]
             others = tuple(own for own in domain.conditions if own not in equations)
-            facts += (fact for own in equations for fact in facts_of(own.args[0], own.args[1], chain.origin(index)))
+            facts += (
+                fact
+                for own in equations
+                for fact in facts_of(own.args[0], own.args[1], chain.origin(index))
+            )
             if any(own.things for own in others):
                 raise Unread("a condition speaks of an unknown function")
             stated &= replace(domain, conditions=others)
@@ -146,19 +180,43 @@ def _earlier(chain: ReadChain, around: Surroundings) -> Iterator[Fact]:
     for equation in reversed(around.context.equations):
         is_last = previous is not None and equation.origin.chain == previous.serial
         parts = (equation.left - equation.right).walk()
-        uses = [own for own in parts if isinstance(own, Apply) and isinstance(head, Apply) and own.unknown == head.unknown]
-        is_law = len(uses) > 1 or any(isinstance(own, Binder) and own.body in uses for own in equation.left.walk()) and not is_name(equation.left)
+        uses = [
+            own
+            for own in parts
+            if isinstance(own, Apply) and isinstance(head, Apply) and own.unknown == head.unknown
+        ]
+        is_law = (
+            len(uses) > 1
+            or (any(isinstance(own, Binder) and own.body in uses for own in equation.left.walk())
+            and not is_name(equation.left))
+        )
         if (is_last and chain.display - equation.origin.display < 2) or is_law:
             yield equation
 
 
-def _ties(context: Context, left: Term, right: Term, earlier: tuple[Fact, ...]) -> list[tuple[Term, Term]]:
+def _ties(
+    context: Context, left: Term, right: Term, earlier: tuple[Fact, ...]
+) -> list[tuple[Term, Term]]:
     """Equations among its variables alone, which may hold only at some of their values."""
-    implicit = (own for own in context.equations if not isinstance(own.left, Variable) or own.left.name in own.right.free)
-    stated = [(own.left, own.right) for own in implicit if not (own.left - own.right).things and own not in earlier]
-    plain = [own for own in stated if not any(isinstance(p, Binder) for p in (own[0] - own[1]).walk())]
+    implicit = (
+        own
+        for own in context.equations
+        if not isinstance(own.left, Variable) or own.left.name in own.right.free
+    )
+    stated = [
+        (own.left, own.right)
+        for own in implicit
+        if not (own.left - own.right).things and own not in earlier
+    ]
+    plain = [
+        own for own in stated if not any(isinstance(p, Binder) for p in (own[0] - own[1]).walk())
+    ]
     names = (left - right).free
-    return [own for own in (*CUSTOMARY, *plain) if frozenset() < (own[0] - own[1]).free <= names and set(own) != {left, right}][-3:]
+    return [
+        own
+        for own in (*CUSTOMARY, *plain)
+        if frozenset() < (own[0] - own[1]).free <= names and set(own) != {left, right}
+    ][-3:]
 
 
 def _doubts(chain: ReadChain, whole: Term, context: Context) -> Iterator[str]:
@@ -169,9 +227,13 @@ def _doubts(chain: ReadChain, whole: Term, context: Context) -> Iterator[str]:
     if all(Variable("C") in own.children for own in chain.terms[-2:]):
         yield "C may be a constant that absorbs others"
     products = (own.args for own in whole.walk() if isinstance(own, Call) and own.head == "mul")
-    pairs = {pair for args in products for pair in pairwise(a for a in args if isinstance(a, Variable))}
+    pairs = {
+        pair for args in products for pair in pairwise(a for a in args if isinstance(a, Variable))
+    }
     if any(a != b and (b, a) in pairs for a, b in pairs) and whole.length < 16:
         yield "the order of its factors may matter"
     constants = {call("pi"), call("E")}
-    if any(own.left in constants for own in context.equations) or chain.terms[:1] in ([own] for own in constants):
+    if any(own.left in constants for own in context.equations) or chain.terms[:1] in (
+        [own] for own in constants
+    ):
         yield "e or pi may have another meaning here"

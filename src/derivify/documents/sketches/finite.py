@@ -97,7 +97,9 @@ def _weighted(integral: Binder) -> Term:
     return Binder("Sum", k.name, body if scale == ONE else scale * body, (ONE, _COUNT))
 
 
-def applications(term: Term, bound: frozenset[str] = frozenset()) -> Iterator[tuple[Apply, frozenset[str]]]:
+def applications(
+    term: Term, bound: frozenset[str] = frozenset()
+) -> Iterator[tuple[Apply, frozenset[str]]]:
     """Each with the bound variables that it has."""
     if isinstance(term, Apply):
         yield term, term.free & bound
@@ -149,7 +151,9 @@ def with_names(sides: Sides, chosen: set[Apply]) -> Sides:
             return term
         term = term.map(apart)
         if isinstance(term, Apply) and isinstance(term.unknown, Arbitrary):
-            return Apply(replace(term.unknown, name=renamed[term.unknown, len(term.args)]), term.args)
+            return Apply(
+                replace(term.unknown, name=renamed[term.unknown, len(term.args)]), term.args
+            )
         return term
 
     return both(apart, sides) if any(key[0].name != new for key, new in renamed.items()) else sides  # type: ignore[attr-defined]

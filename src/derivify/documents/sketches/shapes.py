@@ -43,7 +43,13 @@ class _IsAColumn(Exception):
 
 
 def symbol_of(term: Term) -> str:
-    return term.name if isinstance(term, Variable) else term.unknown.name if isinstance(term, Apply) else ""
+    return (
+        term.name
+        if isinstance(term, Variable)
+        else term.unknown.name
+        if isinstance(term, Apply)
+        else ""
+    )
 
 
 def marked(term: Term) -> Iterator[str]:
@@ -55,20 +61,29 @@ def marked(term: Term) -> Iterator[str]:
             yield part.name
 
 
-def inferred_sizes(sides: Sides, known: frozenset[str], integers: frozenset[str]) -> Iterator[tuple[Shapes, tuple[str, ...]]]:
+def inferred_sizes(
+    sides: Sides, known: frozenset[str], integers: frozenset[str]
+) -> Iterator[tuple[Shapes, tuple[str, ...]]]:
     """Shapes, and the names in them. Then the same with each letter as the size of the squares."""
     whole = sides[0] - sides[1]
     parts = list(whole.walk())
     sure = set(marked(whole))
-    if not (sure or any(head_of(p) in MARKS for p in parts) or any(map(is_capital, known & whole.names))):
+    if not (
+        sure or any(head_of(p) in MARKS for p in parts) or any(map(is_capital, known & whole.names))
+    ):
         yield (), ()
         return
     numbers = set(_numbers(whole, False)) | integers
-    members = (p for p in parts if isinstance(p, Variable) or getattr(getattr(p, "unknown", None), "sort", "") == "sequence")
+    members = (
+        p
+        for p in parts
+        if isinstance(p, Variable) or getattr(getattr(p, "unknown", None), "sort", "") == "sequence"
+    )
     matrices = sure | {
         name
         for name in map(symbol_of, members)
-        if (is_capital(name) and name in known) or (name not in numbers and (name in known or (is_capital(name) and "_given" not in name)))
+        if (is_capital(name) and name in known)
+        or (name not in numbers and (name in known or (is_capital(name) and "_given" not in name)))
     }
     while True:
         solver = _Solver(matrices, numbers)
@@ -114,16 +129,32 @@ class _Solver:
             for name in sorted(matrices)
         }
 
-    def solution(self, whole: Term, sure: set[str], square: Term | None) -> tuple[Shapes, tuple[str, ...]]:
+    def solution(
+        self, whole: Term, sure: set[str], square: Term | None
+    ) -> tuple[Shapes, tuple[str, ...]]:
         found = {name: (self._root(r), self._root(c)) for name, (r, c) in self._shapes.items()}
         if lost := [name for name in sure if found[name] == (ONE, ONE)]:
             raise Misfit(f"the shapes fit only if {lost[0]} is a number")
         names: dict[Hashable, Term] = {}
         for name, size in sorted(found.items(), key=lambda item: item[1][0] != item[1][1]):
             for own, word in zip(size, ("rows", "columns"), strict=True):
-                new = Variable(fresh_name(f"{word}_{name}".rstrip("'"), whole.names.union(*(n.free for n in names.values()))))
-                names.setdefault(own, own if isinstance(own, Term) else square if square and size[0] == size[1] else new)
-        shapes = {name: (names[r], names[c]) for name, (r, c) in found.items() if (r, c) != (ONE, ONE)}
+                new = Variable(
+                    fresh_name(
+                        f"{word}_{name}".rstrip("'"),
+                        whole.names.union(*(n.free for n in names.values())),
+                    )
+                )
+                names.setdefault(
+                    own,
+                    own
+                    if isinstance(own, Term)
+                    else square
+                    if square and size[0] == size[1]
+                    else new,
+                )
+        shapes = {
+            name: (names[r], names[c]) for name, (r, c) in found.items() if (r, c) != (ONE, ONE)
+        }
         wide = [size for size in shapes.values() if size[0] != size[1]]
         every = dict.fromkeys(own for size in shapes.values() for own in size if own.free)
 
@@ -131,7 +162,9 @@ class _Solver:
             lower = (columns for rows, columns in wide if rows == size and depth < len(every))
             return 1 + max((height(own, depth + 1) for own in lower), default=0)
 
-        return tuple(shapes.items()), tuple(dict.fromkeys(name for own in sorted(every, key=height) for name in sorted(own.free)))
+        return tuple(shapes.items()), tuple(
+            dict.fromkeys(name for own in sorted(every, key=height) for name in sorted(own.free))
+        )
 
     def _root(self, size: Hashable) -> Hashable:
         while size in self._parents:
@@ -224,9 +257,17 @@ class _Solver:
         runs: list[_Open] = []
         for position, factor in enumerate(factors):
             if (size := self._size(factor)) is None:
-                is_awaited = runs and not self._is_one(runs[-1][1]) and head_of(factors[position - 1]) != "Identity"
+                is_awaited = (
+                    runs
+                    and not self._is_one(runs[-1][1])
+                    and head_of(factors[position - 1]) != "Identity"
+                )
                 following = factors[position + 1 : position + 2]
-                if is_awaited and (not following or self._is_one(runs[-1][0]) or head_of(following[0]) == "Transpose"):
+                if is_awaited and (
+                    not following
+                    or self._is_one(runs[-1][0])
+                    or head_of(following[0]) == "Transpose"
+                ):
                     self._promote(factor)
                 continue
             if runs and (self._is_one(runs[-1][1]) or not self._is_one(size[0])):

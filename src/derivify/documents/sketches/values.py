@@ -102,13 +102,20 @@ class Sketch:
                     raise NoValue
                 return self._value(case, bound, seen)
             case Call("Matrix", (rows,)):
-                return acb_mat([[_number(self._value(own, bound, seen)) for own in row.children] for row in rows.children])
+                return acb_mat(
+                    [
+                        [_number(self._value(own, bound, seen)) for own in row.children]
+                        for row in rows.children
+                    ]
+                )
             case Call("Identity") if term == unsized_identity(0):
                 return acb(1)
             case Call("Derivative", (body, Apply() as member)):
                 key = tuple(_whole(self._value(own, bound, seen)) for own in member.args)
                 start, name = self._value(member, bound, seen), member.unknown.name
-                return _slope(lambda x: self._value(body, {**bound, name: x, (name, key): x}, {}), start, 1)
+                return _slope(
+                    lambda x: self._value(body, {**bound, name: x, (name, key): x}, {}), start, 1
+                )
         args = [self._value(child, bound, seen) for child in term.children]
         if isinstance(term, Apply):
             return self._applied(term, args, bound)
@@ -132,7 +139,11 @@ class Sketch:
             self._unreal.add(term)
         if head == "pow":
             return numbers[0] ** numbers[1]
-        if (record := RECORDS.get((head, len(args)))) is None or record.route is None or head == "hyper":
+        if (
+            (record := RECORDS.get((head, len(args)))) is None
+            or record.route is None
+            or head == "hyper"
+        ):
             raise OutOfSight
         found = values.ball(record.value(*map(_exact, numbers)))
         if head in ("binomial", "rgamma") and found.is_zero() and not is_inner:
@@ -180,8 +191,13 @@ class Sketch:
 
         if term.head == "Expectation":
             return mean(outcomes(bodies[0]))
-        xs, ys = ([_add(own, -mean(row)) for own in row] for row in map(outcomes, (bodies[0], bodies[-1])))
-        return mean(_product([x, y.transpose() if isinstance(y, acb_mat) else y]) for x, y in zip(xs, ys, strict=True))
+        xs, ys = (
+            [_add(own, -mean(row)) for own in row] for row in map(outcomes, (bodies[0], bodies[-1]))
+        )
+        return mean(
+            _product([x, y.transpose() if isinstance(y, acb_mat) else y])
+            for x, y in zip(xs, ys, strict=True)
+        )
 
     def _applied(self, term: Apply, args: list[Value], bound: Bindings) -> Value:
         name = term.unknown.name
@@ -197,8 +213,12 @@ class Sketch:
     def _chosen(self, name: str, key: tuple[object, ...], bound: Bindings) -> Value:
         if name in self._sorts.integers:
             return acb(self._count(name, key))
-        outcome = _whole(bound[_OUTCOME]) if _OUTCOME in bound and name in self._sorts.randoms else -1
-        is_small = name == IN_UNIT or _drawn(name, self._seed)[1] < fmpq(1, 2) or name in self._shapes
+        outcome = (
+            _whole(bound[_OUTCOME]) if _OUTCOME in bound and name in self._sorts.randoms else -1
+        )
+        is_small = (
+            name == IN_UNIT or _drawn(name, self._seed)[1] < fmpq(1, 2) or name in self._shapes
+        )
 
         def entry(place: object) -> acb:
             unit = _drawn(name, key, place, outcome, self._seed)[0]
@@ -209,7 +229,11 @@ class Sketch:
     def _count(self, name: str, key: tuple[object, ...]) -> int:
         sizes = self._sorts.sizes
         if name in sizes:  # tall matrices, and then wide ones
-            return 2 + (sizes[::-1] if self._seed % 3 == 2 else sizes).index(name) + (self._seed % 4 == 1)
+            return (
+                2
+                + (sizes[::-1] if self._seed % 3 == 2 else sizes).index(name)
+                + (self._seed % 4 == 1)
+            )
         if name.startswith((LEAST, GREATEST)):
             return 1 if name.startswith(LEAST) else 2 + (2 * _drawn(name, self._seed)[0] > 1)
         spread = 3 if key or self._seed < 2 else 6
@@ -221,7 +245,10 @@ class Sketch:
             return entry(None)
         rows, columns = (_whole(self._value(own, {}, {})) for own in self._shapes[name])
         is_symmetric = name in self._sorts.symmetric
-        places = (tuple(sorted(own)) if is_symmetric else own for own in product(range(rows), range(columns)))
+        places = (
+            tuple(sorted(own)) if is_symmetric else own
+            for own in product(range(rows), range(columns))
+        )
         matrix = acb_mat(rows, columns, [entry(own) for own in places])
         return matrix + _identity(rows) * rows if rows == columns else matrix
 
@@ -328,9 +355,18 @@ def _slope(function: Callable[[Value], Value], x: Value, order: int) -> Value:
         if order != 1:
             raise OutOfSight
         size = x.nrows(), x.ncols()
-        units = [acb_mat(*size, [int(j == k) for j in range(len(x.entries()))]) for k in range(len(x.entries()))]
-        return acb_mat(*size, [_number(_slope(lambda t, u=unit: function(x + u * t), acb(0), 1)) for unit in units])  # type: ignore[misc]
+        units = [
+            acb_mat(*size, [int(j == k) for j in range(len(x.entries()))])
+            for k in range(len(x.entries()))
+        ]
+        return acb_mat(
+            *size,
+            [_number(_slope(lambda t, u=unit: function(x + u * t), acb(0), 1)) for unit in units],
+        )  # type: ignore[misc]
     if not 0 <= order <= _HIGHEST_ORDER:
         raise NoValue
-    parts = (function(x + _STEP * (order - 2 * j)) * ((-1) ** j * comb(order, j)) for j in range(order + 1))
+    parts = (
+        function(x + _STEP * (order - 2 * j)) * ((-1) ** j * comb(order, j))
+        for j in range(order + 1)
+    )
     return reduce(_add, parts) * (2 * _STEP) ** -order

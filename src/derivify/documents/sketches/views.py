@@ -41,7 +41,11 @@ class View:
         with suppress(OutOfSight):
             for seed in range(_SEEDS):
                 with suppress(NoValue):
-                    sketch = _solved(self.given, self.sorts, seed) if self.given else _sketch(self.sorts, seed)
+                    sketch = (
+                        _solved(self.given, self.sorts, seed)
+                        if self.given
+                        else _sketch(self.sorts, seed)
+                    )
                     same = agree(sketch.value(left), sketch.value(right))
                     if sketch.is_real(left) and sketch.is_real(right):
                         yield same
@@ -77,7 +81,11 @@ def looked_at(sides: Sides, lore: Lore, given: Sides | None = None) -> Look:
         listed, _ = plain((finite(whole, by_length), call("list")))
         left, right, *others = listed.children
         premise = (others[0], others[1]) if others else None
-        joint = (left, right) if premise is None else (call("list", left, premise[0]), call("list", right, premise[1]))
+        joint = (
+            (left, right)
+            if premise is None
+            else (call("list", left, premise[0]), call("list", right, premise[1]))
+        )
         try:
             for sorts in islice(sorts_of(joint, lore), _MOST_VIEWS):
                 view = View((left, right), sorts, is_infinite(whole), premise)

@@ -12,14 +12,20 @@ from derivify.documents.source.displays import PARAGRAPH, SCOPE, SECTION, Passag
 from derivify.readers.latex.layout import TEXT
 from derivify.readers.latex.tokens import Token, written
 
-_SENTENCE_END = re.compile(rf"(?<!\b\w\.\w)(?<!\b[A-Z]\w)(?<!\b[A-Z]\w\w)[.?!](?=\s|$)|[{PARAGRAPH}{SCOPE}{SECTION}]")
+_SENTENCE_END = re.compile(
+    rf"(?<!\b\w\.\w)(?<!\b[A-Z]\w)(?<!\b[A-Z]\w\w)[.?!](?=\s|$)|[{PARAGRAPH}{SCOPE}{SECTION}]"
+)
 _HEDGES = re.compile(
     r"\b(?:solv|suppos|contradict|absurd|false\b|wrong|incorrect|mistake|fallac|naive|approx|neglect|ignor|modulo"
     r"|lös|angenommen|annahme|widerspr|falsch|näher|vernachl|résou|faux|fausse|néglig)",
     re.I,
 )
-_INDEPENDENCE = re.compile(r"ind[eé]penden|indépendan|unabhängig|i\.i\.d|\biid\b|uncorrel|unkorrel", re.I)
-_HEADING = re.compile(r"\b(?:Exerci[sc]e|Problem|Question|Example|Exemple|Aufgabe|Beispiel|Part)\s+\(?\w{1,3}\b")
+_INDEPENDENCE = re.compile(
+    r"ind[eé]penden|indépendan|unabhängig|i\.i\.d|\biid\b|uncorrel|unkorrel", re.I
+)
+_HEADING = re.compile(
+    r"\b(?:Exerci[sc]e|Problem|Question|Example|Exemple|Aufgabe|Beispiel|Part)\s+\(?\w{1,3}\b"
+)
 _KINDS = {
     "odd": "odd|ungeraden?|impairs?",
     "even": "even|geraden?|pairs?",
@@ -29,7 +35,9 @@ _KINDS = {
 }
 _KIND = "|".join(f"(?P<{name}>{words})" for name, words in _KINDS.items())
 _BEFORE = re.compile(rf"\b(?:{_KIND})(?: (?:integers?|numbers?|values of|zahl\w*))?\s*$", re.I)
-_AFTER = re.compile(rf"\s*(?:\w{{2,4}} )?(?:an? |une? |eine? )?(?:positive |non-?negative )?(?:{_KIND})\b")
+_AFTER = re.compile(
+    rf"\s*(?:\w{{2,4}} )?(?:an? |une? |eine? )?(?:positive |non-?negative )?(?:{_KIND})\b"
+)
 _OTHER_ARITHMETIC = re.compile(r"\\mathbb ?\{?[ZF]\}?(?:_(?!\{?(?:\\ge|>|\+))|/)")
 
 

@@ -63,7 +63,16 @@ _SIGN_NAMES = {
     r"\pm": "pm",
     r"\dagger": "dagger",
 }
-_STRUCTURE = (r"\mathrm", r"\mathit", r"\operatorname", r"\sqrt", r"\pmod", r"\underline", r"\prime", GAP)
+_STRUCTURE = (
+    r"\mathrm",
+    r"\mathit",
+    r"\operatorname",
+    r"\sqrt",
+    r"\pmod",
+    r"\underline",
+    r"\prime",
+    GAP,
+)
 _PARTNERS = {
     "(": ")",
     "[": "]",

@@ -25,23 +25,37 @@ def named(reader: Interpreter, letter: Factor) -> tuple[str, list[Term], Factor]
     return name + primes, indices, letter.without("_", "'")
 
 
-def _parted(reader: Interpreter, stem: str, script: List, is_below: bool) -> tuple[list[str], list[Term]]:
+def _parted(
+    reader: Interpreter, stem: str, script: List, is_below: bool
+) -> tuple[list[str], list[Term]]:
     rows = [List((item,)).product for item in script.items]
     marks = [own for row in rows for own in row]
     is_plain = all(rows) and all(
         own.kind in ("letter", "number", "tag") and all(mark == "'" for mark, _ in own.postfix)
         for own in marks
     )
-    is_multiple = len(marks) == 2 and len(rows) == 1 and marks[0].text.isdigit() and int(marks[0].text) > 1
+    is_multiple = (
+        len(marks) == 2 and len(rows) == 1 and marks[0].text.isdigit() and int(marks[0].text) > 1
+    )
     if set(script.separators) - {","}:
         bound = sorted({own.text for own in script.walk()} & reader.bound)
-        return [word_for("at", *script.texts())], [reader.product((Factor("letter", own),)) for own in bound]
+        return [word_for("at", *script.texts())], [
+            reader.product((Factor("letter", own),)) for own in bound
+        ]
     if not is_plain or (is_multiple and _varies(reader, stem, marks[1], alone=True)):
         return [], list(map(reader.sum, script.items))
     spelt = "".join(own.text + "_prime" * len(own.postfix) for own in marks).replace(".", "_")
     varying = [_varies(reader, stem, own, alone=len(marks) == 1) for own in marks]
-    letters = [varies for own, varies in zip(marks, varying, strict=True) if own.kind == "letter" and len(own.text) == 1]
-    is_word = len(letters) > 1 and not all(letters) and not reader.bound.intersection(own.text for own in marks)
+    letters = [
+        varies
+        for own, varies in zip(marks, varying, strict=True)
+        if own.kind == "letter" and len(own.text) == 1
+    ]
+    is_word = (
+        len(letters) > 1
+        and not all(letters)
+        and not reader.bound.intersection(own.text for own in marks)
+    )
     if len(marks) == 1 and marks[0].kind == "number":
         varying = [is_below and bool(reader.symbols.usage.indices[stem]) and "theta" not in stem]
     if is_word or not any(varying) or f"{stem}_{spelt}" in reader.symbols.variables:
@@ -58,4 +72,6 @@ def _varies(reader: Interpreter, stem: str, mark: Factor, alone: bool) -> bool:
     if text in reader.bound or text in INDEX_LETTERS or text in usage.indices[stem]:
         return True
     is_summed = text in usage.ranges and text not in "xyz"
-    return is_summed or (alone and bool(usage.indices[stem] and (reader.nearby.bare[text] or text == "N")))
+    return is_summed or (
+        alone and bool(usage.indices[stem] and (reader.nearby.bare[text] or text == "N"))
+    )

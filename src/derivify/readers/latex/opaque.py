@@ -81,7 +81,12 @@ class Unknowns(Symbols):
         text, usage, inside = letter.text, self.usage, bracket.parts[0]
         if not {name, text} & (self.functions | self.variables) and not inside.separators:
             is_letter = inside.alone is not None and inside.alone.kind == "letter"
-            if is_letter and is_no_factor(bracket) and usage.called[text] > 1 and not bracket.postfix:
+            if (
+                is_letter
+                and is_no_factor(bracket)
+                and usage.called[text] > 1
+                and not bracket.postfix
+            ):
                 return True
             if letter.script("_") and usage.scripted[text] and not usage.called[text]:
                 return False
@@ -104,17 +109,31 @@ class Lenient(Interpreter):
         try:
             return self._known(factors, later)
         except (Unread, InputError):
-            if row[0].kind in ("nothing", "bracket") and not row[0].postfix and len(row) == 1 and not row[0].parts[0].separators:
+            if (
+                row[0].kind in ("nothing", "bracket")
+                and not row[0].postfix
+                and len(row) == 1
+                and not row[0].parts[0].separators
+            ):
                 raise
         later.clear(), later.extend(terms), factors.clear()  # type: ignore[func-returns-value]
         del self.doubts[doubts:]
         is_called = row[0].kind == "letter" and len(row) > 1 and is_argument_list(row[1])
-        count = 1 + is_called if row[0].kind in ("letter", "bracket", "cases", "binom", "number") else len(row)
+        count = (
+            1 + is_called
+            if row[0].kind in ("letter", "bracket", "cases", "binom", "number")
+            else len(row)
+        )
         factors.extend(row[count:])
         return self._opaque(List.of(*row[:count]))
 
     def _opaque(self, part: List) -> Term:
-        letters = {own.text for own in part.walk() if own.kind == "letter"} - {"d", "partial", "e", "pi"}
+        letters = {own.text for own in part.walk() if own.kind == "letter"} - {
+            "d",
+            "partial",
+            "e",
+            "pi",
+        }
         letters |= {t.text for own in part.walk() for t in own.tokens if t.text.isalpha()}
         plain = sorted(own for own in letters if not own.endswith(PREFIX))
         return self.symbols.apply(unread_name(*part.texts()), *map(Variable, plain))
@@ -144,30 +163,58 @@ class Lenient(Interpreter):
         if below and factor.text == "(" and usage.has_matrices:
             inner = self.one(*factor.parts)
             _, indices, _ = self.name(Factor("letter", "x", postfix=(("_", below),)))
-            return self._finished(self.symbols.apply(ENTRY, inner, *indices or [self.one(below)]), factor.without("_"))
+            return self._finished(
+                self.symbols.apply(ENTRY, inner, *indices or [self.one(below)]), factor.without("_")
+            )
         return super()._bracket(factor)
 
     def _function(self, factor: Factor, factors: deque[Factor]) -> Term:
         raised, following = factor.script("^"), factors[0] if factors else Factor("nothing")
-        if raised and raised.items == _MINUS_ONE and f"a{factor.text}" not in FUNCTIONS.values() and is_argument_list(following):
-            return self._finished(self._call(f"{factor.text}_inverse", [], factors.popleft()), following)
-        if is_argument_list(following) and following.script("^") and self.chooses(f"the power inside {factor.text}"):
+        if (
+            raised
+            and raised.items == _MINUS_ONE
+            and f"a{factor.text}" not in FUNCTIONS.values()
+            and is_argument_list(following)
+        ):
+            return self._finished(
+                self._call(f"{factor.text}_inverse", [], factors.popleft()), following
+            )
+        if (
+            is_argument_list(following)
+            and following.script("^")
+            and self.chooses(f"the power inside {factor.text}")
+        ):
             factors[0] = Factor("bracket", "(", (List.of(following),))
         return super()._function(factor, factors)
 
     def _is_coefficient(self, bracket: Factor) -> bool:
         """Of a generating function, as [x^n] is, and [X^T X] is not."""
         letters = [own for own in bracket.parts[0].walk() if own.kind == "letter"]
-        return bool(letters) and letters[0].text in tuple("xyztqwu") and not self.symbols.usage.has_matrices
+        return (
+            bool(letters)
+            and letters[0].text in tuple("xyztqwu")
+            and not self.symbols.usage.has_matrices
+        )
 
     def _number(self, number: Factor, factors: deque[Factor]) -> Term | None:
         if (size := number.script("_")) and number.text in "01" and not size.separators:
             ones = Variable(word_for("ones", *size.texts()))
             return self._finished(ones if number.text == "1" else ZERO, number.without("_"))
         fraction = factors[0] if len(factors) == 1 and factors[0].kind == "frac" else None
-        if fraction and not number.postfix and all(own.alone and own.alone.kind == "number" and not own.alone.postfix for own in fraction.parts):
+        if (
+            fraction
+            and not number.postfix
+            and all(
+                own.alone and own.alone.kind == "number" and not own.alone.postfix
+                for own in fraction.parts
+            )
+        ):
             whole, above, below = self.product((number,)), *map(self.one, fraction.parts)
-            if isinstance(above, Number) and isinstance(below, Number) and above.value < below.value:
+            if (
+                isinstance(above, Number)
+                and isinstance(below, Number)
+                and above.value < below.value
+            ):
                 self.doubts.append("a number before a fraction is read as a mixed number")
                 factors.clear()
                 return whole + above / below
@@ -182,7 +229,9 @@ class Lenient(Interpreter):
             return self._moment(_MOMENTS[word], letter, factors.popleft())
         if word in _OF_MATRICES and factors:
             if not is_called:
-                return self._finished(call(_OF_MATRICES[word], self.factor(factors, Later())), letter)
+                return self._finished(
+                    call(_OF_MATRICES[word], self.factor(factors, Later())), letter
+                )
             inner = call(_OF_MATRICES[word], self.one(*factors.popleft().parts))
             return self._finished(self._finished(inner, letter), following)
         if word == "Matrix" and is_called:
@@ -194,10 +243,18 @@ class Lenient(Interpreter):
             event = following.parts[0] if is_called else below
             if event is not None and events.is_event(event):
                 rest = factors.popleft() if is_called else letter.without("_")
-                return self._finished(call("Piecewise", 1, events.event(self, event), 0, TRUE), rest)
-        if word in ("I", "I_bf", "I_bb") and usage.has_matrices and not (is_called and not below and following.parts[0].separators):
+                return self._finished(
+                    call("Piecewise", 1, events.event(self, event), 0, TRUE), rest
+                )
+        if (
+            word in ("I", "I_bf", "I_bb")
+            and usage.has_matrices
+            and not (is_called and not below and following.parts[0].separators)
+        ):
             size = self.one(below) if below and below.alone else None
-            return self._finished(unsized_identity(0) if size is None else call("Identity", size), letter.without("_"))
+            return self._finished(
+                unsized_identity(0) if size is None else call("Identity", size), letter.without("_")
+            )
         if word == "partial" and below and below.alone and factors and not letter.script("^"):
             by = below.alone.text
             body = self.binding(by).product(self._rest(factors))
@@ -208,15 +265,25 @@ class Lenient(Interpreter):
         if (letter.text.endswith(PREFIX) or word == "partial") and factors:
             name, indices, rest = self.name(replace(letter, text=word))
             if is_called:
-                return self._finished(self._finished(self._call(name, indices, factors.popleft()), rest), following)
+                return self._finished(
+                    self._finished(self._call(name, indices, factors.popleft()), rest), following
+                )
             operand = self.product(self._rest(factors))
-            return self.symbols.apply(word_for(name, *List.of(replace(rest, text="")).texts()) if rest.postfix else name, *indices, operand)
+            return self.symbols.apply(
+                word_for(name, *List.of(replace(rest, text="")).texts()) if rest.postfix else name,
+                *indices,
+                operand,
+            )
         return None
 
     @staticmethod
     def _rest(factors: deque[Factor]) -> tuple[Factor, ...]:
         """Up to a dot or a differential."""
-        ends = (n for n in range(1, len(factors)) if factors[n].kind == "times" or operators.is_differential(factors, n))
+        ends = (
+            n
+            for n in range(1, len(factors))
+            if factors[n].kind == "times" or operators.is_differential(factors, n)
+        )
         return tuple(factors.popleft() for _ in range(next(ends, len(factors))))
 
     def _moment(self, head: str, letter: Factor, bracket: Factor) -> Term:
@@ -230,15 +297,24 @@ class Lenient(Interpreter):
             if len(args) != 1 + (head == "Covariance"):
                 raise Unread(f"{head} is given {len(args)} arguments")
             law = [Variable(word_for("law", *below.texts()))] if below else []
-            if bracket.script("^") and bracket.text == "(" and not inside.alone and self.chooses("the power inside the mean"):
-                return self._finished(call(head, self._finished(args[0], bracket), *law), letter.without("_"))
+            if (
+                bracket.script("^")
+                and bracket.text == "("
+                and not inside.alone
+                and self.chooses("the power inside the mean")
+            ):
+                return self._finished(
+                    call(head, self._finished(args[0], bracket), *law), letter.without("_")
+                )
             term = call(head, *args, *law)
         return self._finished(self._finished(term, letter.without("_")), bracket)
 
     def _norm(self, bracket: Factor) -> Term:
         inside, below = self.one(*bracket.parts), bracket.script("_")
         if below is not None and "".join(below.texts()) not in ("2", "F"):
-            return self._finished(self.symbols.apply(word_for(NORM, *below.texts()), inside), bracket.without("_"))
+            return self._finished(
+                self.symbols.apply(word_for(NORM, *below.texts()), inside), bracket.without("_")
+            )
         self.doubts.append("a norm is read as Euclid's")
         square = call("Trace", call("Transpose", inside) * inside)
         if (raised := bracket.script("^")) and self.one(raised) == as_term(2):
@@ -278,7 +354,9 @@ class Lenient(Interpreter):
         if later or others or script.separators or letter.postfix:
             return 0
         usage = self.nearby
-        is_number = "T" in self.bound | self.symbols.variables or usage.bare["T"] > usage.alone_above["T"]
+        is_number = (
+            "T" in self.bound | self.symbols.variables or usage.bare["T"] > usage.alone_above["T"]
+        )
         is_mark = letter.text == TRANSPOSED or (letter.text == "T" and not is_number and not sign)
         return (-1 if sign == "-" else 1) * is_mark
 

@@ -54,7 +54,11 @@ def _refuse(before: Factor | None, factor: Factor, nearby: Usage, declared: set[
     elif power is not None and factor.kind == "bracket" and _inside(power) is not None:
         raise Unread("an exponent in brackets may be a derivative")
     if inside is not None and not inside.postfix:
-        if inside.kind == "binom" and not factor.postfix and getattr(before, "kind", "") != "function":
+        if (
+            inside.kind == "binom"
+            and not factor.postfix
+            and getattr(before, "kind", "") != "function"
+        ):
             raise Unread("a binomial coefficient in brackets may count multisets")
         if inside.kind == "number" and len(inside.text) > 1 and _is_number(factor.script("_")):
             raise Unread(f"{inside.text} may be written in another base")

@@ -14,7 +14,9 @@ from derivify.readers.latex.reading import Later
 _MARKS = ("d", "partial")
 
 
-def derivative(reader: Interpreter, fraction: Factor, factors: deque[Factor], later: Later) -> Term | None:
+def derivative(
+    reader: Interpreter, fraction: Factor, factors: deque[Factor], later: Later
+) -> Term | None:
     """None if the fraction is no derivative, or is one of an operand by plain variables."""
     top, bottom = (part.product for part in fraction.parts)
     if not top or top[0].text not in _MARKS or len(bottom) < 2 or bottom[0].text != top[0].text:
@@ -59,7 +61,9 @@ def _at_argument(term: Term, by: Variable, order: Term) -> Term | None:
     """In df(x_0)/dx, the argument is where the derivative is taken."""
     if not isinstance(term, Apply) or by.name in term.free:
         return None
-    places = [n for n, arg in enumerate(term.args) if any(name.startswith(by.name) for name in arg.names)]
+    places = [
+        n for n, arg in enumerate(term.args) if any(name.startswith(by.name) for name in arg.names)
+    ]
     if len(places) != 1 and len(term.args) != 1:
         return None
     place = places[0] if places else 0

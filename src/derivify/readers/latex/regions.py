@@ -13,7 +13,10 @@ from derivify.readers.latex.meaning import Interpreter
 from derivify.readers.latex.symbols import INDEX_LETTERS
 from derivify.readers.latex.unknown_signs import word_for
 
-_WHOLE_LINE = List(((("-", (Factor("infinity", r"\infty"),)),),)), List.of(Factor("infinity", r"\infty"))
+_WHOLE_LINE = (
+    List(((("-", (Factor("infinity", r"\infty"),)),),)),
+    List.of(Factor("infinity", r"\infty")),
+)
 
 
 def with_limits(reader: Interpreter, operator: Factor, operand: Sequence[Factor]) -> list[Factor]:
@@ -28,11 +31,18 @@ def with_limits(reader: Interpreter, operator: Factor, operand: Sequence[Factor]
     if below is None:
         return [_over(reader, operator, _likeliest_index(reader, operand), None)]
     letters = [List((item,)).alone for item in below.items]
-    count = next((n for n, sign in enumerate(below.separators, start=1) if sign != ","), len(letters))
+    count = next(
+        (n for n, sign in enumerate(below.separators, start=1) if sign != ","), len(letters)
+    )
     indices = [own for own in letters[:count] if own is not None and own.kind == "letter"]
     signs = below.separators[count - 1 :]
     is_known = signs == (r"\in",) and letters[-1] is not None and letters[-1].text == "Z_bb"
-    is_range = len(signs) == 1 and signs[0] in ("=", "|", ">", r"\ge") or set(signs) <= {"<", r"\le"} and len(signs) > 1
+    is_range = (
+        (len(signs) == 1
+        and signs[0] in ("=", "|", ">", r"\ge"))
+        or (set(signs) <= {"<", r"\le"}
+        and len(signs) > 1)
+    )
     if len(indices) < count or is_known or (signs and (is_range or above)):
         return [operator]
     if signs not in ((), (r"\in",)):  # some condition, which names the range
@@ -43,19 +53,32 @@ def with_limits(reader: Interpreter, operator: Factor, operand: Sequence[Factor]
         raise Unread("the range may be that of the primes")
     if above is not None:
         return [_between(operator, own, _ends(reader, List.of(own))[0], above) for own in indices]
-    return [_over(reader, operator, own, List(below.items[-1:]) if signs else None) for own in indices]
+    return [
+        _over(reader, operator, own, List(below.items[-1:]) if signs else None) for own in indices
+    ]
 
 
 def with_plain_differential(reader: Interpreter, operator: Factor, operand: deque[Factor]) -> None:
     """d(2u) is 2 du, and the limits are those of u."""
-    if operator.text != r"\int" or len(operand) < 2 or (operand[-2].text, operand[-1].text) != ("d", "("):
+    if (
+        operator.text != r"\int"
+        or len(operand) < 2
+        or (operand[-2].text, operand[-1].text) != ("d", "(")
+    ):
         return
     mark, inside = operand[-2], operand[-1]
     letters = {own.text for own in inside.parts[0].walk()} & reader.symbols.usage.integrated
     if len(letters) == 1:
         by = Factor("letter", letters.pop())
         operand.pop(), operand.pop()
-        operand.extend((Factor("times", r"\cdot"), Factor("frac", parts=(List.of(mark, inside), List.of(mark, by))), mark, by))
+        operand.extend(
+            (
+                Factor("times", r"\cdot"),
+                Factor("frac", parts=(List.of(mark, inside), List.of(mark, by))),
+                mark,
+                by,
+            )
+        )
 
 
 def _over(reader: Interpreter, operator: Factor, index: Factor, region: List | None) -> Factor:

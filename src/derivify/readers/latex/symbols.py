@@ -35,7 +35,9 @@ class Usage:
         self.indices: dict[str, set[str]] = defaultdict(
             set
         )  # of a, the n of a_n or the p of a_{p+1}
-        self.ranges: dict[str, set[Factor]] = defaultdict(set)  # the sums and products over a letter
+        self.ranges: dict[str, set[Factor]] = defaultdict(
+            set
+        )  # the sums and products over a letter
         self.scripted: Counter[str] = Counter()  # with a subscript, and before no bracket
         self.integrated: set[str] = set()
         self.has_means = self.has_matrices = False

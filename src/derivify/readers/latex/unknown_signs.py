@@ -21,7 +21,9 @@ MEAN, BULLET, UNREAD = "mean", "o", "unread_"
 _PREFIXES = frozenset(
     "max min sup inf arg det dim ker limsup liminf nabla Box triangle bigcup bigcap oint".split()
 )
-_SIGN_WORDS = dict(zip("+-=<>|^!'/*", "plus minus eq lt gt given to fact prime over star".split(), strict=True))
+_SIGN_WORDS = dict(
+    zip("+-=<>|^!'/*", "plus minus eq lt gt given to fact prime over star".split(), strict=True)
+)
 _MATRIX = re.compile(r"\\begin\{([pbv]?matrix|smallmatrix)\}")
 
 
@@ -90,10 +92,16 @@ def _next(cursor: Cursor, before: Tokens) -> list[Token]:
     if text in (r"\top", r"\intercal"):
         return _word(token, TRANSPOSED)
     if text in (r"\pm", r"\mp") and cursor.peek() != "}":
-        return [*_like(token, "+" if text == r"\pm" else "-"), *_word(token, "pm"), *_like(token, r"\cdot")]
+        return [
+            *_like(token, "+" if text == r"\pm" else "-"),
+            *_word(token, "pm"),
+            *_like(token, r"\cdot"),
+        ]
     if text == r"\langle":
         return _angles(token, cursor)
-    if text in (r"\|", r"\lVert", r"\Vert") or (text == "|" == cursor.peek() and not _is_open_bar(before)):
+    if text in (r"\|", r"\lVert", r"\Vert") or (
+        text == "|" == cursor.peek() and not _is_open_bar(before)
+    ):
         return _double_bar(token, cursor)
     if text in STYLES:
         return _styled(token, cursor.argument())
@@ -109,7 +117,11 @@ def _next(cursor: Cursor, before: Tokens) -> list[Token]:
 
 def _with_bullets(script: Tokens) -> list[Token]:
     """A dot stands for an index that has been summed over, unless it is between two factors."""
-    dots = [r"\bullet", r"\cdot"] if script and r"\cdot" in (script[0].text, script[-1].text) else [r"\bullet"]
+    dots = (
+        [r"\bullet", r"\cdot"]
+        if script and r"\cdot" in (script[0].text, script[-1].text)
+        else [r"\bullet"]
+    )
     return [own for t in script for own in (_word(t, BULLET) if t.text in dots else [t])]
 
 
@@ -132,7 +144,10 @@ def _command(token: Token, cursor: Cursor) -> list[Token]:
 
 def _styled(token: Token, inside: Tokens) -> list[Token]:
     """A bar over x_i is a bar over x, and a style of several letters is one name."""
-    cut = next((n for n, (t, level) in enumerate(levels(inside)) if t.text == "_" and not level), len(inside))
+    cut = next(
+        (n for n, (t, level) in enumerate(levels(inside)) if t.text == "_" and not level),
+        len(inside),
+    )
     stem, script = _respelt(inside[:cut]), list(inside[cut:])
     if script and sum(not level for _, level in levels(script)) > 3:
         stem, script = _respelt(inside), []
@@ -151,14 +166,20 @@ def _respelt_script(script: Tokens) -> list[Token]:
 def _angles(token: Token, cursor: Cursor) -> list[Token]:
     """Round one thing they are a mean; round two, some product of them."""
     inside, level = list[Token](), 1
-    while cursor and (level := level + (cursor.peek() == r"\langle") - (cursor.peek() == r"\rangle")):
+    while cursor and (
+        level := level + (cursor.peek() == r"\langle") - (cursor.peek() == r"\rangle")
+    ):
         inside.append(cursor.take())
     if not cursor.accept(r"\rangle"):
         raise Unread(r"\langle is not closed")
     if len(split(inside, ",")) > 1 or len(split(inside, "|")) == 2:
         cursor.put_back(_called(token, "inner" + PREFIX, inside))
         return []
-    below = [*_like(token, "_", "{"), *cursor.argument(), *_like(token, "}")] if cursor.accept("_") else []
+    below = (
+        [*_like(token, "_", "{"), *cursor.argument(), *_like(token, "}")]
+        if cursor.accept("_")
+        else []
+    )
     cursor.put_back([*below, *_like(token, "["), *inside, *_like(token, "]")])
     return _word(token, MEAN)
 
@@ -197,7 +218,11 @@ def _matrix(token: Token, fences: str, inside: Tokens) -> list[Token]:
         own
         for row in rows
         for position, cell in enumerate(row)
-        for own in (*_like(token, "," if position else ";", "("), *_respelt(cell), *_like(token, ")"))
+        for own in (
+            *_like(token, "," if position else ";", "("),
+            *_respelt(cell),
+            *_like(token, ")"),
+        )
     ]
     if any(own.text in (r"\dots", r"\vdots", r"\ddots") for own in inside):
         return _opaque(inside)
@@ -221,7 +246,10 @@ def _with_opaque_groups(tokens: Tokens) -> list[Token]:
         if level:
             inside.append(token)
             continue
-        is_literal = found and (found[-1].text.startswith(r"\begin{") or (len(found) > 1 and found[-2].text == r"\mathrm"))
+        is_literal = found and (
+            found[-1].text.startswith(r"\begin{")
+            or (len(found) > 1 and found[-2].text == r"\mathrm")
+        )
         if inside and not is_literal and len(inside) > 1 and not _parses(inside):
             mended = _with_opaque_groups(inside)
             inside = mended if _parses(mended) else _opaque(inside)
