@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from derivify.documents.answers.judgement import Judgement
 from derivify.documents.questions.question import Question
 from derivify.language.errors import Place
-from derivify.language.results import Result, Verdict
+from derivify.language.results import Verdict
 
 
 def one_finding_each(
@@ -29,7 +29,7 @@ def one_finding_each(
             chains += [question.chain] * (last.explains_next or judgement.blames_left)
         if cause := next((faulty[own] for own in chains if own in faulty), None):
             reason = f"it inherits the error at {cause.in_file}"
-            judgement = Judgement(Result(Verdict.UNDECIDED, reason))
+            judgement = Judgement.plain(Verdict.UNDECIDED, reason)
         elif judgement.is_finding:
             faulty[question.chain] = question.place
         yield (last := judgement)

@@ -12,16 +12,19 @@ from derivify.documents.sketches.finite import (
     IN_UNIT,
     applications,
     both,
+    is_function,
     name_of,
 )
 from derivify.documents.sketches.sorts import operands
 from derivify.documents.sketches.views import View
+from derivify.functions.calls import flattened
 from derivify.language.claims import Claim, Domain, Kind
 from derivify.language.errors import InputError
 from derivify.language.linear import linear_form
 from derivify.language.lowering import Lowering
 from derivify.language.matrices import is_matrix
 from derivify.language.terms import (
+    ZERO,
     Apply,
     Arbitrary,
     Binder,
@@ -53,7 +56,7 @@ def without_functions(view: View) -> View:
         if head_of(own) in ("Sum", "Product") and isinstance(own, Binder)
     }
     uses = [
-        (own, bound) for own, bound in applications(whole) if _is_function(own) and bound <= indices
+        (own, bound) for own, bound in applications(whole) if is_function(own) and bound <= indices
     ]
     members, names = dict[Term, Term](), dict[Term, str]()
     for own, bound in uses:
@@ -79,10 +82,6 @@ def without_functions(view: View) -> View:
     return replace(
         view, sides=both(replaced, view.sides), given=view.given and both(replaced, view.given)
     )
-
-
-def _is_function(term: Apply) -> bool:
-    return isinstance(term.unknown, Arbitrary) and term.unknown.sort == "function"
 
 
 def claim_of(view: View, relation: str, stated: Domain, all_positive: bool = False) -> Claim:
@@ -124,7 +123,7 @@ class _Translation:
                 member = Kind.RANDOM_SEQUENCE if name in self._sorts.randoms else Kind.SEQUENCE
                 self._kinds[name] = (
                     member
-                    if not _is_function(own) and all(map(self._is_whole, own.args))
+                    if not is_function(own) and all(map(self._is_whole, own.args))
                     else Kind.FUNCTION
                 )
 
@@ -180,6 +179,9 @@ class _Translation:
         if head_of(term) in MOMENTS:
             term = call(head_of(term), *operands(term))
         term = term.map(self._typed)
+        if self._shapes and ZERO in term.children and head_of(term) in ("add", "mul"):
+            rest = [own for own in term.children if own != ZERO]  # a 0 of no given size
+            return flattened("add", rest) if rest and head_of(term) == "add" else ZERO
         if isinstance(term, Apply):
             sort = "function" if self._kinds[term.unknown.name] is Kind.FUNCTION else "sequence"
             return Apply(Arbitrary(term.unknown.name, sort), term.args)

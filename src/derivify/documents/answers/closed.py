@@ -19,6 +19,7 @@ from derivify.documents.sketches.finite import both, plain
 from derivify.language.claims import Claim, Domain
 from derivify.language.errors import InputError
 from derivify.language.forms import NOTATION
+from derivify.language.results import Counterexample
 from derivify.language.terms import Call, Number, Term, Variable, call, head_of
 from derivify.readers.latex.antiderivatives import is_end
 from derivify.readers.latex.relations import RELATIONS
@@ -39,6 +40,28 @@ class Closed:
             return surveyed(self.inferred, self.relation)
         exact = surveyed(self.inferred, "=")
         return exact if exact.holding else Survey(tuple(_asymptotic(self.inferred)))
+
+
+@dataclass(frozen=True)
+class Failure:
+    """It `is_hopeless` if it failed wherever it was tried."""
+
+    closed: Closed
+    claim: Claim
+    witness: Counterexample
+    is_hopeless: bool
+
+    @classmethod
+    def of(cls, closed: Closed, survey: Survey) -> Failure:
+        assert survey.failing is not None
+        assert survey.witness is not None
+        return cls(closed, survey.failing, survey.witness, survey.hopeless)
+
+    @property
+    def is_real(self) -> bool:
+        """Or complex as it is written. Otherwise another branch may be meant."""
+        is_complex = call("I") in (self.claim.left - self.claim.right).walk()
+        return is_complex or "I" not in self.witness.left + self.witness.right
 
 
 def closed_form(reading: Reading, step: Step) -> Closed | None:

@@ -43,21 +43,32 @@ class Edit(NamedTuple):
             *tokens[self.end :],
         ]
 
+    def _old(self, tokens: Tokens) -> list[str]:
+        return [token.text for token in tokens[self.start : self.end]]
+
+    def letters(self, tokens: Tokens) -> set[str]:
+        """Those that it adds or takes away, among other things."""
+        return {text.lstrip("\\") for text in set(self._old(tokens)) ^ set(self.new)}
+
+    def has_signs(self, tokens: Tokens) -> bool:
+        return not {*self._old(tokens), *self.new}.isdisjoint(_SIGNS)
+
     def is_of_order(self, tokens: Tokens) -> bool:
-        old = [token.text for token in tokens[self.start : self.end]]
+        old = self._old(tokens)
         return sorted(old) == sorted(self.new) or not {r"\top", r"\intercal", "T"}.isdisjoint(
             set(old) ^ set(self.new)
         )
 
     def shown(self, tokens: Tokens) -> tuple[str, str]:
         """The term that it changes, before and after; or as much of that term as is near it."""
-        texts, start, end = [token.text for token in tokens], self.start, self.end
+        texts, end = [token.text for token in tokens], self.end
+        start = self.start - (self.start == end and self.new[0] == "^")  # with what it is raised on
         spans = [
             (a, b) for a, b in _runs(texts) if a <= start and end <= b and b - a > end - start + 1
         ]
         a, b = min(spans, key=lambda own: own[1] - own[0], default=(0, len(texts)))
         return as_latex(tokens[a:b]), as_latex(
-            self.applied(tokens)[a : b + len(self.new) - (end - start)]
+            self.applied(tokens)[a : b + len(self.new) - (end - self.start)]
         )
 
 
@@ -187,7 +198,7 @@ def _of_factors(texts: Texts, symbols: list[list[str]], has_matrices: bool) -> I
     powers = [("2",), ("-", "1"), *[(r"\top",)] * has_matrices]
     for start, end in _factors(texts):
         factor, body = texts[start:end], _end_of_atom(texts, start)
-        if factor[0] in (r"\sum", r"\prod", r"\int", r"\lim"):
+        if factor[0] in (r"\sum", r"\prod", r"\int", r"\lim", r"\det"):
             continue
         if has_matrices:
             yield from (
@@ -198,10 +209,12 @@ def _of_factors(texts: Texts, symbols: list[list[str]], has_matrices: bool) -> I
         is_alone = (not start or texts[start - 1] in _NO_FACTORS | _OPENING) and (
             end == len(texts) or texts[end] in _NO_FACTORS
         )
+        is_script = start > 1 and texts[start - 2] in "^_"
         if factor[0].isdigit():
             number = int("".join(texts[start:body]))
             values = {number + 1, number - 1, number * 2, *[number // 2] * (number % 2 == 0)} - {-1}
-            yield from (Edit(1, start, body, tuple(str(own))) for own in values if own or is_alone)
+            is_limit = is_alone and ("=" in texts[start - 1 : start] or is_script)
+            yield from (Edit(1, start, body, tuple(str(own))) for own in values if own or is_limit)
             yield from (Edit(3, start, body, tuple(own)) for own in symbols)
         yield Edit(2 + (end - start > 8), start, end, ("1",) * is_alone)
         raised = next(

@@ -10,9 +10,6 @@ from derivify.documents.questions.context import is_case
 from derivify.documents.questions.facts import Fact
 from derivify.documents.questions.question import Offer, Step
 from derivify.documents.questions.sides import ReadSide
-from derivify.readers.latex.relations import EQUALITIES
-
-EQUATING = (*EQUALITIES, r"\propto")
 
 
 @dataclass(frozen=True)
@@ -20,19 +17,28 @@ class Examination:
     """`readings` are the one that holds, or those that come nearest.
 
     The right side `is_astray` if the sides before and after it agree, and it agrees with neither.
-    `conflict` is a slip between the right side and the `outcome` that the chain was said to have.
+    A step that holds has a `slip` only against the lines just before it.
     """
 
     readings: list[Reading]
     slip: Slip | None = None
     is_astray: bool = False
-    conflict: Slip | None = None
-    outcome: Fact | None = None
-    rival: Slip | None = None  # against the lines just before it, though it holds by others
 
     @property
     def holding(self) -> Reading | None:
         return self.readings[0] if self.readings[0].look.agrees else None
+
+    @property
+    def nearest(self) -> Reading:
+        return min(self.readings, key=lambda own: len(own.strangers))
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """A slip between the end of a chain and the `outcome` that it was said to have."""
+
+    slip: Slip
+    outcome: Fact
 
 
 def glanced(step: Step) -> Examination:
@@ -40,30 +46,28 @@ def glanced(step: Step) -> Examination:
 
     And a slip against those lines is not excused by a theorem that has the same slip.
     """
-    readings = readings_of(step.left, step.right, step)
-    near = tuple(
-        own
-        for own in step.facts
-        if own.is_custom
-        or (abs(step.display - own.origin.display) < 2 and not is_case(own.left, own.right))
-    )
-    far = [own for own in readings[0].route.facts if own not in (*near, *step.declared)]
-    if not (readings[0].look.agrees and far) or step.is_cited:
-        return Examination(readings)
+    seen = Examination(readings_of(step.left, step.right, step))
+    near = tuple(own for own in step.facts if _is_near(own, step))
+    if not seen.holding or step.is_cited or {*seen.holding.route.facts} <= {*near, *step.declared}:
+        return seen
     nearer = readings_of(step.left, step.right, replace(step, facts=near))
     if nearer[0].look.agrees:
         return Examination(nearer)
-    slip = (
-        slip_in(step, [own for own in nearer if not own.strangers], [], on_left=False)
-        if step.sign in EQUATING and any(not own.strangers for own in nearer)
-        else None
-    )
-    return Examination(readings, rival=slip if slip and not slip.is_copy else None)
+    failing = [own for own in nearer if not own.strangers]
+    if not failing or not step.is_equation:
+        return seen
+    slip = slip_in(step, failing, [], on_left=step.offer is Offer.LONE)
+    return replace(seen, slip=slip) if slip and not slip.is_copy else seen
+
+
+def _is_near(fact: Fact, step: Step) -> bool:
+    is_close = abs(step.display - fact.origin.display) < 2
+    return fact.is_custom or (is_close and not is_case(fact.left, fact.right))
 
 
 def examined(step: Step, readings: list[Reading]) -> Examination:
     """Of a step for which no reading was seen to hold."""
-    if step.sign not in EQUATING:
+    if not step.is_equation:
         return Examination(readings)
     values = [ReadSide({"": own.right}) for own in step.outcomes]
     peers = [
@@ -76,7 +80,7 @@ def examined(step: Step, readings: list[Reading]) -> Examination:
     return Examination(readings, slip_in(step, readings, peers), step.after in peers)
 
 
-def against_outcome(step: Step) -> Examination | None:
+def against_outcome(step: Step) -> Conflict | None:
     """A theorem is held to the last line of its proof."""
     for outcome in step.outcomes:
         stated = ReadSide({"": outcome.right}, tokens=outcome.origin.tokens)
@@ -85,6 +89,7 @@ def against_outcome(step: Step) -> Examination | None:
             step, left=stated, sign="=", offer=Offer.NAMING, before=None, facts=facts, earlier=()
         )
         readings = readings_of(stated, step.right, last)
-        if not readings[0].look.agrees and (slip := slip_in(last, readings, [], on_left=False)):
-            return Examination(readings, conflict=slip, outcome=outcome)
+        slip = None if readings[0].look.agrees else slip_in(last, readings, [], on_left=False)
+        if slip and not slip.failing.strangers and not (slip.is_copy and step.right.is_short):
+            return Conflict(slip, outcome)
     return None

@@ -9,8 +9,6 @@ from derivify.documents.questions.facts import Fact
 from derivify.language.claims import Claim
 from derivify.language.results import Counterexample, Result, Verdict
 
-SHARE = 1 / 15  # of the timeout, for each thing that is tried; a document has many lines
-
 
 @dataclass(frozen=True)
 class Judgement:
@@ -30,6 +28,10 @@ class Judgement:
         view = reading.look.view
         sorts = view.sorts.remarks if view else ()
         return cls(result, claim, tuple(reading.route.used), (*reading.remarks, *sorts, *remarks))
+
+    @classmethod
+    def plain(cls, verdict: Verdict, reason: str) -> Judgement:
+        return cls(Result(verdict, reason))
 
     @property
     def is_finding(self) -> bool:

@@ -6,25 +6,21 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from derivify.documents.answers.closed import Closed, closed_form, on_what_is_said, rounded
+from derivify.documents.answers import findings
+from derivify.documents.answers.budget import Budget
+from derivify.documents.answers.closed import Closed, Failure, closed_form, on_what_is_said, rounded
 from derivify.documents.answers.examining import (
-    EQUATING,
+    Conflict,
     Examination,
     against_outcome,
     examined,
     glanced,
 )
-from derivify.documents.answers.judgement import SHARE, Judgement
+from derivify.documents.answers.judgement import Judgement
 from derivify.documents.answers.routes import Reading
 from derivify.documents.answers.surveys import Survey
 from derivify.documents.answers.verifying import domain_of, faithful, held, surveyed, verified
-from derivify.documents.answers.weighing import (
-    Failure,
-    against_neighbours,
-    in_conflict,
-    too_narrow,
-    weighed,
-)
+from derivify.documents.answers.weighing import weighed
 from derivify.documents.questions.facts import is_name
 from derivify.documents.questions.question import DANGLING, Offer, Question, Step
 from derivify.language.claims import Claim
@@ -41,69 +37,61 @@ _FEW_VARIABLES, _MOST_SURVEYS = 4, 4
 
 def judged(question: Question, timeout: float) -> Plan[Judgement]:
     if (step := question.step) is None:
-        return Judgement(
-            Result(question.verdict, question.reason, suspect=question.reason == DANGLING)
-        )
-    clock = Clock(timeout)
+        is_suspect = question.reason == DANGLING
+        return Judgement(Result(question.verdict, question.reason, suspect=is_suspect))
+    budget = Budget(timeout)
     try:
-        judgement = yield from _of_step(step, clock, timeout)
+        judgement = yield from _of_step(step, budget)
     except InputError as error:
         if step.offer is Offer.STATED:
             raise InputError(error.cause, question.place) from None
-        return Judgement(Result(Verdict.UNDECIDED, error.cause))
+        return Judgement.plain(Verdict.UNDECIDED, error.cause)
     if step.outcomes and not judgement.is_finding:
-        found = yield from clock.run(partial(against_outcome, step), 2 * timeout * SHARE)
-        if isinstance(found, Examination):
-            conflict = yield from in_conflict(found, step, clock, timeout)
+        found = yield from budget.run(partial(against_outcome, step), 2)
+        if isinstance(found, Conflict):
+            conflict = yield from findings.of_conflict(found, step, budget)
             judgement = replace(judgement, conflict=conflict)
     return replace(judgement, remarks=(*step.remarks, *judgement.remarks))
 
 
-def _of_step(step: Step, clock: Clock, timeout: float) -> Plan[Judgement]:
-    seen = yield from clock.run(partial(glanced, step), 3 * timeout * SHARE)
+def _of_step(step: Step, budget: Budget) -> Plan[Judgement]:
+    seen = yield from budget.run(partial(glanced, step), 3)
     if isinstance(seen, Stopped):
-        return Judgement(clock.explained(seen, "it could not be read in time").result)
-    assert isinstance(seen, Examination)
+        return Judgement(budget.clock.explained(seen, "it could not be read in time").result)
     first = seen.readings[0]
     if step.offer is Offer.STATED and (closed := closed_form(first, step)):
-        return (yield from _as_stated(closed, step, clock))
-    if seen.rival is not None:
-        return (yield from against_neighbours(seen.rival, first, step, clock, timeout))
-    is_equation = step.sign in (*EQUATING, r"\sim", r"\approx")
-    if seen.holding and is_equation and not _needs_a_survey(first, step):
-        if judgement := (yield from held(first, step, clock, timeout)):
-            return judgement
+        return (yield from _as_stated(closed, step, budget.clock))
+    if seen.slip and (rival := (yield from findings.of_rival(seen.slip, first, step, budget))):
+        return rival
+    seems_to_hold = seen.holding is not None and not _is_inequality(step)
+    is_put_off = seems_to_hold and _needs_a_survey(first, step)
+    if seems_to_hold and not is_put_off and (found := (yield from held(first, step, budget))):
+        return found
     failures, unsettled = list[Failure](), None
     for closed in _closed_forms(seen.readings, step):
-        found = yield from surveyed(closed, clock, timeout)
-        if isinstance(found, Survey):
-            failures.append(Failure(closed, found))
-        elif found.result.holds:
-            return (yield from _on_what_is_said(found, closed, step, clock, timeout))
+        outcome = yield from surveyed(closed, budget)
+        if isinstance(outcome, Survey):
+            failures.append(Failure.of(closed, outcome))
+        elif outcome.result.holds:
+            return (yield from _on_what_is_said(outcome, closed, step, budget))
         else:
-            unsettled = unsettled or found
-    if seen.holding and is_equation:
-        judgement = (
-            yield from held(first, step, clock, timeout)
-            if _needs_a_survey(first, step) and not step.stated.conditions
-            else _nothing()
-        )
-        if judgement:
-            return judgement
-    if (
-        not failures
-        and not unsettled
-        and (judgement := (yield from _with_things(seen.readings, step, clock, timeout)))
-    ):
-        return judgement
-    if not seen.holding:
-        found = yield from clock.run(partial(examined, step, seen.readings), 4 * timeout * SHARE)
-        seen = found if isinstance(found, Examination) else seen
-    return (yield from weighed(step, seen, failures, unsettled, clock, timeout))
+            unsettled = unsettled or outcome
+    found = None
+    if is_put_off and not step.stated.conditions:
+        found = yield from held(first, step, budget)
+    if not (found or failures or unsettled):
+        found = yield from _with_things(seen.nearest, step, budget)
+    if found:
+        return found
+    closer = (
+        None if seen.holding else (yield from budget.run(partial(examined, step, seen.readings), 4))
+    )
+    seen = closer if isinstance(closer, Examination) else Examination(seen.readings)
+    return (yield from weighed(step, seen, failures, unsettled, budget))
 
 
-def _nothing() -> Plan[None]:
-    yield from ()
+def _is_inequality(step: Step) -> bool:
+    return not step.is_equation and step.sign not in (r"\sim", r"\approx")
 
 
 def _needs_a_survey(reading: Reading, step: Step) -> bool:
@@ -115,54 +103,47 @@ def _needs_a_survey(reading: Reading, step: Step) -> bool:
 
 
 def _closed_forms(readings: list[Reading], step: Step) -> Iterator[Closed]:
-    """Those that may hold, though no sketch has shown it."""
+    forms = (closed_form(reading, step) for reading in readings)
     found = dict[object, Closed]()
-    for reading in readings:
-        if (closed := closed_form(reading, step)) is None:
-            continue
-        is_bare = any(isinstance(side, Variable) for side in closed.inferred.sides)
-        is_small = len(closed.inferred.names) <= _FEW_VARIABLES and not closed.is_opaque
-        is_hidden = reading.look.agrees is not False or bool(
-            reading.look.view and reading.look.view.is_partial
-        )
-        if not reading.strangers or (
-            (is_small or (is_hidden and not closed.is_opaque)) and not is_bare
-        ):
-            if step.sign in (*EQUATING, r"\sim", r"\approx") or not closed.is_opaque:
-                found.setdefault(closed.inferred.sides, closed)
+    for closed in filter(None, forms):
+        if _may_hold(closed) and not (closed.is_opaque and _is_inequality(step)):
+            found.setdefault(closed.inferred.sides, closed)
     places = [own.last_place for own in (step.left, step.right) if own.last_place is not None]
     for closed in list(found.values())[:_MOST_SURVEYS]:
         yield closed
         yield from rounded(closed, max(places, default=None))
 
 
+def _may_hold(closed: Closed) -> bool:
+    """Though no sketch has shown it, and a symbol may stand on one side alone."""
+    look, inferred = closed.reading.look, closed.inferred
+    if not closed.reading.strangers:
+        return True
+    if closed.is_opaque or any(isinstance(side, Variable) for side in inferred.sides):
+        return False
+    is_hidden = look.agrees is not False or bool(look.view and look.view.is_partial)
+    return is_hidden or len(inferred.names) <= _FEW_VARIABLES
+
+
 def _on_what_is_said(
-    found: Judgement, closed: Closed, step: Step, clock: Clock, timeout: float
+    found: Judgement, closed: Closed, step: Step, budget: Budget
 ) -> Plan[Judgement]:
     """A line never holds on less than its own sentence claims."""
     if found.outside is None or (whole := on_what_is_said(closed, step.said)) is None:
         return found
-    again = yield from surveyed(whole, clock, timeout)
-    return too_narrow(found, again) if isinstance(again, Survey) else again
+    again = yield from surveyed(whole, budget)
+    return findings.of_narrow_domain(found, again) if isinstance(again, Survey) else again
 
 
-def _with_things(
-    readings: list[Reading], step: Step, clock: Clock, timeout: float
-) -> Plan[Judgement | None]:
+def _with_things(reading: Reading, step: Step, budget: Budget) -> Plan[Judgement | None]:
     """The engine knows inequalities, and laws of the calculus that no weighted sum obeys."""
-    relation = RELATIONS.get(step.sign, "=")
-    reading = min(readings, key=lambda own: len(own.strangers))
-    view, is_partial = faithful(reading), bool(reading.look.view and reading.look.view.is_partial)
-    is_open = relation in ("<", "<=", ">", ">=") and not any(map(is_name, reading.sides))
-    if (
-        view is None
-        or len(reading.strangers) > 1
-        or not (is_open or (is_partial and relation == "="))
-    ):
+    relation, view = RELATIONS.get(step.sign, "="), faithful(reading)
+    if view is None or len(reading.strangers) > 1:
         return None
-    found = yield from verified(
-        view, relation, domain_of(step), Clock(min(clock.left, timeout * SHARE))
-    )
+    is_order = relation in ("<", "<=", ">", ">=") and not any(map(is_name, reading.sides))
+    if not is_order and (relation != "=" or view is reading.look.view):
+        return None
+    found = yield from verified(view, relation, domain_of(step), budget.part())
     return Judgement.on(reading, *found) if found and found[0].holds else None
 
 

@@ -1,4 +1,4 @@
-"""The ways in which a step can be taken in its context, and the search for one on which it holds."""
+"""The ways to take a step in its context, and the search for one on which it holds."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from derivify.documents.questions.question import Offer, Step
 from derivify.documents.questions.sides import ReadSide
 from derivify.documents.sketches.finite import Sides, both, plain
 from derivify.documents.sketches.shapes import SIZE_LETTERS
+from derivify.documents.sketches.sorts import counted
 from derivify.documents.sketches.views import Look, looked_at
 from derivify.language.errors import InputError
 from derivify.language.terms import (
@@ -124,7 +125,7 @@ def _strangers(sides: Sides, route: Route) -> frozenset[str]:
 
 
 def readings_of(left: ReadSide, right: ReadSide, step: Step, in_full: bool = True) -> list[Reading]:
-    """One that holds, if the sketches show one. Or else those that come nearest, the plain first."""
+    """One that holds, if the sketches show one. Or else the plain one, and the nearest."""
     found: list[Reading] = []
     for sides, remarks in _conventions(left, right):
         for route in _starts(sides, step, in_full):
@@ -193,7 +194,8 @@ def _arguments(sides: Sides, step: Step) -> list[str]:
     shared = put_in(step.facts, sides[0]).free | sides[0].free
     head = step.head.args if isinstance(step.head, Apply) else ()
     named = [name for arg in head for name in sorted(arg.free) if name in shared & sides[1].free]
-    return named or sorted(sides[0].free & sides[1].free) or ["x"]
+    counts = set(counted(sides[0] - sides[1]))
+    return named or sorted(sides[0].free & sides[1].free - counts) or ["x"]
 
 
 def _is_imaginary(whole: Term, step: Step) -> bool:
@@ -209,10 +211,8 @@ def _is_imaginary(whole: Term, step: Step) -> bool:
             if head_of(part) == "pow"
             else ()
         )
-        if (
-            any(own.free & units for own in counts)
-            or (isinstance(part, Apply)
-            and all(isinstance(a, Variable) for a in part.args))
+        if any(own.free & units for own in counts) or (
+            isinstance(part, Apply) and all(isinstance(a, Variable) for a in part.args)
         ):
             return False
         if (

@@ -11,66 +11,65 @@ from derivify.documents.answers.routes import Reading, read, readings_of
 from derivify.documents.questions.facts import is_name
 from derivify.documents.questions.question import Offer, Step
 from derivify.documents.questions.sides import ReadSide
-from derivify.documents.sketches.finite import both
 from derivify.documents.sketches.views import looked_at
 from derivify.functions.vocabulary import unfold
 from derivify.language.errors import InputError
 from derivify.language.linear import shape
-from derivify.language.terms import Term
+from derivify.language.terms import Term, call, head_of, spliced
 from derivify.readers.latex import Unread
-from derivify.readers.latex.tokens import Tokens
+from derivify.readers.latex.antiderivatives import is_end
+from derivify.readers.latex.opaque import LAW
+from derivify.readers.latex.unknown_signs import UNREAD
 
-_MOST_ROUTES, _MOST_STRANGERS = 3, 2
-_WORK, _WORK_IF_ASTRAY = 14_000, 60_000  # tokens that are read again
+_MOST_STRANGERS, _SHORTEST_NAME = 2, 8
+_WORK = 14_000  # tokens that are read again; more, the likelier it is that the step is wrong
 
 
 @dataclass(frozen=True)
 class Slip:
-    """The `failing` reading becomes the `mended` one, if `edit[1]` is written for `edit[0]`.
-
-    It `is_confirmed` if the edit also makes the side agree with another that it is said to equal.
-    It `is_of_order` if it adds or drops a transpose, or swaps two factors. It `is_copy` if it only makes one side the same as the other.
-    """
+    """The `failing` reading becomes the `mended` one, if `edit[1]` is written for `edit[0]`."""
 
     failing: Reading
     mended: Reading
     edit: tuple[str, str]
-    is_of_order: bool
+    is_of_order: bool  # it adds or drops a transpose, or swaps two factors
     is_on_right: bool
-    is_confirmed: bool
-    is_copy: bool
+    is_confirmed: bool  # the side then also agrees with another that it is said to equal
+
+    @property
+    def strangers(self) -> frozenset[str]:
+        """One that is still on one side alone after the repair only cancels."""
+        return self.failing.strangers - self.mended.strangers
+
+    @property
+    def is_copy(self) -> bool:
+        """Whether the edit only makes one side the same as the other."""
+        mended, route = self.mended, self.mended.route
+        is_restated = is_name(mended.written[0]) or route.given or route.solves
+        left, right = mended.sides if is_restated else mended.written
+        if route.premise is not None:
+            return set(map(shape, route.premise)) == {shape(left), shape(right)}
+        return (
+            left == right if _has_matrices(mended) else shape(unfold(left)) == shape(unfold(right))
+        )
 
 
 def slip_in(
     step: Step, readings: list[Reading], peers: list[ReadSide], on_left: bool = True
 ) -> Slip | None:
     """`peers` are said to equal the right side; and they equal the left one, but not the right."""
-    may_be_strange = step.offer is Offer.ROW and not step.is_cited and on_left
-    usual = [
-        own
-        for own in readings
-        if own.written == readings[0].written and (own.look.agrees is False or own.look.misfit)
-    ]
-    near = sorted(
-        (
-            own
-            for own in usual
-            if len(own.strangers) <= _MOST_STRANGERS * (bool(peers) or may_be_strange)
-        ),
-        key=lambda own: len(own.strangers),
-    )
-    near = near[: _MOST_ROUTES if peers else 2]
-    slip = _first_slip(step, near, peers, True)
-    if (
-        slip is None
-        and near
-        and not near[0].strangers
-        and on_left
-        and not peers
-        and not (step.before and holds(step.before, step.left, step))
-    ):
-        return _first_slip(step, near, [], False)
-    return slip
+    usual = [own for own in readings if own.written == readings[0].written]
+    failing = [own for own in usual if _may_be_a_slip(own, step, bool(peers))]
+    near = sorted(failing, key=lambda own: len(own.strangers))[: 3 if peers else 2]
+    if not near:
+        return None
+    slip = _first_slip(step, near, bool(peers), is_on_right=True)
+    if slip or peers or near[0].strangers or not on_left:
+        return slip
+    is_name_alone = step.offer is Offer.NAMING and len(step.left.tokens) < _SHORTEST_NAME
+    if is_name_alone or (step.before and holds(step.before, step.left, step)):
+        return None
+    return _first_slip(step, near, False, is_on_right=False)
 
 
 def holds(left: ReadSide, right: ReadSide, step: Step) -> bool:
@@ -78,66 +77,77 @@ def holds(left: ReadSide, right: ReadSide, step: Step) -> bool:
     return readings_of(left, right, equation, in_full=False)[0].look.agrees is True
 
 
-def _first_slip(
-    step: Step, near: list[Reading], peers: list[ReadSide], is_on_right: bool
-) -> Slip | None:
+def _may_be_a_slip(reading: Reading, step: Step, has_peers: bool) -> bool:
+    """A row may have a wrong letter. A range or a law on one side alone calls for a fact."""
+    look, strangers = reading.look, reading.strangers
+    if not (look.agrees is False or look.misfit) or _is_flattened(reading):
+        return False
+    if has_peers or not strangers:
+        return len(strangers) <= _MOST_STRANGERS
+    lacks_its_fact = step.is_cited and not any(own in step.cited for own in reading.route.facts)
+    if lacks_its_fact or any(is_end(name) or name.startswith(LAW) for name in strangers):
+        return False
+    return step.offer is Offer.ROW and len(strangers) <= _MOST_STRANGERS
+
+
+def _first_slip(step: Step, near: list[Reading], has_peers: bool, is_on_right: bool) -> Slip | None:
     side, other = (step.right, step.left) if is_on_right else (step.left, step.right)
-    if not near or (not is_on_right and step.offer is Offer.NAMING and len(side.tokens) < 8):
-        return None
-    has_matrices = any(
-        own.look.misfit or (own.look.view and own.look.view.sorts.shapes) for own in near
-    )
-    work = _WORK_IF_ASTRAY if peers else _WORK
-    beyond = [token for own in near[0].route.facts for token in own.origin.tokens]
-    for edit, term in _edited(side, [*other.tokens, *beyond], has_matrices, work):
+    work = _WORK * (4 if has_peers else 1 if near[0].strangers else 2)
+    for edit, term in _edited(side, other, near, work):
+        sides = (other.term, term) if is_on_right else (term, other.term)
         for failing in near:
-            sides = (other.term, term) if is_on_right else (term, other.term)
+            route = failing.route
             with suppress(InputError):
-                route = failing.route
                 if not looked_at(route.sides(sides), step.lore, route.premise).agrees:
                     continue
                 if not _is_void(mended := read(sides, route, step), step):
-                    edits = edit.shown(side.tokens)
-                    return Slip(
-                        failing,
-                        mended,
-                        edits,
-                        edit.is_of_order(side.tokens),
-                        is_on_right,
-                        bool(peers),
-                        _is_copy(mended),
-                    )
+                    shown, is_of_order = edit.shown(side.tokens), edit.is_of_order(side.tokens)
+                    return Slip(failing, mended, shown, is_of_order, is_on_right, has_peers)
     return None
 
 
 def _edited(
-    side: ReadSide, neighbour: Tokens, has_matrices: bool, work: int
+    side: ReadSide, other: ReadSide, near: list[Reading], work: int
 ) -> Iterator[tuple[Edit, Term]]:
+    """The likeliest first. Where a symbol stands on one side alone, those that touch it."""
+    if not side.tokens or side.reader is None:
+        return
+    beyond = [token for own in near[0].route.facts for token in own.origin.tokens]
+    has_matrices = any(own.look.misfit or _has_matrices(own) for own in near)
+    edits = edits_of(side.tokens, [*other.tokens, *beyond], has_matrices)
+    letters = {name.partition("_")[0] for name in near[0].strangers}
+    edits.sort(key=lambda own: -len(letters & own.letters(side.tokens)))
     seen = {side.term}
-    for edit in (
-        edits_of(side.tokens, neighbour, has_matrices)[: work // (len(side.tokens) + 30)]
-        if side.tokens
-        else ()
-    ):
-        assert side.reader is not None
+    for edit in edits[: work // (len(side.tokens) + 30)]:
         with suppress(Unread):
             term = replace(side.reader, doubts=[], choices=[]).side(edit.applied(side.tokens))
-            if term not in seen:
+            if term not in seen and _is_local(edit, side, term):
                 seen.add(term)
                 yield edit, term
 
 
-def _is_copy(mended: Reading) -> bool:
-    is_restated = is_name(mended.written[0]) or mended.route.given or mended.route.solves
-    left, right = mended.sides if is_restated else mended.written
-    if (premise := mended.route.premise) is not None:
-        return {shape(own) for own in premise} == {shape(left), shape(right)}
-    has_order = mended.look.view is not None and mended.look.view.sorts.shapes
-    return left == right if has_order else len(set(map(shape, both(unfold, (left, right))))) == 1
+def _is_local(edit: Edit, side: ReadSide, term: Term) -> bool:
+    """It must not bring a term into the reach of a sum, nor change a part that was not read."""
+    before, after = (
+        {name for name in own.names if name.startswith(UNREAD)} for own in (side.term, term)
+    )
+    is_regrouped = len(spliced(term, "add")) < len(spliced(side.term, "add"))
+    return before == after and not (is_regrouped and not edit.has_signs(side.tokens))
+
+
+def _has_matrices(reading: Reading) -> bool:
+    return reading.look.view is not None and bool(reading.look.view.sorts.shapes)
+
+
+def _is_flattened(reading: Reading) -> bool:
+    """Whether its shapes fit only if what it transposes is a number."""
+    transposes = any(head_of(own) == "Transpose" for own in call("list", *reading.written).walk())
+    return transposes and reading.look.view is not None and not _has_matrices(reading)
 
 
 def _is_void(mended: Reading, step: Step) -> bool:
-    """Whether an equation that was to follow from another now holds on its own."""
-    if mended.route.given is None:
-        return False
-    return read(mended.written, replace(mended.route, given=None), step).look.agrees is True
+    """Also if an equation that was to follow from another now holds on its own."""
+    if _is_flattened(mended):
+        return True
+    alone = replace(mended.route, given=None)
+    return alone != mended.route and read(mended.written, alone, step).look.agrees is True

@@ -81,7 +81,9 @@ def surveyed(inferred: Inferred, relation: str) -> Survey:
         return formal
     analytic = _surveyed(inferred, relation)
     blind = not analytic.holding and not (analytic.witness and has_values(analytic.witness))
-    return formal if blind and formal.witness and has_values(formal.witness) else analytic
+    if formal.witness is None or not has_values(formal.witness):
+        return analytic
+    return formal if blind else replace(analytic, hopeless=analytic.hopeless or formal.hopeless)
 
 
 def _surveyed(inferred: Inferred, relation: str) -> Survey:

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from math import log10
 
+from derivify.documents.answers.budget import Budget
 from derivify.documents.answers.claims import as_far_as_it_goes, claim_of, without_functions
 from derivify.documents.answers.closed import Closed
-from derivify.documents.answers.judgement import SHARE, Judgement
+from derivify.documents.answers.judgement import Judgement
 from derivify.documents.answers.routes import Reading
 from derivify.documents.answers.surveys import Survey, has_values
 from derivify.documents.questions.question import Step
@@ -28,17 +28,8 @@ from derivify.running.workers import Stopped
 from derivify.search.counterexamples import glance, search
 
 _CHOICES = 8  # at which the sides must agree to be checked
-_JUMPS = (
-    "Piecewise",
-    "floor",
-    "ceiling",
-    "sign",
-    "Mod",
-    "Max",
-    "Min",
-    "KroneckerDelta",
-    "Heaviside",
-)
+_JUMPS = "Piecewise floor ceiling sign Mod Max Min KroneckerDelta Heaviside".split()
+_NO_VALUE = "it could not be evaluated"
 TERMWISE = "term by term, wherever its integrals, series and limits exist"
 
 
@@ -48,34 +39,27 @@ def domain_of(step: Step) -> Domain:
     return step.stated
 
 
-def held(reading: Reading, step: Step, clock: Clock, timeout: float) -> Plan[Judgement | None]:
+def held(reading: Reading, step: Step, budget: Budget) -> Plan[Judgement | None]:
     """Of a reading whose sketches agree. None if the engine finds that it fails."""
-    view = reading.look.view
+    view, stated = reading.look.view, domain_of(step)
     assert view is not None
-    remarks, stated = [TERMWISE] * view.is_partial, domain_of(step)
-    claim = yield from clock.run(partial(_surviving, view, stated), timeout * SHARE)
+    remarks = [TERMWISE] if view.is_partial else []
+    claim = yield from budget.run(partial(_surviving, view, stated))
     if claim is False:
         return None
-    why = "the engine has no such claim"
+    why = "no proof is known for a claim of this kind"
     if isinstance(claim, Claim):
-        tried = clock.explained(
-            (yield from clock.run(partial(_attempted, claim), timeout * SHARE / 2)),
-            "no proof was found in time",
-        )
+        attempt = yield from budget.run(partial(attempted, Job(claim)), 0.5)
+        tried = budget.clock.explained(attempt, "no proof was found in time")
         if tried.theorem is not None:
-            result = (yield from confirmed(Job(claim), tried, clock)).result
+            result = (yield from confirmed(Job(claim), tried, budget.clock)).result
             return Judgement.on(reading, result, claim, *remarks)
         why = tried.result.reason
-    checked = yield from clock.run(partial(_checked, view, stated, why), timeout * SHARE)
+    checked = yield from budget.run(partial(_checked, view, stated, why))
     if not isinstance(checked, tuple):
         return None
-    return Judgement.on(
-        reading, checked[0], claim if isinstance(claim, Claim) else checked[1], *remarks
-    )
-
-
-def _attempted(claim: Claim) -> Outcome:
-    return attempted(Job(claim))
+    result, shown = checked
+    return Judgement.on(reading, result, claim if isinstance(claim, Claim) else shown, *remarks)
 
 
 def _simplest(view: View) -> View:
@@ -107,45 +91,31 @@ def _checked(view: View, stated: Domain, why: str) -> tuple[Result, Claim] | Non
     return Result(Verdict.CHECKED, why, evidence=evidence), as_far_as_it_goes(view, "=", stated)
 
 
-def surveyed(closed: Closed, clock: Clock, timeout: float) -> Plan[Judgement | Survey]:
+def surveyed(closed: Closed, budget: Budget) -> Plan[Judgement | Survey]:
     """A judgement if it holds or cannot be told; and otherwise the survey in which it fails."""
 
-    def judgement(result: Result, claim: Claim | None) -> Judgement:
-        is_exact = closed.relation == "~" and claim and claim.relation == "=" and result.holds
-        return Judgement.on(
-            closed.reading,
-            result,
-            claim,
-            *closed.remarks,
-            *["as an exact equality"] * bool(is_exact),
-        )
+    def judgement(result: Result, claim: Claim | None = None) -> Judgement:
+        remarks = closed.remarks
+        if closed.relation == "~" and claim and claim.relation == "=" and result.holds:
+            remarks += ("as an exact equality",)
+        return Judgement.on(closed.reading, result, claim, *remarks)
 
-    survey = yield from clock.run(closed.survey, 3 * timeout * SHARE)
+    survey = yield from budget.run(closed.survey, 3)
     if isinstance(survey, Stopped):
-        return judgement(clock.explained(survey, "it could not be evaluated in time").result, None)
-    assert isinstance(survey, Survey)
-    if survey.untested is not None:  # it may yet have a proof
-        tried = yield from clock.run(partial(_attempted, survey.untested), timeout * SHARE / 2)
+        return judgement(budget.clock.explained(survey, f"{_NO_VALUE} in time").result)
+    if (claim := survey.untested) is not None:  # it may yet have a proof
+        tried = yield from budget.run(partial(attempted, Job(claim)), 0.5)
         if isinstance(tried, Outcome) and tried.result.holds:
-            return judgement(
-                (yield from confirmed(Job(survey.untested), tried, clock)).result, survey.untested
-            )
-        return judgement(
-            Result(Verdict.UNDECIDED, survey.reason or "it could not be evaluated"), survey.untested
-        )
+            return judgement((yield from confirmed(Job(claim), tried, budget.clock)).result, claim)
+        return judgement(Result(Verdict.UNDECIDED, survey.reason or _NO_VALUE), claim)
     failed = survey
     for claim in survey.holding:
-        result = (yield from verify(Job(claim), Clock(min(clock.left, timeout * SHARE)))).result
+        result = (yield from verify(Job(claim), budget.part())).result
         if result.counterexample is None:
-            return replace(
-                judgement(result, claim), outside=survey.witness if result.holds else None
-            )
+            outside = survey.witness if result.holds else None
+            return replace(judgement(result, claim), outside=outside)
         failed = Survey((), claim, result.counterexample)
-    return (
-        failed
-        if failed.failing
-        else judgement(Result(Verdict.UNDECIDED, "it could not be evaluated"), None)
-    )
+    return failed if failed.failing else judgement(Result(Verdict.UNDECIDED, _NO_VALUE))
 
 
 def faithful(reading: Reading) -> View | None:
@@ -169,18 +139,24 @@ def verified(
 
 
 def counterexample(view: View, stated: Domain) -> tuple[Counterexample, Claim] | None:
-    """With a value on each side. Every symbol is positive in it, if that can be."""
-    for claim in _claims(view, stated):
+    """With a value on each side. Every symbol is positive in it, if that can be.
+
+    The engine has no sequences of whole numbers, so its choice must happen to be one.
+    """
+    counts = view.sorts.integers & call("list", *view.sides).things
+    view = _simplest(view)
+    view = replace(view, sorts=replace(view.sorts, integers=view.sorts.integers - counts))
+    for all_positive in (True, False):
         with suppress(InputError):
+            claim = claim_of(view, "=", stated, all_positive)
             witness = glance(claim).counterexample
             if witness is None or not has_values(witness):
                 witness = search(claim, seconds=0.5).counterexample
-            if witness is not None and has_values(witness):
+            if witness is not None and has_values(witness) and _is_whole(witness, counts):
                 return witness, claim
     return None
 
 
-def _claims(view: View, stated: Domain) -> Iterator[Claim]:
-    for all_positive in (True, False):
-        with suppress(InputError):
-            yield claim_of(_simplest(view), "=", stated, all_positive)
+def _is_whole(witness: Counterexample, sequences: frozenset[str]) -> bool:
+    own = (str(value) for name, value in witness.at.items() if name.split("[")[0] in sequences)
+    return not any(set(text) & set("/.-") for text in own)

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 from derivify.documents.questions.facts import Fact, Origin, facts_of, is_name
-from derivify.documents.questions.sides import LAW, ReadSide
+from derivify.documents.questions.sides import LAW_OF, ReadSide
 from derivify.documents.source.statements import Chain
 from derivify.language.terms import Apply, Term
 from derivify.readers.latex.meaning import Interpreter
@@ -67,24 +68,18 @@ class ReadChain:
 
         The likeliest comes last.
         """
-        found = []
-        for run in self._runs():
-            for position, n in enumerate(run):
-                if not position or is_name(self.sides[n].term):
-                    others = (
-                        [*run[position + 1 : position + 2], run[-1]]
-                        if n != run[-1]
-                        else run[-2:-1] * (len(run) > 2)
-                    )
-                    for m in dict.fromkeys(others):
-                        found += reversed(
-                            list(
-                                facts_of(
-                                    self.sides[n].term, self.sides[m].term, self.origin(max(m, n))
-                                )
-                            )
-                        )
+        found = list[Fact]()
+        for n, m in (pair for run in self._runs() for pair in self._pairs(run)):
+            facts = facts_of(self.sides[n].term, self.sides[m].term, self.origin(max(m, n)))
+            found += reversed(list(facts))
         return found
+
+    def _pairs(self, run: list[int]) -> Iterator[tuple[int, int]]:
+        for n, following in pairwise(run):
+            if n == run[0] or is_name(self.sides[n].term):
+                yield from ((n, m) for m in dict.fromkeys((following, run[-1])))
+        if len(run) > 2 and is_name(self.sides[run[-1]].term):
+            yield run[-1], run[-2]
 
     @property
     def equation(self) -> Fact | None:
@@ -105,7 +100,7 @@ class ReadChain:
     def drawn(self) -> frozenset[str]:
         """The random variables that it gives a distribution."""
         head = self.sides[0].terms.get("")
-        if not isinstance(head, Apply) or head.unknown.name != LAW:
+        if not isinstance(head, Apply) or head.unknown.name != LAW_OF:
             return frozenset()
         (variable,) = head.args
-        return variable.things or variable.free if is_name(variable) else frozenset([LAW])
+        return variable.things or variable.free if is_name(variable) else frozenset([LAW_OF])

@@ -86,10 +86,11 @@ def is_case(left: Term, right: Term) -> bool:
 class Context:
     """A fact lasts through its own scope and the next, as from a theorem through its proof.
 
-    One from the start of a section lasts through that section.
+    One from the start of a section lasts through that section. A reference brings one back.
     """
 
     def __init__(self) -> None:
+        self._named: dict[str, list[Fact]] = {}  # by the labels and numbers of their equations
         self._clear()
 
     def _clear(self) -> None:
@@ -104,6 +105,13 @@ class Context:
 
     def learn(self, facts: Iterable[Fact]) -> None:
         self._facts = [*self._facts, *((fact, self._scope) for fact in facts)][-_MOST_FACTS:]
+
+    def name(self, labels: Iterable[str], facts: list[Fact]) -> None:
+        self._named |= dict.fromkeys(labels, facts)
+
+    def cited(self, labels: Iterable[str]) -> list[Fact]:
+        """The likeliest last."""
+        return [fact for label in labels for fact in self._named.get(label, ())]
 
     def note(self, equation: Fact) -> None:
         self.equations = [*self.equations[-_MOST_HINTS:], equation]
@@ -125,6 +133,8 @@ class Context:
                 text.strip() for text, _ in sentences[position + 1 : position + 3]
             ):
                 self._cases = []
+        known = {fact for fact, _ in self._facts}
+        self.learn(own for own in self.cited(passage.references) if own not in known)
 
     def _hear(self, said: Said) -> None:
         restricted = {name for hint in said.hints for own in hint.conditions for name in own.free}

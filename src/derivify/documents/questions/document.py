@@ -74,14 +74,17 @@ class _Document:
     def questions(self, position: int) -> Iterator[Question]:
         display, declared = self._displays[position], self._declared[position]
         self._context.read(display.before, self._symbols[position], position)
-        found = []
+        found = list[Question]()
         for chain in self._chains[position]:
-            found += (
-                self._of_chain(chain, self._surroundings(chain))
-                if chain.written.is_relation
-                else [self._of_expression(chain)]
-            )
+            if chain.written.is_relation:
+                found += self._of_chain(chain, self._surroundings(chain))
+            else:
+                found.append(self._of_expression(chain))
         yield from found
+        facts = [fact for chain in self._chains[position] for fact in chain.facts]
+        for row in display.rows:
+            own = [fact for fact in facts if fact.origin.label == row.number]
+            self._context.name(filter(None, (row.number, *row.labels)), own)
         # Nothing is dropped: each number that no step has taken gets a line of its own.
         taken = {"", *(question.label for question in found)} if found else set()
         for number, row in {row.number: row for row in display.rows or [Row([])]}.items():
@@ -140,6 +143,7 @@ class _Document:
             self._declared[position],
             setting.hedges(chain.written.remarks),
             self._last,
+            display.before.references,
         )
 
     def _of_expression(self, chain: ReadChain) -> Question:

@@ -141,11 +141,7 @@ def _put_in(fact: Fact, term: Term) -> Term:
     if (found := _matched(left, term, fact.parameters, {})) is not None:
         return substitute(fact.right, {name: _put_in(fact, own) for name, own in found.items()})
     if isinstance(term, Binder) and left == Variable(term.variable):
-        return (
-            term
-            if term.args[1] == left
-            else replace(term, args=(_put_in(fact, term.args[0]), _put_in(fact, term.args[1])))
-        )
+        return replace(term, args=(_put_in(fact, term.args[0]), _put_in(fact, term.args[1])))
     if isinstance(term, Call) and term.head in ("add", "mul"):
         return flattened(term.head, list(_operands(fact, term)))
     return term.map(lambda child: _put_in(fact, child))

@@ -10,7 +10,7 @@ from derivify.readers.latex.opaque import MOMENTS, is_capital
 
 
 def lore_of(chains: Sequence[Sequence[Term]]) -> Lore:
-    """A matrix that is inverted or makes a quadratic form, and is never transposed, is symmetric."""
+    """A matrix that makes a quadratic form, and is never transposed, may be symmetric."""
     parts = list(call("list", *(term for chain in chains for term in chain)).walk())
     transposed = {
         name for own in parts if head_of(own) == "Transpose" for name in _names(own.children[0])

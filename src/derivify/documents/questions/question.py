@@ -12,6 +12,7 @@ from derivify.language.claims import Domain
 from derivify.language.errors import Place
 from derivify.language.results import Verdict
 from derivify.language.terms import Term
+from derivify.readers.latex.relations import EQUALITIES
 
 DANGLING = "its right side ends in a sign, so a term may be lost"
 
@@ -56,10 +57,19 @@ class Step:
     remarks: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
     is_cited: bool = False  # whether it names the equation that it uses
+    cited: tuple[Fact, ...] = ()  # there, or in the text before it
     opens_row: bool = False
     is_implied: bool = False
     is_hedged: bool = False
     has_independence: bool = False
+
+    @property
+    def is_equation(self) -> bool:
+        return self.sign in (*EQUALITIES, r"\propto")
+
+    def is_far(self, fact: Fact) -> bool:
+        """Whether so much has come since the fact that its symbols may have a new meaning."""
+        return self.display - fact.origin.display > 1 and fact not in self.cited
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,13 @@ from derivify.documents.source.statements import Chain, Side
 from derivify.language.terms import ONE, Apply, Call, Term, Variable, call
 from derivify.readers.latex import Unread
 from derivify.readers.latex.meaning import Interpreter
+from derivify.readers.latex.opaque import LAW
 from derivify.readers.latex.relations import split
 from derivify.readers.latex.tokens import Token, written
 
-LAW = "law_of"
+LAW_OF = f"{LAW}_of"
+ROUNDED = "its decimals may be rounded"
+_SHORT = 14  # parts of a term
 _DECIMAL = re.compile(r"-?\d*\.(\d{1,99})(?:\\cdot10\^\{(-?\d{1,3})\})?")
 
 
@@ -35,12 +38,17 @@ class ReadSide:
     def term(self) -> Term:
         return self.terms[""]
 
+    @property
+    def is_short(self) -> bool:
+        """So short that one edit can make it anything."""
+        return self.term.length < _SHORT
+
 
 def sides_of(reader: Interpreter, chain: Chain) -> list[ReadSide]:
     """In a congruence, every side stands for its remainder; but for a symbol that it defines."""
     sides = [read_side(reader, side) for side in chain.sides]
     if is_drawn(chain, sides):
-        law = reader.symbols.apply(LAW, sides[0].term)
+        law = reader.symbols.apply(LAW_OF, sides[0].term)
         return [replace(sides[0], terms={"": law}, tokens=()), *sides[1:]]
     if not any(side.relation and side.relation.text == r"\equiv" for side in chain.sides):
         return sides
@@ -99,7 +107,7 @@ def read_side(reader: Interpreter, side: Side) -> ReadSide:
         with suppress(Unread):
             terms[convention] = under(convention)[0]
     decimal = _DECIMAL.fullmatch(text)
-    doubts += ["its decimals may be rounded"] * bool(re.search(r"\.\d", text) and not decimal)
+    doubts += [ROUNDED] * bool(re.search(r"\.\d", text) and not decimal)
     last_place = fmpq(10) ** (int(decimal[2] or 0) - len(decimal[1])) if decimal else None
     if re.fullmatch(r"-?[1-9]\d+", text):  # as in 1000/3 = 333
         last_place = fmpq(1)

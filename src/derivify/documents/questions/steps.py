@@ -38,6 +38,7 @@ class Surroundings:
     declared: Declarations
     is_hedged: bool
     previous: ReadChain | None
+    references: list[str]
 
 
 def step_of(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) -> Step:
@@ -57,7 +58,7 @@ def step_of(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) 
         for own in (*around.tail.facts, *around.ahead)
         if head is None or put_in([own], head) == head or not is_name(head)
     ]
-    cited = [own for own in context.facts if _is_cited(own, chain.written.sides[index].cites)]
+    cited = context.cited(chain.written.sides[index].cites)[::-1]
     known = [*given, *cited, *ahead[: len(around.tail.facts)], *context.facts, *ahead]
     facts = relevant(
         (own for own in known if atoms(own.left).isdisjoint(directed.kinds) or own.left.things),
@@ -109,6 +110,7 @@ def step_of(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) 
             *_doubts(chain, left.term - right.term, context),
         ),
         is_cited=bool(chain.written.sides[index].cites),
+        cited=(*cited, *context.cited(around.references)),
         opens_row=any(side.opens_row for side in chain.written.sides),
         is_implied=chain.written.is_implied,
         is_hedged=around.is_hedged,
@@ -131,10 +133,6 @@ def _has_chance(chain: ReadChain, around: Surroundings) -> bool:
     return usage.has_means or bool(
         around.context.randoms or usage.called["p"] or usage.called["Pr"]
     )
-
-
-def _is_cited(fact: Fact, cites: list[str]) -> bool:
-    return bool(fact.origin.label) and fact.origin.label in cites
 
 
 def _closed(definitions: list[Fact]) -> list[Fact]:
@@ -185,10 +183,9 @@ def _earlier(chain: ReadChain, around: Surroundings) -> Iterator[Fact]:
             for own in parts
             if isinstance(own, Apply) and isinstance(head, Apply) and own.unknown == head.unknown
         ]
-        is_law = (
-            len(uses) > 1
-            or (any(isinstance(own, Binder) and own.body in uses for own in equation.left.walk())
-            and not is_name(equation.left))
+        is_law = len(uses) > 1 or (
+            any(isinstance(own, Binder) and own.body in uses for own in equation.left.walk())
+            and not is_name(equation.left)
         )
         if (is_last and chain.display - equation.origin.display < 2) or is_law:
             yield equation

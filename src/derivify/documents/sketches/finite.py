@@ -111,6 +111,11 @@ def applications(
         yield from applications(child, inner)
 
 
+def is_function(term: Apply) -> bool:
+    """Or else it is a member of a sequence."""
+    return isinstance(term.unknown, Arbitrary) and term.unknown.sort == "function"
+
+
 def name_of(term: Term) -> str:
     text = show(term).replace("**", " to ").replace("-", " minus ").replace("+", " plus ")
     return "_".join(filter(None, function_name(text.replace("/", " over ") + "?").split("_")))

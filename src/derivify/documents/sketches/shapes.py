@@ -274,7 +274,7 @@ class _Solver:
                 self._join(runs[-1][1], size[0])
                 size = runs.pop()[0], size[1]
             runs += [] if all(map(self._is_one, size)) else [size]
-        for (_, columns), (rows, _) in zip(runs, runs[1:], strict=False):
+        for (_, columns), (rows, _) in pairwise(runs):
             self._join(columns, rows)
         return (runs[0][0], runs[-1][1]) if runs else None
 

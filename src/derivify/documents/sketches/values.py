@@ -95,8 +95,8 @@ class Sketch:
                 return self._bound(term, bound, seen)
             case Call(head) if head in MOMENTS:
                 return self._moment(term, bound)
-            case Call("Piecewise", args):
-                cases = zip(args[::2], args[1::2], strict=True)
+            case Call("Piecewise", pieces):
+                cases = zip(pieces[::2], pieces[1::2], strict=True)
                 case = next((own for own, test in cases if self._holds(test, bound, seen)), None)
                 if case is None:
                     raise NoValue
@@ -175,7 +175,7 @@ class Sketch:
         if len(indices) < 2 and call("list", *term.args).free - bound.keys() and not bound:
             raise NoValue
         parts = [at(acb(k)) for k in indices]
-        return _product(parts) if term.head == "Product" else reduce(_add, parts, acb(0))
+        return _product(parts) if term.head == "Product" else reduce(_add, [acb(0), *parts])
 
     def _moment(self, term: Call, bound: Bindings) -> Value:
         bodies = operands(term)
@@ -310,7 +310,7 @@ def _identity(size: int) -> acb_mat:
 def _add(a: Value, b: Value) -> Value:
     """Beside a matrix, a number is 0 or a multiple of a bare I."""
     if isinstance(a, acb_mat) == isinstance(b, acb_mat):
-        return a + b  # type: ignore[operator]
+        return a + b
     matrix, number = (a, _number(b)) if isinstance(a, acb_mat) else (b, a)
     assert isinstance(matrix, acb_mat)
     return matrix if number.is_zero() else matrix + _identity(matrix.nrows()) * number
@@ -354,19 +354,21 @@ def _slope(function: Callable[[Value], Value], x: Value, order: int) -> Value:
     if isinstance(x, acb_mat):
         if order != 1:
             raise OutOfSight
-        size = x.nrows(), x.ncols()
-        units = [
-            acb_mat(*size, [int(j == k) for j in range(len(x.entries()))])
-            for k in range(len(x.entries()))
-        ]
-        return acb_mat(
-            *size,
-            [_number(_slope(lambda t, u=unit: function(x + u * t), acb(0), 1)) for unit in units],
-        )  # type: ignore[misc]
+        return _gradient(function, x)
     if not 0 <= order <= _HIGHEST_ORDER:
         raise NoValue
-    parts = (
+    parts: list[Value] = [
         function(x + _STEP * (order - 2 * j)) * ((-1) ** j * comb(order, j))
         for j in range(order + 1)
-    )
-    return reduce(_add, parts) * (2 * _STEP) ** -order
+    ]
+    return _product([reduce(_add, parts), (2 * _STEP) ** -order])
+
+
+def _gradient(function: Callable[[Value], Value], x: acb_mat) -> acb_mat:
+    size, places = (x.nrows(), x.ncols()), range(len(x.entries()))
+
+    def by_entry(k: int) -> acb:
+        unit = acb_mat(*size, [int(j == k) for j in places])
+        return _number(_slope(lambda t: function(x + unit * t), acb(0), 1))
+
+    return acb_mat(*size, list(map(by_entry, places)))

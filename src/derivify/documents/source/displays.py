@@ -40,6 +40,7 @@ class Passage:
 
     parts: list[str] = field(default_factory=list)
     inline: list[list[Token]] = field(default_factory=list)
+    references: list[str] = field(default_factory=list)  # the labels named in its last section
 
     @property
     def text(self) -> str:
@@ -124,10 +125,13 @@ class _Scanner:
         if _NOT_TEXT.fullmatch(name) and text[1] == "b":
             cursor.until(text.replace("begin", "end", 1))
         elif _REFERENCES.fullmatch(text):
-            cursor.accept("*"), cursor.optional(), cursor.argument()
+            cursor.accept("*"), cursor.optional()
+            names = written(cursor.argument()).split(",")
+            self._passage.references += names if text.endswith("ref") else []
         elif text == r"\\" and cursor.peek(skip_spaces=False) == "[":
             cursor.optional()
         if text in _SECTIONS:
+            self._passage.references.clear()
             return SECTION
         if text in _SCOPES or (name and not _NO_SCOPE.search(name)):
             return SCOPE

@@ -1,7 +1,8 @@
-"""Function names that an author typed with no backslash, as in ln(1 - x) and sin x."""
+"""Names that an author typed with no backslash, as in ln(1 - x), sin x and lambda."""
 
 import re
 
+from derivify.language.markup import GREEK
 from derivify.readers.latex.commands import REFERENCES, TEXTS
 from derivify.readers.latex.tokens import Cursor, Token, Tokens
 
@@ -32,7 +33,10 @@ def _is_letter(text: str) -> bool:
 
 
 def _respelt(letters: list[Token], upcoming: str) -> list[Token]:
-    run = _RUN.fullmatch("".join(token.text for token in letters))
+    word = "".join(token.text for token in letters)
+    if word in GREEK and len(word) > 3:  # pi and eta may be products
+        return [letters[0]._replace(text=f"\\{word}")]
+    run = _RUN.fullmatch(word)
     if run is None or (not run["argument"] and upcoming in _STARTS_NO_OPERAND):
         return letters
     if run["factor"] and upcoming not in ("(", r"\left") and len(run["name"]) < 3:

@@ -40,7 +40,7 @@ from derivify.readers.latex.symbols import Symbols, Usage, is_argument_list, is_
 from derivify.readers.latex.tokens import Tokens
 from derivify.readers.latex.unknown_signs import MEAN, PREFIX, respelt, unread_name, word_for
 
-ENTRY = "entry_of"
+ENTRY, LAW = "entry_of", "law"
 MOMENTS = ("Expectation", "Variance", "Covariance")
 _MOMENTS = {
     **dict.fromkeys(("E", "E_bb", "E_bf", "E_sf", MEAN), "Expectation"),
@@ -49,6 +49,7 @@ _MOMENTS = {
 }
 _OF_MATRICES = {"det": "Determinant", **dict.fromkeys(("tr", "Tr", "trace"), "Trace")}
 _INDICATORS = ("one_bb", "one_bf", "I_bb", "I", "chi")
+_NO_VARIABLES = {"d", "partial", "e", "pi"}
 _CHANCES = ("P_bb", "Prob")
 _CAPITALS = frozenset("Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega".split())
 
@@ -109,14 +110,12 @@ class Lenient(Interpreter):
         try:
             return self._known(factors, later)
         except (Unread, InputError):
-            if (
-                row[0].kind in ("nothing", "bracket")
-                and not row[0].postfix
-                and len(row) == 1
-                and not row[0].parts[0].separators
-            ):
+            is_bare = len(row) == 1 and row[0].kind in ("nothing", "bracket") and not row[0].postfix
+            if is_bare and not any(own.separators for own in row[0].parts):
                 raise
-        later.clear(), later.extend(terms), factors.clear()  # type: ignore[func-returns-value]
+        later.clear()
+        later.extend(terms)
+        factors.clear()
         del self.doubts[doubts:]
         is_called = row[0].kind == "letter" and len(row) > 1 and is_argument_list(row[1])
         count = (
@@ -128,12 +127,7 @@ class Lenient(Interpreter):
         return self._opaque(List.of(*row[:count]))
 
     def _opaque(self, part: List) -> Term:
-        letters = {own.text for own in part.walk() if own.kind == "letter"} - {
-            "d",
-            "partial",
-            "e",
-            "pi",
-        }
+        letters = {own.text for own in part.walk() if own.kind == "letter"} - _NO_VARIABLES
         letters |= {t.text for own in part.walk() for t in own.tokens if t.text.isalpha()}
         plain = sorted(own for own in letters if not own.endswith(PREFIX))
         return self.symbols.apply(unread_name(*part.texts()), *map(Variable, plain))
@@ -287,7 +281,7 @@ class Lenient(Interpreter):
         return tuple(factors.popleft() for _ in range(next(ends, len(factors))))
 
     def _moment(self, head: str, letter: Factor, bracket: Factor) -> Term:
-        """Under a subscript, its last argument names the distribution. A conditional one is opaque."""
+        """With a subscript, its last argument names the law. A conditional one is opaque."""
         (inside,), below = bracket.parts, letter.script("_")
         if set(inside.separators) - {","}:
             term = self._call(head, [], bracket)
@@ -296,7 +290,7 @@ class Lenient(Interpreter):
             args *= 2 if head == "Covariance" and len(args) == 1 else 1
             if len(args) != 1 + (head == "Covariance"):
                 raise Unread(f"{head} is given {len(args)} arguments")
-            law = [Variable(word_for("law", *below.texts()))] if below else []
+            law = [Variable(word_for(LAW, *below.texts()))] if below else []
             if (
                 bracket.script("^")
                 and bracket.text == "("
@@ -338,6 +332,7 @@ class Lenient(Interpreter):
         signs, stem = bracket.parts[0].separators, name.rstrip("'")
         if set(signs) - {",", ";"}:
             words = ("and" if own in ",;" else own for own in signs)
+            name = "Pr" if name == "P" and events.is_event(bracket.parts[0]) else name
             return self.symbols.apply(word_for(name, *words), *indices, *self._arguments(bracket))
         if stem != name and not signs:
             (at,) = self._arguments(bracket)
@@ -365,10 +360,11 @@ class Lenient(Interpreter):
         if raised is not None and term != call("E") and (sign := self._transposes(raised)):
             inner = self._finished(term, factor.without("^"))
             return call("Transpose", call("Inverse", inner) if sign < 0 else inner)
-        if [mark for mark, _ in factor.postfix] == ["^"] and raised and raised.items == _MINUS_ONE:
-            if any(is_capital(name) or is_bold(name) for name in term.names):
-                return call("Inverse", term)
-        if factor.kind == "bracket" and [mark for mark, _ in factor.postfix] == ["'"]:
+        marks = [mark for mark, _ in factor.postfix]
+        may_be_matrix = any(is_capital(name) or is_bold(name) for name in term.names)
+        if marks == ["^"] and raised and raised.items == _MINUS_ONE and may_be_matrix:
+            return call("Inverse", term)
+        if factor.kind == "bracket" and marks == ["'"]:
             if any(map(is_bold, term.free)) or self.symbols.usage.has_matrices:
                 return call("Transpose", term)
             if len(term.free) == 1 or "x" in term.free:

@@ -36,8 +36,8 @@ def derivative(
     if not operand:
         raise Unread("a derivative has nothing to work on")
     term = reader.one(List.of(*operand))
-    for by, order in steps:
-        term = _by(term, by, order)
+    for by, times in steps:
+        term = _by(term, by, times)
     return term
 
 

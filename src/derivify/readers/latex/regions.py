@@ -37,11 +37,8 @@ def with_limits(reader: Interpreter, operator: Factor, operand: Sequence[Factor]
     indices = [own for own in letters[:count] if own is not None and own.kind == "letter"]
     signs = below.separators[count - 1 :]
     is_known = signs == (r"\in",) and letters[-1] is not None and letters[-1].text == "Z_bb"
-    is_range = (
-        (len(signs) == 1
-        and signs[0] in ("=", "|", ">", r"\ge"))
-        or (set(signs) <= {"<", r"\le"}
-        and len(signs) > 1)
+    is_range = (len(signs) == 1 and signs[0] in ("=", "|", ">", r"\ge")) or (
+        set(signs) <= {"<", r"\le"} and len(signs) > 1
     )
     if len(indices) < count or is_known or (signs and (is_range or above)):
         return [operator]

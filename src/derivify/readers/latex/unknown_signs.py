@@ -43,7 +43,7 @@ def unread_name(*texts: str) -> str:
 
 
 def respelt(tokens: Tokens) -> list[Token]:
-    """Of tokens from which the layout is gone. Raises Unread if a side as a whole makes no sense."""
+    """Of tokens with no layout. Raises Unread if the side as a whole makes no sense."""
     found = _respelt(split(tokens, ":")[-1])  # what comes before a colon is a title
     return found if _parses(found) else _with_opaque_groups(found)
 
