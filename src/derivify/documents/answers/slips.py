@@ -82,6 +82,8 @@ def _may_be_a_slip(reading: Reading, step: Step, has_peers: bool) -> bool:
     look, strangers = reading.look, reading.strangers
     if not (look.agrees is False or look.misfit) or _is_flattened(reading):
         return False
+    if _has(reading, "Limit") and not has_peers:  # a sketch does not go to the limit
+        return False
     if has_peers or not strangers:
         return len(strangers) <= _MOST_STRANGERS
     lacks_its_fact = step.is_cited and not any(own in step.cited for own in reading.route.facts)
@@ -135,14 +137,19 @@ def _is_local(edit: Edit, side: ReadSide, term: Term) -> bool:
     return before == after and not (is_regrouped and not edit.has_signs(side.tokens))
 
 
+def _has(reading: Reading, head: str) -> bool:
+    return any(head_of(own) == head for own in call("list", *reading.written).walk())
+
+
 def _has_matrices(reading: Reading) -> bool:
     return reading.look.view is not None and bool(reading.look.view.sorts.shapes)
 
 
 def _is_flattened(reading: Reading) -> bool:
     """Whether its shapes fit only if what it transposes is a number."""
-    transposes = any(head_of(own) == "Transpose" for own in call("list", *reading.written).walk())
-    return transposes and reading.look.view is not None and not _has_matrices(reading)
+    return (
+        _has(reading, "Transpose") and reading.look.view is not None and not _has_matrices(reading)
+    )
 
 
 def _is_void(mended: Reading, step: Step) -> bool:

@@ -7,7 +7,7 @@ other letter is a number, unless its use makes it a column.
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
-from itertools import count
+from itertools import count, pairwise
 
 from derivify.documents.sketches.finite import Sides
 from derivify.language.terms import (
