@@ -50,12 +50,13 @@ class Failure:
     claim: Claim
     witness: Counterexample
     is_hopeless: bool
+    is_patchy: bool
 
     @classmethod
     def of(cls, closed: Closed, survey: Survey) -> Failure:
         assert survey.failing is not None
         assert survey.witness is not None
-        return cls(closed, survey.failing, survey.witness, survey.hopeless)
+        return cls(closed, survey.failing, survey.witness, survey.hopeless, survey.patchy)
 
     @property
     def is_real(self) -> bool:

@@ -127,5 +127,7 @@ def _doubts(failure: Failure, step: Step, is_slip: bool) -> Iterator[str]:
         yield doubts.HEDGED
     if failure.claim.relation != "=" and failure.closed.inferred.names:
         yield "it is no equation"
+    if failure.is_patchy:
+        yield "at some values it could not be evaluated"
     if reading.route.solves:
         yield doubts.NO_SEQUEL

@@ -60,6 +60,7 @@ class Survey:
     failing: Claim | None = None
     witness: Counterexample | None = None
     hopeless: bool = False
+    patchy: bool = False  # most points near 0, where a series converges best, had no value
     untested: Claim | None = None
     reason: str = ""
 
@@ -83,7 +84,9 @@ def surveyed(inferred: Inferred, relation: str) -> Survey:
     blind = not analytic.holding and not (analytic.witness and has_values(analytic.witness))
     if formal.witness is None or not has_values(formal.witness):
         return analytic
-    return formal if blind else replace(analytic, hopeless=analytic.hopeless or formal.hopeless)
+    if blind:
+        return formal
+    return replace(analytic, hopeless=True, patchy=False) if formal.hopeless else analytic
 
 
 def _surveyed(inferred: Inferred, relation: str) -> Survey:
@@ -101,15 +104,11 @@ def _surveyed(inferred: Inferred, relation: str) -> Survey:
             return Survey(holding, witness=next(iter(widest.differing), None))
     domains = (*inferred.ordinary(), *inferred.generic(), next(inferred.candidates()))
     tried = list(surveyor.tallies(domains))
-    hopeless = never_agrees and all(
-        t.unknown <= len(t.differing) + len(t.undefined) for t in generic[:1]
-    )
-    for claim, tally in tried:
-        if tally.differing:
-            return Survey((), pruned(claim), tally.differing[0], hopeless)
-    for claim, tally in tried:
-        if tally.undefined:
-            return Survey((), pruned(claim), tally.undefined[0], hopeless)
+    patchy = any(t.unknown > len(t.differing) + len(t.undefined) for t in generic[:1])
+    witnesses = [(claim, own) for claim, tally in tried for own in tally.differing]
+    witnesses += [(claim, own) for claim, tally in tried for own in tally.undefined]
+    for claim, witness in witnesses:
+        return Survey((), pruned(claim), witness, never_agrees, patchy)
     return Survey()
 
 
