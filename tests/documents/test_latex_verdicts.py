@@ -10,23 +10,12 @@ from derivify import InputError, prove
 from derivify.authoring.loading import chains_of
 from derivify.derivations import paper
 from derivify.documents.checking import check_document, read_document
-from derivify.documents.questions.question import Reading
+from derivify.documents.questions.facts import put_in
 from derivify.evaluation.evaluator import Evaluator
 from derivify.functions import values
 from derivify.functions.vocabulary import unfold
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-
-
-@pytest.fixture
-def check(tmp_path):
-    def findings(text, directives=None):
-        (tmp_path / "main.tex").write_text(text)
-        if directives is not None:
-            (tmp_path / "main.derivify").write_text(directives)
-        return [own.printed for own in check_document(tmp_path / "main.tex", None, 90)[0].lines]
-
-    return findings
 
 
 @pytest.mark.parametrize(
@@ -49,7 +38,7 @@ def check(tmp_path):
         (r"\[ \int 2x\,dx = x^2 + C \] \[ \int \cos x\,dx = -\sin x + C \]", "proved refuted"),
         (r"\[ \int_1^2 2x\,dx = \left[x^2\right]_1^2 = 3 \]", "proved proved"),
         (r"For $a, b > 0$, \[ \sqrt{ab} \ge \frac{a + b}{2} \]", "undecided"),
-        (r"\begin{align} 2x &= 12 \\ x &= 5 \end{align}", "definition definition"),
+        (r"\begin{align} 2x &= 12 \\ x &= 5 \end{align}", "definition undecided"),
     ],
 )
 def test_an_error_is_pinned_to_its_step(check, text, verdicts):
@@ -115,7 +104,7 @@ def test_comments_and_a_side_file_have_one_syntax(check):
 
 def test_the_command_reads_like_a_linter(cli, tmp_path):
     path = EXAMPLES / "planted_slip.tex"
-    done = cli("check", path, "--out", tmp_path)
+    done = cli("check", path, "--verbose", "--out", tmp_path)
     assert done.returncode == 1
     assert f"{path}:9: (3) refuted at n = 1: 1/2 against 5/2" in done.stdout.splitlines()
     steps = json.loads((tmp_path / "results.json").read_text())["steps"]
@@ -140,6 +129,7 @@ def test_the_paper_with_its_side_file(shared):
     assert list(by_label) == [str(n) for n in range(1, 82)]
     assert sum(result.verdict != "unread" for result in by_label.values()) >= 70
     assert [label for label, result in by_label.items() if result.verdict == "refuted"] == [
+        "14",
         "15",
         "35",
     ]
@@ -147,9 +137,8 @@ def test_the_paper_with_its_side_file(shared):
     assert str(by_label["15"].counterexample) == "at N = 3, left 1/4, right 1/6"
 
 
-def test_what_is_read_agrees_with_the_transcription(shared, tmp_path, monkeypatch):
+def test_what_is_read_agrees_with_the_transcription(shared, tmp_path):
     """Each right side that has a value, at one point, by the reader and by derivations/."""
-    monkeypatch.setattr(Reading, "may_be_an_identity", True)  # or a definition keeps no reading
     side = tmp_path / "all.derivify"
     side.write_text((EXAMPLES / "koca_akan.derivify").read_text() + SPELT_OUT)
     numbers = "N=7 x=4 H=2 L=3 i=3 a=5 z=2 n=4 n_l=5 n_r=2 f=1/3 q=1/5 nome=1/5"
@@ -161,7 +150,8 @@ def test_what_is_read_agrees_with_the_transcription(shared, tmp_path, monkeypatc
     compared = []
     for question in read_document(shared / "paper.tex", side)[0]:
         if question.label in COMPARED:
-            sides = question.readings[0].inferred.sides[1], transcribed[question.label].claim.right
+            right = put_in(question.step.declared, question.step.right.term)
+            sides = right, transcribed[question.label].claim.right
             with values.precision(128):
                 read, typed = (values.ball(Evaluator().value(unfold(s), point)) for s in sides)
             assert read.overlaps(typed), question.label
@@ -174,8 +164,8 @@ COMPARED = "1 7 8 10 11 12 14 15 17 18 19 20 21 22 26 27 28 30 34 35 36 38 39 40
 COMPARED += "77 78 79 80 81".split()
 SPELT_OUT = r"""
 1-81: identity
+28, 34, 35: define q = exp(-2*H**2/N)
 8-15: define n = ceiling(N/2)
-34: define q = exp(-2*H**2/N)
 38, 44: define x' = x
 38, 44: define xi = ceiling(x/2) - 1
 38, 44: define xi' = Mod(x + 1, 2)

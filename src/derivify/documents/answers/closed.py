@@ -10,7 +10,7 @@ from functools import lru_cache
 from flint import fmpq
 
 from derivify.documents.answers.routes import Reading
-from derivify.documents.answers.surveys import Survey, surveyed
+from derivify.documents.answers.surveys import Survey, is_real, surveyed
 from derivify.documents.questions.context import latest
 from derivify.documents.questions.domains import Inferred
 from derivify.documents.questions.facts import put_in
@@ -60,9 +60,7 @@ class Failure:
 
     @property
     def is_real(self) -> bool:
-        """Or complex as it is written. Otherwise another branch may be meant."""
-        is_complex = call("I") in (self.claim.left - self.claim.right).walk()
-        return is_complex or "I" not in self.witness.left + self.witness.right
+        return is_real(self.claim, self.witness)
 
 
 def closed_form(reading: Reading, step: Step) -> Closed | None:

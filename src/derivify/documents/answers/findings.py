@@ -55,6 +55,8 @@ def of_stray_row(
     if witness is None:
         return None
     why = [*step.doubts, *doubts.of_reading(reading, step)]
+    if reading.strangers:
+        why.append(f"it may use a fact about {min(reading.strangers)}")
     why += [] if failures else ["no small repair was found"]
     remark = "between two rows that equal each other"
     found = Judgement.on(reading, finding(witness, None, why), claim, remark)

@@ -114,6 +114,8 @@ def _is_offered(failure: Failure, step: Step) -> bool:
         return True
     if claim.relation != "=":
         return is_worked(claim.left - claim.right)
+    if not failure.closed.inferred.open_names and not failure.is_hopeless:
+        return True  # it holds on a part of its stated domain
     heads = _COUNTS if step.offer is Offer.ROW else _SUMS
     chain = (step.head or claim.left) - claim.left - claim.right
     counts = any(head_of(part) in heads for part in chain.walk())

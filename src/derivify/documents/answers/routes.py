@@ -260,7 +260,8 @@ def _searched(sides: Sides, start: Route, step: Step, remarks: tuple[str, ...]) 
         reading = read(sides, route, step, remarks)
         if reading.look.agrees and not _is_vacuous(reading, step):
             return [_fewest(reading, step, remarks)]
-        tried += [] if reading.look.agrees else [reading]
+        if not reading.look.agrees and not any(own in step.ahead for own in route.facts):
+            tried.append(reading)
     nearest = sorted(tried, key=lambda own: (len(own.strangers), len(own.route.facts)))
     return [first, *nearest[:3], *tried[:1]]
 

@@ -16,7 +16,7 @@ from derivify.functions.vocabulary import unfold
 from derivify.language.claims import Claim, Domain
 from derivify.language.errors import InputError
 from derivify.language.results import UNDEFINED, Counterexample
-from derivify.language.terms import ZERO
+from derivify.language.terms import ZERO, call
 from derivify.search.comparison import Agreement, compare, stated
 from derivify.search.points import few
 from derivify.search.ranges import size
@@ -71,6 +71,11 @@ def has_values(witness: Counterexample) -> bool:
         and witness.right not in _NO_NUMBER
         and "not real" not in witness.reason
     )
+
+
+def is_real(claim: Claim, witness: Counterexample) -> bool:
+    """Or complex as it is written. Otherwise another branch may be meant."""
+    return call("I") in (claim.left - claim.right).walk() or "I" not in witness.left + witness.right
 
 
 def surveyed(inferred: Inferred, relation: str) -> Survey:

@@ -12,7 +12,7 @@ from derivify.documents.answers.claims import as_far_as_it_goes, claim_of, witho
 from derivify.documents.answers.closed import Closed
 from derivify.documents.answers.judgement import Judgement
 from derivify.documents.answers.routes import Reading
-from derivify.documents.answers.surveys import Survey, has_values
+from derivify.documents.answers.surveys import Survey, has_values, is_real
 from derivify.documents.questions.question import Step
 from derivify.documents.sketches.finite import plain
 from derivify.documents.sketches.values import AGREED_BITS
@@ -152,7 +152,9 @@ def counterexample(view: View, stated: Domain) -> tuple[Counterexample, Claim] |
             witness = glance(claim).counterexample
             if witness is None or not has_values(witness):
                 witness = search(claim, seconds=0.5).counterexample
-            if witness is not None and has_values(witness) and _is_whole(witness, counts):
+            if witness is None or not has_values(witness):
+                continue
+            if is_real(claim, witness) and _is_whole(witness, counts):
                 return witness, claim
     return None
 

@@ -19,11 +19,12 @@ from derivify.documents.answers.verifying import domain_of
 from derivify.documents.questions.facts import atoms
 from derivify.documents.questions.question import Offer, Step
 from derivify.documents.questions.ties import holds_under_ties
+from derivify.documents.sketches.finite import is_function
 from derivify.language.claims import Claim, Domain
 from derivify.language.errors import InputError
 from derivify.language.printing import brief
 from derivify.language.results import Verdict
-from derivify.language.terms import Variable, call
+from derivify.language.terms import Apply, Term, Variable, call
 from derivify.readers.latex.antiderivatives import is_end
 from derivify.readers.latex.unknown_signs import UNREAD
 from derivify.running.scheduling import Plan
@@ -43,14 +44,15 @@ def weighed(
     nearest = seen.nearest
     found = yield from _under_ties(step, failures, budget)
     found = found or (yield from _under_independence(step, nearest, budget))
-    if not found and seen.slip and _is_evidence(seen.slip, step):
+    may_be_a_branch = bool(failures) and not any(own.is_real for own in failures)
+    if not found and seen.slip and _is_evidence(seen.slip, step) and not may_be_a_branch:
         why = doubts.of_slip(seen.slip, step)
         found = yield from findings.of_slip(seen.slip, step, why, budget, failures)
     if not found and failures and unsettled is None:
         found = yield from of_identity(step, failures, budget)
-    is_plain = not nearest.strangers and not nearest.route.facts and nearest.look.agrees is False
-    if not found and seen.is_astray and is_plain and step.offer is Offer.ROW:
-        found = yield from findings.of_stray_row(nearest, step, budget, failures)
+    plain = seen.readings[0]
+    if not found and seen.is_astray and step.offer is Offer.ROW and _brings_nothing_new(plain):
+        found = yield from findings.of_stray_row(plain, step, budget, failures)
     if found:
         return replace(found, explains_next=found.explains_next or seen.is_astray)
     if reason := _why_no_claim(step, seen.readings[0]):
@@ -58,6 +60,15 @@ def weighed(
     if unsettled and not nearest.strangers:
         return unsettled
     return Judgement.plain(Verdict.UNDECIDED, _what_is_missing(step, nearest))
+
+
+def _brings_nothing_new(plain: Reading) -> bool:
+    left, right = (_symbols(side) for side in plain.written)
+    return plain.look.agrees is False and right <= left
+
+
+def _symbols(side: Term) -> set[str | Term]:
+    return {*side.free, *(own for own in side.walk() if isinstance(own, Apply))}
 
 
 def _is_evidence(slip: Slip, step: Step) -> bool:
@@ -120,6 +131,8 @@ def _why_no_claim(step: Step, plain: Reading) -> str:
             return ""
         if not step.is_equation:
             return "it is a premise"
+        if isinstance(left, Apply) and not is_function(left) and left.unknown.name in right.things:
+            return "it is a recurrence"
         return "it gives a value to a symbol" if plain.strangers else ""
     whole = left - right
     ties_symbols = plain.strangers and not (is_worked(left) and is_worked(right))

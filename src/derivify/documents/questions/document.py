@@ -11,7 +11,7 @@ from itertools import count
 from derivify.documents.questions.chains import ReadChain
 from derivify.documents.questions.context import Context, said_in
 from derivify.documents.questions.declarations import Declarations
-from derivify.documents.questions.facts import is_name
+from derivify.documents.questions.facts import Fact, is_name
 from derivify.documents.questions.lore import lore_of
 from derivify.documents.questions.question import DANGLING, Question
 from derivify.documents.questions.sides import ReadSide, sides_of
@@ -126,18 +126,21 @@ class _Document:
             for own in self._chains[n]
             if own.serial > chain.serial
         )
-        ahead = [
-            fact
-            for own in later
-            for fact in own.facts
-            if is_name(fact.left) or own.written.beside is chain.written
-        ]
+        announced, ahead = list(tail.facts), list[Fact]()
+        for own in later:
+            if own.written.beside is chain.written and not own.written.is_implied:
+                announced += own.facts
+            else:
+                is_announced = setting.goes_on_to_define and own.display == position + 1
+                facts = announced if is_announced else ahead
+                facts += (fact for fact in own.facts if is_name(fact.left))
         if (near := self._section(position, _NEAR)) != self._lore[0]:
             self._lore = near, lore_of([own.terms for n in near for own in self._chains[n]])
         return Surroundings(
             self._context,
             said_in(setting.lead, display.before, symbols, position),
             tail,
+            announced,
             ahead,
             self._lore[1],
             self._declared[position],

@@ -43,6 +43,8 @@ class Step:
     display: int = 0
     facts: tuple[Fact, ...] = ()  # the likeliest first
     declared: tuple[Fact, ...] = ()  # by directives, and so always put in
+    cited: tuple[Fact, ...] = ()  # over its sign, or in the text before it
+    ahead: tuple[Fact, ...] = ()  # later ones, by which it may hold, but not fail
     before: ReadSide | None = None
     after: ReadSide | None = None
     head: Term | None = None
@@ -57,7 +59,6 @@ class Step:
     remarks: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
     is_cited: bool = False  # whether it names the equation that it uses
-    cited: tuple[Fact, ...] = ()  # there, or in the text before it
     opens_row: bool = False
     is_implied: bool = False
     is_hedged: bool = False

@@ -18,7 +18,7 @@ from derivify.documents.questions.ties import CUSTOMARY
 from derivify.documents.sketches.sorts import Lore
 from derivify.language.claims import Domain
 from derivify.language.errors import InputError
-from derivify.language.terms import ONE, Apply, Binder, Call, Term, Variable, call
+from derivify.language.terms import ONE, ZERO, Apply, Binder, Call, Term, Variable, call
 from derivify.readers.latex import Unread
 from derivify.readers.latex.antiderivatives import variable_of
 from derivify.readers.latex.conditions import read_conditions
@@ -28,11 +28,12 @@ from derivify.readers.latex.relations import EQUALITIES
 
 @dataclass(frozen=True)
 class Surroundings:
-    """Of a chain. `ahead` are the definitions that come just after it."""
+    """Of a chain. Definitions after it are `announced`, as by "where", or merely `ahead`."""
 
     context: Context
     lead: Said
     tail: Said
+    announced: list[Fact]
     ahead: list[Fact]
     lore: Lore
     declared: Declarations
@@ -42,79 +43,77 @@ class Surroundings:
 
 
 def step_of(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) -> Step:
-    right, label, context = chain.sides[index], chain.label(index), around.context
+    right, written, context = chain.sides[index], chain.written, around.context
+    label, offer = chain.label(index), _offer(chain, index, left, around)
     stated, given, doubts = _conditions(chain, index)
     declared = _closed(list(around.declared.definitions(label)))
     directed = around.declared.domain(label)
+    symbols = atoms(put_in(declared, left.term - right.term))
+    if around.declared.says("where", label) and symbols <= directed.kinds.keys():
+        offer, stated = Offer.STATED, Domain()
     head = None if chain.sides[0].fault else chain.sides[0].term
     equal = chain.equals(index)
-    before, after = (
-        chain.sides[n] if n in equal and (n > index or index - 1 in equal) else None
-        for n in (index - 2, index + 1)
-    )
+    before = chain.sides[index - 2] if index - 2 in equal and index - 1 in equal else None
+    after = chain.sides[index + 1] if index + 1 in equal else None
+    cited = context.cited(written.sides[index].cites)[::-1]
+    announced, ahead = (_not_of(head, own) for own in (around.announced, around.ahead))
+    if offer is Offer.LONE or right.term == ZERO:  # what comes next may be its solution
+        ahead = []
+    known = [*given, *cited, *announced, *context.facts, *ahead]
+    known = [own for own in known if atoms(own.left).isdisjoint(directed.kinds) or own.left.things]
     near = call("list", *(side.term for side in (before, left, right, after) if side))
-    ahead = [
-        own
-        for own in (*around.tail.facts, *around.ahead)
-        if head is None or put_in([own], head) == head or not is_name(head)
-    ]
-    cited = context.cited(chain.written.sides[index].cites)[::-1]
-    known = [*given, *cited, *ahead[: len(around.tail.facts)], *context.facts, *ahead]
-    facts = relevant(
-        (own for own in known if atoms(own.left).isdisjoint(directed.kinds) or own.left.things),
-        put_in(declared, near),
-    )
+    facts = relevant(known, put_in(declared, near))
     whole = call("list", *chain.terms, *(own.right for own in (*facts, *declared)))
-    is_bare = {left.term, right.term} & {ONE} and isinstance(
-        left.term, Binder
-    )  # which would prove itself
-    facts += relevant(customs_for(whole, _has_chance(chain, around) and not is_bare), whole)
+    is_a_norming = isinstance(left.term, Binder) and right.term == ONE  # which would prove itself
+    facts += relevant(customs_for(whole, _has_chance(chain, around) and not is_a_norming), whole)
     is_last = equal[:1] == [0] and equal[-1:] == [index] and index > 1
-    outcomes = [own for own in context.facts if own.left == head and is_last][:1]
-    names, earlier = whole.free, tuple(_earlier(chain, around)) if index == 1 else ()
-    offer = _offer(chain, index, left, around)
-    if (
-        around.declared.says("where", label)
-        and atoms(put_in(declared, left.term - right.term)) <= directed.kinds.keys()
-    ):
-        offer, stated = Offer.STATED, Domain()
+    earlier = tuple(_earlier(chain, around)) if index == 1 else ()
+    hints = around.tail.hints[::-1]
+    doubts += (*left.doubts, *right.doubts, *_doubts(chain, left.term - right.term, context))
     return Step(
         left,
         chain.sign(index),
         right,
         offer,
         chain.display,
-        tuple(facts),
-        tuple(declared),
-        before,
-        after,
-        head,
-        tuple(outcomes),
-        earlier,
-        tuple(_ties(context, left.term, right.term, earlier)),
-        stated & directed,
-        latest([*around.lead.hints, *reversed(around.tail.hints)], names),
-        latest([*context.hints, *reversed(around.tail.hints)], names),
-        replace(
-            around.lore,
-            matrices=around.lore.matrices | context.matrices | around.tail.matrices,
-            randoms=around.lore.randoms | context.randoms,
-            constants=constants_of(chain.terms),
-            integers=stated.integers | directed.integers,
-        ),
-        variable_of(*chain.terms),
-        doubts=(
-            *doubts,
-            *left.doubts,
-            *right.doubts,
-            *_doubts(chain, left.term - right.term, context),
-        ),
-        is_cited=bool(chain.written.sides[index].cites),
+        facts=tuple(facts),
+        declared=tuple(declared),
         cited=(*cited, *context.cited(around.references)),
-        opens_row=any(side.opens_row for side in chain.written.sides),
-        is_implied=chain.written.is_implied,
+        ahead=tuple(ahead),
+        before=before,
+        after=after,
+        head=head,
+        outcomes=tuple(own for own in context.facts if own.left == head and is_last)[:1],
+        earlier=earlier,
+        ties=tuple(_ties(context, left.term, right.term, earlier)),
+        stated=stated & directed,
+        said=latest([*around.lead.hints, *hints], whole.free),
+        hinted=latest([*context.hints, *hints], whole.free),
+        lore=_lore(chain, around, stated.integers | directed.integers),
+        integrated=variable_of(*chain.terms),
+        doubts=tuple(doubts),
+        is_cited=bool(written.sides[index].cites),
+        opens_row=any(side.opens_row for side in written.sides),
+        is_implied=written.is_implied,
         is_hedged=around.is_hedged,
         has_independence=context.has_independence,
+    )
+
+
+def _not_of(head: Term | None, later: list[Fact]) -> list[Fact]:
+    """A later value of the name that a chain starts with is no definition for that chain."""
+    if head is None or not is_name(head):
+        return later
+    return [own for own in later if put_in([own], head) == head]
+
+
+def _lore(chain: ReadChain, around: Surroundings, integers: frozenset[str]) -> Lore:
+    return replace(
+        around.lore,
+        matrices=around.lore.matrices | around.context.matrices | around.tail.matrices,
+        randoms=around.lore.randoms | around.context.randoms,
+        constants=constants_of(chain.terms),
+        integers=integers,
     )
 
 

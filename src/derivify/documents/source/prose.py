@@ -1,7 +1,7 @@
 """What the words round a display say about it.
 
-No word makes a line a claim. A few, in English, German and French, declare what a letter is, or
-say that a line is not asserted; and those can only weaken a finding.
+No word makes a line a claim. A few, in English, German and French, declare what a letter is,
+announce a definition, or say that a line is not asserted.
 """
 
 import re
@@ -23,6 +23,7 @@ _HEDGES = re.compile(
 _INDEPENDENCE = re.compile(
     r"ind[eé]penden|indépendan|unabhängig|i\.i\.d|\biid\b|uncorrel|unkorrel", re.I
 )
+_WHERE = re.compile(r"\W*(?:where|with|in which|wobei|mit|où|avec)\b", re.I)
 _HEADING = re.compile(
     r"\b(?:Exerci[sc]e|Problem|Question|Example|Exemple|Aufgabe|Beispiel|Part)\s+\(?\w{1,3}\b"
 )
@@ -54,6 +55,10 @@ class Setting:
         tail = _SENTENCE_END.split(after.text[:400].lstrip(" ,"))[0]
         asked = "false" * after.text.lstrip().startswith("?")
         return cls(sentences[-1], asked or (tail if not tail[:1].isupper() else ""))
+
+    @property
+    def goes_on_to_define(self) -> bool:
+        return bool(_WHERE.match(self.tail))
 
     def hedges(self, remarks: str) -> bool:
         """Whether the line may be supposed, to be solved, denied or approximate."""

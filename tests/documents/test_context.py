@@ -1,0 +1,142 @@
+"""A line is a claim in its context, and a failure is weighed by its evidence."""
+
+import pytest
+
+
+def chain(head, *rows, sign="="):
+    body = " \\\\\n".join(f"&{sign} {row}" for row in rows)
+    return f"\\begin{{align*}}\n{head} {body}\n\\end{{align*}}\n"
+
+
+IN_CONTEXT = {
+    "a where after it": (r"\[ (a + b)^2 = s^2 \] where $s = a + b$.", "proved"),
+    "the same left side twice": (
+        r"\[ f(x) = (x + 1)^2 \] that is \[ f(x) = x^2 + 2x + 1 \]",
+        "definition proved",
+    ),
+    "an equation from an equation": (
+        r"\[ 2y + wy = x \] so \[ y (2 + w) = x \] \[ \Rightarrow y = \frac{x}{2 - w} \]",
+        "definition proved refuted",
+    ),
+    "a closed form and its recurrence": (
+        r"\[ a_{n+1} = 2a_n + 1 \] Hence \[ a_n = 2^n - 1 \]",
+        "definition proved",
+    ),
+    "a section ends a definition": (
+        r"\[ s = a + b \] \section{Next} \[ (a + b)^2 = s^2 = s \cdot s \]",
+        "definition undecided proved",
+    ),
+    "a reference brings it back": (
+        r"\begin{equation} s = a + b \label{s} \end{equation} \section{Next}"
+        r"By \eqref{s}, \[ (a + b)^2 = s^2 = s \cdot s \]",
+        "definition proved proved",
+    ),
+    "a derivative at a defined point": (
+        r"Let $q = 2t$. \[ \frac{d}{dq} q^3 = 12 t^2 = 3 q^2 \]",
+        "proved proved",
+    ),
+    "P and Pr are one": (
+        r"\[ P(X > t) = e^{-t} \] \[ 2 \Pr(X > t) = 2e^{-t} \]",
+        "definition proved",
+    ),
+    "an unknown macro": (
+        r"\[ (\foo + 1)^2 = \foo^2 + 2\foo + 1 = \foo(\foo + 2) \]",
+        "proved refuted",
+    ),
+    "a relation in an argument": (
+        r"\[ 2 p(y = 1 | x) - p(y = 1 | x) = p(y = 1 | x) \]",
+        "proved",
+    ),
+    "data": (
+        chain(r"\sum_{i=1}^n (x_i - \bar{x})^2", r"\sum_{i=1}^n x_i^2 - n \bar{x}^2"),
+        "proved",
+    ),
+    "means": (
+        chain(r"\mathrm{Var}(aX + b)", r"\mathrm{Var}(aX)", r"a \mathrm{Var}(X)"),
+        "proved refuted",
+    ),
+    "matrices": (
+        chain(
+            r"(y - X\beta)^T (y - X\beta)",
+            r"y^T y - 2 \beta^T X^T y + \beta^T X^T X \beta",
+            r"y^T y - \beta^T X^T (2y + X \beta)",
+        ),
+        "proved refuted",
+    ),
+    "a proportion": (
+        chain(r"p(\mu)", r"e^{-(x - \mu)^2}", r"e^{2 x \mu - \mu^2}", sign=r"\propto"),
+        "definition proved",
+    ),
+    "a Greek letter with no backslash": (r"\[ 2 lambda - \lambda = \lambda \]", "proved"),
+    "a rounding": (r"\[ 1000/3 = 333 \]", "proved"),
+}
+
+
+@pytest.mark.parametrize(("text", "expected"), IN_CONTEXT.values(), ids=IN_CONTEXT)
+def test_a_line_in_its_context(verdicts, text, expected):
+    assert verdicts(text) == expected
+
+
+def test_a_result_names_the_lines_that_it_used(reports):
+    *_, last = reports(
+        "\\[ u = x + 1 \\]\n\\[ w = 7 \\]\n\\[ v = u^2 \\]\n\\[ v - 1 = x(x + 2) \\]"
+    )
+    assert sorted(own.place.line for own in last.line.context) == [1, 3]
+
+
+def test_what_was_inferred_is_shown(reports):
+    (report,) = reports(r"\[ (A x)^T A x = x^T A^T A x \]")
+    assert "A as a matrix" in report.line.note
+
+
+def test_one_error_is_one_finding_and_its_repair_is_an_edit(check):
+    rows = "(a + b)(a + b)", "a^2 + 3ab + b^2", "a(a + 2b) + b^2"
+    first, wrong, after = (own.result for own in check(chain("(a + b)^2", *rows)))
+    assert (first.verdict, wrong.verdict, wrong.repair.edit) == (
+        "proved",
+        "refuted",
+        ("3ab", "2ab"),
+    )
+    assert (after.verdict, after.suspect) == ("undecided", False)
+
+
+def test_a_theorem_is_held_to_the_end_of_its_proof(verdicts):
+    theorem = r"\begin{theorem}\[ m = \frac{a^2 + 4ab + b^2}{3c} \]\end{theorem}"
+    proof = chain("m", r"\int_0^1 g(t)\,dt", r"\frac{a^2 + 4ab + b^2}{6c}")
+    assert verdicts(rf"{theorem}\begin{{proof}}{proof}\end{{proof}}").endswith("suspect")
+
+
+def test_a_line_is_not_proved_on_less_than_its_sentence_claims(verdicts):
+    assert verdicts(r"For all real $x$, \[ \sqrt{x^2} = x \]") == "suspect"
+    assert verdicts(r"\[ \sqrt{x^2} = x \quad \text{for all } x < 1 \]") == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("before", "word"),
+    [("Let", "for all"), ("Es sei", "für alle"), ("Soit", "pour tout")],
+)
+def test_the_language_does_not_matter(verdicts, before, word):
+    display = rf"\sum_{{k=1}}^m 2k = m^2 + m = 4n^2 + 4n \quad \text{{{word} }} n \ge 1"
+    assert verdicts(rf"{before} $m = 2n$. \[ {display} \]") == "proved refuted"
+
+
+RIGHT_BY_A_FACT_FROM_ELSEWHERE = [
+    chain(r"\mathrm{E}(Y)", r"\int y\, p(y)\,dy", r"\langle y \rangle_{G(a,b)}", r"\frac{a}{b}"),
+    r"Let $p(x) = \begin{cases} 1/4 & x = 0 \\ 1/2 & x = 1 \\ 1/4 & x = 2 \end{cases}$"
+    + chain(
+        "K", r"\sum_{x \in S} p(x) \log 3 p(x)", r"\frac12 \log \frac34 + \frac12 \log \frac32"
+    ),
+    chain("L", r"\sum_{j=1}^k y_j^2 - \sum_{j=1}^k y_j \log n", r"\sum_{j=1}^k y_j^2 - n \log n"),
+    chain(
+        "f(x_0)", r"\lim_{n \to \infty} f_n(x_0)", r"\lim_{n \to \infty} \lim_{x \to x_0} f_n(x)"
+    ),
+    chain("S", r"\sum_{h \ge 1} h (B_{h-1} - B_h)", r"\sum_{h \ge 0} B_h"),
+    chain(r"\mathrm{Var}(X + Y)", r"\mathrm{Var}(X) + \mathrm{Var}(Y)", r"2 \sigma^2"),
+    chain("E", r"\frac{1}{2} m v^2 + m g h", r"\frac{1}{2} m v^2"),
+    r"Let $x_0$ be fixed, and ${}_a$, $()$ and $[]$ be signs. \[ 1 = 1 \]",
+]
+
+
+def test_a_step_that_needs_a_fact_from_elsewhere_is_no_finding(check):
+    findings = check("\n\\section{Next}\n".join(RIGHT_BY_A_FACT_FROM_ELSEWHERE))
+    assert [f.statement for f in findings if f.result.suspect or f.result.counterexample] == []
