@@ -77,7 +77,7 @@ def _report(question: Question, judgement: Judgement, typed: str) -> LineReport:
     statement, where = question.statement, str(claim.domain) if claim else ""
     note = f"Read {'; '.join(judgement.remarks)}." if judgement.remarks else ""
     if judgement.outside is not None:
-        note += f" It holds only under a condition: {judgement.outside}."
+        note += f" Outside that domain it fails: {judgement.outside}."
     line = Line(
         question.label,
         statement,

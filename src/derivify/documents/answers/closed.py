@@ -35,6 +35,11 @@ class Closed:
     is_opaque: bool
     remarks: tuple[str, ...] = ()
 
+    @property
+    def widest(self) -> Claim:
+        (left, right), domain = self.inferred.sides, next(self.inferred.candidates())
+        return Claim(left, self.relation, right, domain)
+
     def survey(self) -> Survey:
         if self.relation != "~":
             return surveyed(self.inferred, self.relation)

@@ -11,7 +11,7 @@ from derivify.documents.questions.facts import atoms
 from derivify.documents.questions.question import Offer, Step
 from derivify.documents.questions.sides import ROUNDED
 from derivify.documents.sketches.finite import applications, is_function
-from derivify.readers.latex import Grouping
+from derivify.readers.latex import Grouping, Pitfall
 from derivify.readers.latex.unknown_signs import UNREAD
 
 HEDGED = "the text may suppose it, deny it or mean it roughly"
@@ -20,6 +20,13 @@ NEW_MEANING = "a symbol may have a new meaning"
 NOT_UNDERSTOOD = "a part of it was not understood"
 # Guesses that must have been right, if one edit then makes the line true.
 _SETTLED_BY_A_REPAIR = ("factors without the index", "a power after", "d may be", "a norm is")
+
+
+def pitfall(step: Step, has_repair: bool) -> str:
+    found = (own for own in step.doubts if isinstance(own, Pitfall))
+    return next(
+        (own for own in found if not (has_repair and own.startswith(_SETTLED_BY_A_REPAIR))), ""
+    )
 
 
 def of_reading(reading: Reading, step: Step) -> Iterator[str]:
@@ -51,7 +58,7 @@ def of_slip(slip: Slip, step: Step) -> Iterator[str]:
 def _of_lone_slip(slip: Slip, step: Step) -> Iterator[str]:
     """Whatever one repair cannot outweigh, with no second line to bear it out."""
     route, view = slip.failing.route, slip.failing.look.view
-    if step.is_hedged and not step.opens_row:
+    if step.is_rough or (step.is_hedged and not step.opens_row):
         yield HEDGED
     if view is None:
         yield slip.failing.look.misfit

@@ -14,7 +14,7 @@ from derivify.documents.answers.examining import Conflict
 from derivify.documents.answers.judgement import Judgement
 from derivify.documents.answers.routes import Reading
 from derivify.documents.answers.slips import Slip
-from derivify.documents.answers.surveys import Survey, has_values
+from derivify.documents.answers.surveys import has_values
 from derivify.documents.answers.verifying import counterexample, domain_of, faithful, held
 from derivify.documents.questions.question import Step
 from derivify.language.claims import Claim
@@ -63,6 +63,13 @@ def of_stray_row(
     return replace(found, explains_next=True)
 
 
+def of_numbers(reading: Reading, step: Step, budget: Budget) -> Plan[Judgement | None]:
+    witness, claim = yield from _witness(reading, step, budget, ())
+    why = [*step.doubts, *[doubts.HEDGED] * step.is_hedged]
+    why += [doubts.NEW_MEANING] * any(map(step.is_far, reading.route.facts))
+    return witness and Judgement.on(reading, finding(witness, None, why), claim)
+
+
 def of_rival(slip: Slip, holding: Reading, step: Step, budget: Budget) -> Plan[Judgement | None]:
     """It is a slip by the lines just before it, though it holds by one further off."""
     doubt = shortened(f"it holds if {holding.route.used[0].premise.says}", 120)
@@ -78,12 +85,13 @@ def of_conflict(conflict: Conflict, step: Step, budget: Budget) -> Plan[Judgemen
     return replace(found, result=result, facts=(conflict.outcome, *found.facts))
 
 
-def of_narrow_domain(found: Judgement, survey: Survey) -> Judgement:
-    """It holds, but not on all that its sentence claims."""
+def of_narrow_domain(
+    found: Judgement, wider: Claim | None, witness: Counterexample | None
+) -> Judgement:
     assert found.claim is not None
     repair = Repair(f"it is claimed only for {found.claim.domain}", found.claim, found.result)
-    result = finding(survey.witness, repair, ["only on a part of the domain that the text gives"])
-    return replace(found, result=result, claim=survey.failing, outside=None)
+    result = finding(witness, repair, ["it holds on a narrower domain than the text gives"])
+    return replace(found, result=result, claim=wider, outside=None)
 
 
 def _witness(

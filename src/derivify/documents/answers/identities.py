@@ -9,7 +9,11 @@ from derivify.documents.answers import doubts
 from derivify.documents.answers.budget import Budget
 from derivify.documents.answers.closed import Failure
 from derivify.documents.answers.findings import finding
-from derivify.documents.answers.gaps import differ_by_a_constant, diverges_outright
+from derivify.documents.answers.gaps import (
+    agree_in_a_limit,
+    differ_by_a_constant,
+    diverges_outright,
+)
 from derivify.documents.answers.judgement import Judgement
 from derivify.documents.answers.surveys import has_values
 from derivify.documents.questions.facts import atoms
@@ -18,7 +22,7 @@ from derivify.functions.vocabulary import record_of, unfold
 from derivify.language.claims import Claim
 from derivify.language.linear import shape
 from derivify.language.results import Repair, Result, Verdict
-from derivify.language.terms import Binder, Number, Term, head_of
+from derivify.language.terms import Binder, Number, Term, head_of, spliced
 from derivify.running.scheduling import Plan
 from derivify.running.verify import Job, Outcome, repaired
 
@@ -31,7 +35,9 @@ def is_worked(side: Term) -> bool:
     return any(isinstance(own, Binder) or head_of(own) in _COUNTS for own in side.walk())
 
 
-def of_identity(step: Step, failures: list[Failure], budget: Budget) -> Plan[Judgement | None]:
+def of_identity(
+    step: Step, failures: list[Failure], is_astray: bool, budget: Budget
+) -> Plan[Judgement | None]:
     exact = [own for own in failures if not own.closed.remarks]
     usual = [
         own for own in exact if own.closed.reading.written == (step.left.term, step.right.term)
@@ -51,12 +57,26 @@ def of_identity(step: Step, failures: list[Failure], budget: Budget) -> Plan[Jud
     is_slip = _is_slip(repair, claim)
     if not (is_insisted or has_no_solution or is_slip or _is_offered(failure, step)):
         return None
+    if (
+        step.is_hedged
+        and claim.domain.kinds
+        and not (is_insisted or is_slip or is_astray or reading.route.solves)
+    ):
+        return None
     is_far = any(map(step.is_far, reading.route.facts)) and not is_slip
     if is_far and atoms(reading.written[0]) == atoms(reading.written[1]):
         return None  # the step is about its symbols as they stand, whatever they once meant
     why = [] if is_insisted else [*_doubts(failure, step, is_slip), *[doubts.NEW_MEANING] * is_far]
     if reading.strangers and not (is_insisted or has_no_solution):
         why.append("it may be an equation to be solved")
+    if not (is_insisted or is_astray or has_no_solution):
+        if _only_drops_terms(claim):
+            why.append("it may leave out terms on purpose")
+        elif (
+            not is_slip
+            and (yield from budget.run(partial(agree_in_a_limit, claim, failure.witness))) is True
+        ):
+            why.append("it may be an approximation, for large or small values")
     return Judgement.on(reading, finding(failure.witness, repair, why), claim)
 
 
@@ -93,6 +113,10 @@ def _is_quantified(failure: Failure, step: Step) -> bool:
     return has_sum and bounded.issuperset(failure.closed.inferred.open_names)
 
 
+def _only_drops_terms(claim: Claim) -> bool:
+    return {*spliced(claim.right, "add")} < {*spliced(claim.left, "add")}
+
+
 def _is_new_value(failure: Failure, step: Step) -> bool:
     reading = failure.closed.reading
     had_one = any(f.left == reading.written[0] and not f.parameters for f in reading.route.facts)
@@ -110,6 +134,9 @@ def _is_slip(repair: Repair | None, claim: Claim) -> bool:
 def _is_offered(failure: Failure, step: Step) -> bool:
     """As an identity, by its form alone."""
     claim = failure.claim
+    if solved := failure.closed.reading.route.solves:  # for one symbol, in terms of all the others
+        is_whole = atoms(solved.left, solved.right) == atoms(step.left.term, step.right.term)
+        return is_whole and (solved.origin.display == step.display or step.is_implied)
     if step.opens_row or not failure.closed.inferred.names:
         return True
     if claim.relation != "=":
@@ -125,7 +152,7 @@ def _is_offered(failure: Failure, step: Step) -> bool:
 def _doubts(failure: Failure, step: Step, is_slip: bool) -> Iterator[str]:
     reading = failure.closed.reading
     yield from (*step.doubts, *doubts.of_reading(reading, step))
-    if step.is_hedged and not (step.opens_row and is_slip):
+    if step.is_rough or (step.is_hedged and not (step.opens_row and is_slip)):
         yield doubts.HEDGED
     if failure.claim.relation != "=" and failure.closed.inferred.names:
         yield "it is no equation"

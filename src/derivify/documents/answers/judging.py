@@ -23,7 +23,7 @@ from derivify.documents.answers.verifying import domain_of, faithful, held, surv
 from derivify.documents.answers.weighing import weighed
 from derivify.documents.questions.facts import is_name
 from derivify.documents.questions.question import DANGLING, Offer, Question, Step
-from derivify.language.claims import Claim
+from derivify.language.claims import Claim, Kind
 from derivify.language.errors import InputError
 from derivify.language.results import Result, Verdict
 from derivify.language.terms import Variable
@@ -128,11 +128,20 @@ def _may_hold(closed: Closed) -> bool:
 def _on_what_is_said(
     found: Judgement, closed: Closed, step: Step, budget: Budget
 ) -> Plan[Judgement]:
-    """A line never holds on less than its own sentence claims."""
-    if found.outside is None or (whole := on_what_is_said(closed, step.said)) is None:
-        return found
-    again = yield from surveyed(whole, budget)
-    return findings.of_narrow_domain(found, again) if isinstance(again, Survey) else again
+    """A line never holds on less than its own sentence claims, nor on a parity that none gives."""
+    assert found.claim is not None
+    domain, whole = found.claim.domain, on_what_is_said(closed, step.said)
+    if whole is not None and (found.outside is not None or domain.formal):
+        again = yield from surveyed(whole, budget)
+        if isinstance(again, Survey):
+            return findings.of_narrow_domain(found, again.failing, again.witness)
+        found = found if domain.formal else again
+    given = {**step.hinted.kinds, **step.said.kinds, **step.stated.kinds}
+    if found.outside and any(
+        given.get(n) != domain.kinds[n] for n in domain.named(Kind.EVEN, Kind.ODD)
+    ):
+        return findings.of_narrow_domain(found, closed.widest, found.outside)
+    return found
 
 
 def _with_things(reading: Reading, step: Step, budget: Budget) -> Plan[Judgement | None]:

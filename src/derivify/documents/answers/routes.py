@@ -27,6 +27,7 @@ from derivify.language.terms import (
     substitute,
 )
 from derivify.readers.latex.antiderivatives import differentiated, is_end
+from derivify.readers.latex.unknown_signs import EITHER
 
 _MOST_STATES, _MOST_FACTS, _LONGEST = 40, 10, 3000
 
@@ -110,7 +111,7 @@ def _strangers(sides: Sides, route: Route) -> frozenset[str]:
             atoms(*both(lambda own: put_in(route.facts, own), pair))
             for pair in (sides, (route.solves.left, route.solves.right))
         )
-        return new - old - atoms(sides[0])
+        return new - old - atoms(sides[0]) - {EITHER}
     left, right = both(lambda own: put_in(route.facts, own), sides)
     if route.integrated or route.is_complex:
         left, right = route.sides(sides)
@@ -121,7 +122,7 @@ def _strangers(sides: Sides, route: Route) -> frozenset[str]:
     parts = list((left - right).walk())
     sizes = (own.free for own in parts if head_of(own) == "Identity")
     is_sized = any(head_of(own) == "Determinant" for own in parts) and len(strangers) == 1
-    return strangers.difference(*sizes, SIZE_LETTERS if is_sized else ())
+    return strangers.difference([EITHER], *sizes, SIZE_LETTERS if is_sized else ())
 
 
 def readings_of(left: ReadSide, right: ReadSide, step: Step, in_full: bool = True) -> list[Reading]:

@@ -80,7 +80,8 @@ def holds(left: ReadSide, right: ReadSide, step: Step) -> bool:
 def _may_be_a_slip(reading: Reading, step: Step, has_peers: bool) -> bool:
     """A row may have a wrong letter. A range or a law on one side alone calls for a fact."""
     look, strangers = reading.look, reading.strangers
-    if not (look.agrees is False or look.misfit) or _is_flattened(reading):
+    is_misfit = look.misfit and step.sign != r"\propto"
+    if not (look.agrees is False or is_misfit) or _is_flattened(reading):
         return False
     if _has(reading, "Limit") and not has_peers:  # a sketch does not go to the limit
         return False
@@ -89,7 +90,8 @@ def _may_be_a_slip(reading: Reading, step: Step, has_peers: bool) -> bool:
     lacks_its_fact = step.is_cited and not any(own in step.cited for own in reading.route.facts)
     if lacks_its_fact or any(is_end(name) or name.startswith(LAW) for name in strangers):
         return False
-    return step.offer is Offer.ROW and len(strangers) <= _MOST_STRANGERS
+    is_computed = head_of(step.left.term) == "Derivative" and bool(reading.route.facts)
+    return (step.offer is Offer.ROW or is_computed) and len(strangers) <= _MOST_STRANGERS
 
 
 def _first_slip(step: Step, near: list[Reading], has_peers: bool, is_on_right: bool) -> Slip | None:

@@ -11,25 +11,28 @@ from derivify.documents.answers.budget import Budget
 from derivify.documents.answers.claims import claim_of
 from derivify.documents.answers.closed import Failure
 from derivify.documents.answers.examining import Examination
+from derivify.documents.answers.gaps import is_near_miss
 from derivify.documents.answers.identities import is_worked, of_identity
 from derivify.documents.answers.judgement import Judgement
 from derivify.documents.answers.routes import Reading
 from derivify.documents.answers.slips import Slip
 from derivify.documents.answers.verifying import domain_of
-from derivify.documents.questions.facts import atoms
+from derivify.documents.questions.facts import Fact, atoms
 from derivify.documents.questions.question import Offer, Step
+from derivify.documents.questions.sides import ROUNDED
 from derivify.documents.questions.ties import holds_under_ties
 from derivify.documents.sketches.finite import is_function
 from derivify.language.claims import Claim, Domain
 from derivify.language.errors import InputError
 from derivify.language.printing import brief
 from derivify.language.results import Verdict
-from derivify.language.terms import Apply, Term, Variable, call
+from derivify.language.terms import Apply, Term, Variable, call, head_of
 from derivify.readers.latex.antiderivatives import is_end
 from derivify.readers.latex.unknown_signs import UNREAD
 from derivify.running.scheduling import Plan
 from derivify.running.verify import Job, verify
 
+_ORDERS = {"O", "O_cal", "o"}
 _MOST_NAMED = 4  # symbols, in a reason
 
 
@@ -44,22 +47,53 @@ def weighed(
     nearest = seen.nearest
     found = yield from _under_ties(step, failures, budget)
     found = found or (yield from _under_independence(step, nearest, budget))
-    may_be_a_branch = bool(failures) and not any(own.is_real for own in failures)
-    if not found and seen.slip and _is_evidence(seen.slip, step) and not may_be_a_branch:
-        why = doubts.of_slip(seen.slip, step)
-        found = yield from findings.of_slip(seen.slip, step, why, budget, failures)
-    if not found and failures and unsettled is None:
-        found = yield from of_identity(step, failures, budget)
-    plain = seen.readings[0]
-    if not found and seen.is_astray and step.offer is Offer.ROW and _brings_nothing_new(plain):
-        found = yield from findings.of_stray_row(plain, step, budget, failures)
+    excuse = "" if found else _excuse(step, seen, failures)
+    if not excuse:
+        found = found or (yield from _finding(step, seen, failures, unsettled is None, budget))
     if found:
-        return replace(found, explains_next=found.explains_next or seen.is_astray)
-    if reason := _why_no_claim(step, seen.readings[0]):
+        return found
+    if reason := _why_no_claim(step, seen):
         return Judgement.plain(Verdict.DEFINITION, reason)
     if unsettled and not nearest.strangers:
         return unsettled
-    return Judgement.plain(Verdict.UNDECIDED, _what_is_missing(step, nearest))
+    return Judgement.plain(Verdict.UNDECIDED, excuse or _what_is_missing(step, nearest))
+
+
+def _excuse(step: Step, seen: Examination, failures: list[Failure]) -> str:
+    """Why its failure says nothing, unless the rows round it agree."""
+    if step.offer is Offer.INSISTED:
+        return ""
+    if len(step.lore.operators & atoms(*seen.nearest.sides)) > 1:
+        return "it needs a law of its operators, which may not commute"
+    is_rounded = ROUNDED in step.doubts
+    if any(is_near_miss(own.claim, own.witness, is_rounded) for own in failures):
+        return "its sides are nearly equal, so it may be meant roughly"
+    return "" if seen.is_astray else doubts.pitfall(step, seen.slip is not None)
+
+
+def _finding(
+    step: Step, seen: Examination, failures: list[Failure], is_settled: bool, budget: Budget
+) -> Plan[Judgement | None]:
+    found, plain = None, seen.readings[0]
+    may_be_a_branch = bool(failures) and not any(own.is_real for own in failures)
+    if seen.slip and _is_evidence(seen.slip, step) and not may_be_a_branch:
+        why = doubts.of_slip(seen.slip, step)
+        found = yield from findings.of_slip(seen.slip, step, why, budget, failures)
+    if not found and failures and is_settled:
+        found = yield from of_identity(step, failures, seen.is_astray, budget)
+    if not found and seen.is_astray and step.offer is Offer.ROW and _brings_nothing_new(plain):
+        found = yield from findings.of_stray_row(plain, step, budget, failures)
+    if not found and not failures and _is_arithmetic_of_matrices(seen.nearest, step):
+        found = yield from findings.of_numbers(seen.nearest, step, budget)
+    return found and replace(found, explains_next=found.explains_next or seen.is_astray)
+
+
+def _is_arithmetic_of_matrices(reading: Reading, step: Step) -> bool:
+    whole = call("list", *reading.sides)
+    has_matrix = any(head_of(own) == "Matrix" for own in whole.walk())
+    is_new_value = step.offer is Offer.NAMING and isinstance(step.left.term, Variable | Apply)
+    fails = step.sign == "=" and reading.look.agrees is False and ROUNDED not in step.doubts
+    return has_matrix and fails and not whole.names and not is_new_value
 
 
 def _brings_nothing_new(plain: Reading) -> bool:
@@ -123,17 +157,19 @@ def _under_independence(step: Step, reading: Reading, budget: Budget) -> Plan[Ju
     return None
 
 
-def _why_no_claim(step: Step, plain: Reading) -> str:
-    left, right = step.left.term, step.right.term
+def _why_no_claim(step: Step, seen: Examination) -> str:
+    left, right, plain = step.left.term, step.right.term, seen.readings[0]
+    if any(name.startswith(UNREAD) for name in atoms(left)) or right.things & _ORDERS:
+        return ""
     if step.offer is Offer.NAMING:
         earlier = (own for own in step.facts if own.origin.display <= step.display)
-        if any(own.left == left and not own.is_custom for own in earlier):
+        if any(_gives_a_value(own, left) for own in earlier if not own.is_custom):
             return ""
         if not step.is_equation:
             return "it is a premise"
-        if isinstance(left, Apply) and not is_function(left) and left.unknown.name in right.things:
+        if _is_a_recurrence(left, right):
             return "it is a recurrence"
-        return "it gives a value to a symbol" if plain.strangers else ""
+        return "it gives a value to a symbol" if seen.nearest.strangers else ""
     whole = left - right
     ties_symbols = plain.strangers and not (is_worked(left) and is_worked(right))
     is_law = whole.things and not is_worked(whole)
@@ -142,8 +178,19 @@ def _why_no_claim(step: Step, plain: Reading) -> str:
     return ""
 
 
+def _gives_a_value(fact: Fact, name: Term) -> bool:
+    """To the name, or to what it is the derivative, inverse or logarithm of."""
+    is_derived = not isinstance(name, Variable | Apply) and fact.left in name.children[:1]
+    return fact.left == name or is_derived
+
+
+def _is_a_recurrence(left: Term, right: Term) -> bool:
+    is_member = isinstance(left, Apply) and (not is_function(left) or len(left.args) == 1)
+    return is_member and bool(left.things & right.things)
+
+
 def _what_is_missing(step: Step, nearest: Reading) -> str:
-    if step.sign in (r"\approx", r"\sim"):
+    if step.sign in (r"\approx", r"\sim") or step.right.term.things & _ORDERS:
         return "it is an approximation"
     if any(name.startswith(UNREAD) for name in nearest.strangers):
         return doubts.NOT_UNDERSTOOD

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from derivify.documents.questions.facts import Fact, Origin, atoms, facts_of
 from derivify.documents.source import prose
@@ -28,10 +28,11 @@ _MOST_RELEVANT, _MOST_VALUES, _FURTHEST = 40, 5, 4
 class Said:
     """By one sentence."""
 
-    equations: list[tuple[Term, Term, Origin]]
-    hints: list[Domain]
-    matrices: set[str]
-    randoms: set[str]
+    equations: list[tuple[Term, Term, Origin]] = field(default_factory=list)
+    hints: list[Domain] = field(default_factory=list)
+    matrices: set[str] = field(default_factory=set)
+    randoms: set[str] = field(default_factory=set)
+    letters: set[str] = field(default_factory=set)  # that stand in it on their own
     leaves_the_numbers: bool = False
 
     @property
@@ -41,7 +42,7 @@ class Said:
 
 def said_in(sentence: str, passage: Passage, symbols: Symbols, display: int) -> Said:
     """Inline mathematics that cannot be read says nothing."""
-    said = Said([], [], set(), set())
+    said = Said()
     for tokens, kind in prose.inline_in(sentence, passage):
         said.leaves_the_numbers |= prose.leaves_the_numbers(tokens)
         with suppress(Unread, InputError):
@@ -54,6 +55,8 @@ def said_in(sentence: str, passage: Passage, symbols: Symbols, display: int) -> 
 
 def _read_inline(tokens: Tokens, kind: str, symbols: Symbols, origin: Origin, said: Said) -> None:
     reader = Lenient(symbols, usage_in(split(tokens, *RELATIONS, ",")))
+    if len(tokens) == 1:
+        said.letters |= reader.side(tokens).free
     subject, *spaces = split(tokens, r"\in")
     is_space = (
         bool(spaces)

@@ -59,6 +59,10 @@ class _Document:
                 bearing[position].append(directive)
         self._symbols = [Unknowns(self.usage) for _ in displays]
         self._declared = [Declarations(bearing[n], own) for n, own in enumerate(self._symbols)]
+        for position, own in enumerate(chains):
+            for name in filter(None, map(_redefined_constant, own)):
+                for later in self._section(position, _NEAR):
+                    self._symbols[later].variables.update([name] * (later >= position))
         self._chains, serials = list[list[ReadChain]](), count()
         for position, own in enumerate(chains):
             reader = Lenient(
@@ -144,7 +148,7 @@ class _Document:
             ahead,
             self._lore[1],
             self._declared[position],
-            setting.hedges(chain.written.remarks),
+            setting,
             self._last,
             display.before.references,
         )
@@ -231,6 +235,16 @@ def _chains_in(display: Display) -> list[Chain]:
     except Unread as unread:
         display.fault = str(unread)
         return []
+
+
+def _redefined_constant(chain: Chain) -> str:
+    """As pi is, if it is a profit; and e, if it is an error."""
+    if not chain.is_relation or written(chain.sides[0].tokens) not in ("e", r"\pi"):
+        return ""
+    texts = [token.text for token in chain.sides[1].tokens]
+    is_bound = not {r"\sum", r"\prod", r"\int", r"\lim"}.isdisjoint(texts)
+    has_letters = any(map(str.isalpha, texts)) and not is_bound
+    return written(chain.sides[0].tokens).lstrip("\\") if has_letters else ""
 
 
 def _lines(tokens: Tokens, place: Place) -> range:

@@ -60,7 +60,9 @@ class Fact:
 
     @property
     def is_recursive(self) -> bool:
-        return not self.left.things.isdisjoint(self.right.things) and isinstance(self.left, Apply)
+        if isinstance(self.left, Apply):
+            return not self.left.things.isdisjoint(self.right.things)
+        return self.left in self.right.walk()
 
     @property
     def in_general(self) -> Fact:

@@ -36,7 +36,18 @@ def lore_of(chains: Sequence[Sequence[Term]]) -> Lore:
             matrices.update(filter(is_capital, _names(head)))
     means = (own for part in parts if head_of(part) in MOMENTS for own in operands(part))
     randoms = {name for own in means for name in _names(own) if is_capital(name)}
-    return Lore(frozenset(matrices), frozenset(forms - transposed), frozenset(randoms))
+    operators = frozenset(_operators(parts[0].free))
+    return Lore(frozenset(matrices), frozenset(forms - transposed), operators, frozenset(randoms))
+
+
+def _operators(names: frozenset[str]) -> Iterator[str]:
+    """What has a dagger; and near Planck's constant, what has a hat."""
+    for name in names:
+        words = name.split("_")
+        if "dagger" in words:
+            yield from (name, "_".join(own for own in words if own != "dagger"))
+        elif "hat" in words and "hbar" in names:
+            yield name
 
 
 def constants_of(terms: Iterable[Term]) -> frozenset[str]:

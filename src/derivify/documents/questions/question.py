@@ -61,7 +61,8 @@ class Step:
     is_cited: bool = False  # whether it names the equation that it uses
     opens_row: bool = False
     is_implied: bool = False
-    is_hedged: bool = False
+    is_hedged: bool = False  # as supposed, denied, to be solved, or rough
+    is_rough: bool = False
     has_independence: bool = False
 
     @property

@@ -8,7 +8,7 @@ from flint import fmpq
 
 from derivify.documents.source.statements import Chain, Side
 from derivify.language.terms import ONE, Apply, Call, Term, Variable, call
-from derivify.readers.latex import Unread
+from derivify.readers.latex import Pitfall, Unread
 from derivify.readers.latex.meaning import Interpreter
 from derivify.readers.latex.opaque import LAW
 from derivify.readers.latex.relations import split
@@ -54,7 +54,7 @@ def sides_of(reader: Interpreter, chain: Chain) -> list[ReadSide]:
         return sides
     modulus = next((m for side in reversed(sides) if (m := _modulus(side.terms.get("")))), None)
     if modulus is None:
-        doubt = r"\equiv may mean a congruence"
+        doubt = Pitfall(r"\equiv may mean a congruence")
         return [replace(side, doubts=(*side.doubts, doubt)) for side in sides]
     defines = isinstance(sides[0].terms.get(""), Variable)
     return [*sides[:defines], *(_reduced(side, modulus) for side in sides[defines:])]
@@ -91,9 +91,12 @@ def _reduced(side: ReadSide, modulus: Term) -> ReadSide:
 
 
 def read_side(reader: Interpreter, side: Side) -> ReadSide:
+    is_cut = re.fullmatch(r"-?\d*\.\d+\\dots", written(side.tokens))
+    tokens = side.tokens[:-1] if is_cut else side.tokens
+
     def under(convention: str) -> tuple[Term, Interpreter]:
         own = replace(reader, convention=convention, doubts=[], choices=[])
-        value, *modulus = split(side.tokens, r"\pmod")
+        value, *modulus = split(tokens, r"\pmod")
         term = own.side(value)
         own.doubts += ["it holds only to a modulus"] * (bool(modulus) and not _is_congruent(side))
         return call("Mod", term, own.side(modulus[0][1:-1])) if modulus else term, own
@@ -102,17 +105,19 @@ def read_side(reader: Interpreter, side: Side) -> ReadSide:
         term, usual = under("")
     except Unread as unread:
         return ReadSide(fault=str(unread))
-    terms, doubts, text = {"": term}, [*usual.doubts, side.doubt], written(side.tokens)
+    terms, doubts, text = {"": term}, [*usual.doubts, side.doubt], written(tokens)
     for convention in dict.fromkeys(usual.choices):
         with suppress(Unread):
             terms[convention] = under(convention)[0]
     decimal = _DECIMAL.fullmatch(text)
     doubts += [ROUNDED] * bool(re.search(r"\.\d", text) and not decimal)
+    if re.search(r"\\%|\d:\d", text):
+        doubts.append(Pitfall("a percentage or a ratio may be written loosely"))
     last_place = fmpq(10) ** (int(decimal[2] or 0) - len(decimal[1])) if decimal else None
     if re.fullmatch(r"-?[1-9]\d+", text):  # as in 1000/3 = 333
         last_place = fmpq(1)
     doubts = list(dict.fromkeys(filter(None, doubts)))
-    return ReadSide(terms, tuple(doubts), "", last_place, tuple(side.tokens), reader)
+    return ReadSide(terms, tuple(doubts), "", last_place, tuple(tokens), reader)
 
 
 def _is_congruent(side: Side) -> bool:

@@ -16,14 +16,18 @@ from derivify.documents.questions.question import Offer, Step
 from derivify.documents.questions.sides import ReadSide
 from derivify.documents.questions.ties import CUSTOMARY
 from derivify.documents.sketches.sorts import Lore
+from derivify.documents.source.prose import Setting
 from derivify.language.claims import Domain
 from derivify.language.errors import InputError
-from derivify.language.terms import ONE, ZERO, Apply, Binder, Call, Term, Variable, call
-from derivify.readers.latex import Unread
+from derivify.language.terms import ONE, ZERO, Apply, Binder, Call, Term, Variable, call, head_of
+from derivify.readers.latex import Pitfall, Unread
 from derivify.readers.latex.antiderivatives import variable_of
 from derivify.readers.latex.conditions import read_conditions
 from derivify.readers.latex.layout import as_latex
 from derivify.readers.latex.relations import EQUALITIES
+
+_CONSTANTS = (call("E"), call("pi"))
+_SHORT_LINE = 16  # parts of a term
 
 
 @dataclass(frozen=True)
@@ -37,7 +41,7 @@ class Surroundings:
     ahead: list[Fact]
     lore: Lore
     declared: Declarations
-    is_hedged: bool
+    setting: Setting
     previous: ReadChain | None
     references: list[str]
 
@@ -57,6 +61,7 @@ def step_of(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) 
     after = chain.sides[index + 1] if index + 1 in equal else None
     cited = context.cited(written.sides[index].cites)[::-1]
     announced, ahead = (_not_of(head, own) for own in (around.announced, around.ahead))
+    is_solved = offer is Offer.LONE and any(own.left in left.term.walk() for own in ahead)
     if offer is Offer.LONE or right.term == ZERO:  # what comes next may be its solution
         ahead = []
     known = [*given, *cited, *announced, *context.facts, *ahead]
@@ -69,7 +74,8 @@ def step_of(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) 
     is_last = equal[:1] == [0] and equal[-1:] == [index] and index > 1
     earlier = tuple(_earlier(chain, around)) if index == 1 else ()
     hints = around.tail.hints[::-1]
-    doubts += (*left.doubts, *right.doubts, *_doubts(chain, left.term - right.term, context))
+    doubts += (*left.doubts, *right.doubts)
+    doubts += map(Pitfall, _pitfalls(chain, left.term, right.term, context))
     return Step(
         left,
         chain.sign(index),
@@ -95,7 +101,8 @@ def step_of(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) 
         is_cited=bool(written.sides[index].cites),
         opens_row=any(side.opens_row for side in written.sides),
         is_implied=written.is_implied,
-        is_hedged=around.is_hedged,
+        is_hedged=around.setting.hedges(written.remarks) or is_solved,
+        is_rough=around.setting.is_rough(written.remarks),
         has_independence=context.has_independence,
     )
 
@@ -112,14 +119,23 @@ def _lore(chain: ReadChain, around: Surroundings, integers: frozenset[str]) -> L
         around.lore,
         matrices=around.lore.matrices | around.context.matrices | around.tail.matrices,
         randoms=around.lore.randoms | around.context.randoms,
+        operators=around.lore.operators | _operators(chain, around),
         constants=constants_of(chain.terms),
         integers=integers,
     )
 
 
+def _operators(chain: ReadChain, around: Surroundings) -> frozenset[str]:
+    """The letters that its sentence calls so; or if it names none, any."""
+    if not around.setting.speaks_of_operators:
+        return frozenset()
+    return frozenset(around.lead.letters) or call("list", *chain.terms).free - {"i", "hbar"}
+
+
 def _offer(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) -> Offer:
     says, label = around.declared.says, chain.label(index)
-    names = index == 1 and is_name(left.term)
+    is_solvable = head_of(left.term) == "pow" and left.term.names & chain.sides[index].term.names
+    names = index == 1 and is_name(left.term) and not is_solvable
     if says("identity", label) or says("follows", label) or (says("where", label) and not names):
         return Offer.INSISTED
     if names:
@@ -215,21 +231,20 @@ def _ties(
     ][-3:]
 
 
-def _doubts(chain: ReadChain, whole: Term, context: Context) -> Iterator[str]:
+def _pitfalls(chain: ReadChain, left: Term, right: Term, context: Context) -> Iterator[str]:
+    whole = left - right
     if context.other_arithmetic:
         yield "the text speaks of another arithmetic than that of numbers"
     if chain.written.in_implication and not whole.names:
         yield "it is part of an implication"
-    if all(Variable("C") in own.children for own in chain.terms[-2:]):
+    is_added = any(head_of(own) == "add" and Variable("C") in own.children for own in left.walk())
+    if is_added and "C" in right.free and not variable_of(*chain.terms):
         yield "C may be a constant that absorbs others"
-    products = (own.args for own in whole.walk() if isinstance(own, Call) and own.head == "mul")
+    products = (own.children for own in whole.walk() if head_of(own) == "mul")
     pairs = {
-        pair for args in products for pair in pairwise(a for a in args if isinstance(a, Variable))
+        pair for own in products for pair in pairwise(a for a in own if isinstance(a, Variable))
     }
-    if any(a != b and (b, a) in pairs for a, b in pairs) and whole.length < 16:
+    if any(a != b and (b, a) in pairs for a, b in pairs) and whole.length < _SHORT_LINE:
         yield "the order of its factors may matter"
-    constants = {call("pi"), call("E")}
-    if any(own.left in constants for own in context.equations) or chain.terms[:1] in (
-        [own] for own in constants
-    ):
+    if any(own.left in _CONSTANTS and own.left in whole.walk() for own in context.equations):
         yield "e or pi may have another meaning here"

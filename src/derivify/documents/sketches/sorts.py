@@ -7,7 +7,17 @@ from dataclasses import dataclass
 
 from derivify.documents.sketches.finite import Sides
 from derivify.documents.sketches.shapes import Size, inferred_sizes, symbol_of
-from derivify.language.terms import ONE, Apply, Arbitrary, Binder, Call, Term, head_of
+from derivify.language.terms import (
+    ONE,
+    Apply,
+    Arbitrary,
+    Binder,
+    Call,
+    Term,
+    Variable,
+    fresh_name,
+    head_of,
+)
 from derivify.readers.latex.opaque import MOMENTS, is_capital
 
 
@@ -20,6 +30,7 @@ class Lore:
 
     matrices: frozenset[str] = frozenset()
     symmetric: frozenset[str] = frozenset()
+    operators: frozenset[str] = frozenset()  # which need not commute, and may obey other laws
     randoms: frozenset[str] = frozenset()
     constants: frozenset[str] = frozenset()
     integers: frozenset[str] = frozenset()
@@ -56,6 +67,11 @@ def sorts_of(sides: Sides, lore: Lore) -> Iterator[Sorts]:
     inside = frozenset(_inside(whole)) - integers
     randoms = inside - (frozenset(outside(whole)).union(lore.constants) - lore.randoms)
     likely = frozenset(name for name in randoms if is_capital(name) or name in lore.randoms)
+    if len(operators := sorted(lore.operators & whole.free - integers)) > 1:
+        size = Variable(fresh_name("size", whole.names))
+        alike = tuple((name, (size, size)) for name in operators)
+        yield Sorts(integers | size.free, randoms, alike, (size.name,))
+        return
     for shapes, sizes in inferred_sizes(sides, lore.matrices, integers):
         squares = frozenset(name for name, (rows, columns) in shapes if rows == columns)
         for own in dict.fromkeys((randoms, likely or randoms)):

@@ -60,7 +60,7 @@ class Sketch:
             raise NoValue from None
         except ValueError:  # shapes that do not fit
             raise OutOfSight from None
-        if not all(own.is_finite() for own in entries(found)):
+        if not all(own.is_finite() and _is_sharp(own) for own in entries(found)):
             raise NoValue
         return found
 
@@ -274,6 +274,10 @@ def entries(value: Value) -> list[acb]:
     return value.entries() if isinstance(value, acb_mat) else [value]
 
 
+def _is_sharp(number: acb) -> bool:
+    return bool(number.rad() * 2**AGREED_BITS < 1 + abs(number.mid()))
+
+
 def agree(a: Value, b: Value) -> bool:
     """To many digits; or one may be 0, and the other is tiny."""
     with values.precision(BITS):
@@ -284,6 +288,14 @@ def agree(a: Value, b: Value) -> bool:
         has_zero = any(all(own.contains(0) for own in entries(side)) for side in (a, b))
         scale = 1 if has_zero else max(abs(own).mid() for own in (*entries(a), *entries(b)))
         return all(abs(gap).mid() * 2**AGREED_BITS <= scale for gap in gaps)
+
+
+def agree_on_some_branch(a: Value, b: Value) -> bool:
+    """Another branch of a logarithm keeps the real part, and of a root the modulus."""
+    if not (isinstance(a, acb) and isinstance(b, acb)):
+        return agree(a, b)
+    with values.precision(BITS):
+        return agree(acb(a.real), acb(b.real)) or agree(acb(abs(a)), acb(abs(b)))
 
 
 def _number(value: Value) -> acb:

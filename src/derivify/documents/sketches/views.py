@@ -13,7 +13,15 @@ from flint import acb
 from derivify.documents.sketches.finite import Sides, finite, has_series, is_infinite, plain
 from derivify.documents.sketches.shapes import Misfit
 from derivify.documents.sketches.sorts import Lore, Sorts, sorts_of
-from derivify.documents.sketches.values import BITS, NoValue, OutOfSight, Sketch, Value, agree
+from derivify.documents.sketches.values import (
+    BITS,
+    NoValue,
+    OutOfSight,
+    Sketch,
+    Value,
+    agree,
+    agree_on_some_branch,
+)
 from derivify.functions import values
 from derivify.functions.vocabulary import unfold
 from derivify.language.terms import call
@@ -37,22 +45,23 @@ class View:
     def outcomes(self) -> Iterator[bool]:
         """Whether they agree, at each choice that tells. Those off the real line come last."""
         left, right = (unfold(side, _KEPT) for side in self.sides)
-        unreal = []
+        unreal = list[tuple[Value, Value]]()
         with suppress(OutOfSight):
             for seed in range(_SEEDS):
                 with suppress(NoValue):
-                    sketch = (
-                        _solved(self.given, self.sorts, seed)
-                        if self.given
-                        else _sketch(self.sorts, seed)
-                    )
-                    same = agree(sketch.value(left), sketch.value(right))
+                    sketch = self._choice(seed)
+                    pair = sketch.value(left), sketch.value(right)
                     if sketch.is_real(left) and sketch.is_real(right):
-                        yield same
+                        yield agree(*pair)
                     else:
-                        unreal.append(same)
+                        unreal.append(pair)
         if len(unreal) > _SEEDS // 2:
-            yield from sorted(unreal, reverse=True) if 2 * sum(unreal) >= len(unreal) else [False]
+            same = [pair for pair in unreal if agree(*pair)]
+            is_by_branch = all(agree_on_some_branch(*pair) for pair in unreal)
+            yield from [True] * len(same) if is_by_branch and same else [False]
+
+    def _choice(self, seed: int) -> Sketch:
+        return _solved(self.given, self.sorts, seed) if self.given else _sketch(self.sorts, seed)
 
     def agrees(self, count: int = _CONFIRMING) -> bool | None:
         """None if too few choices tell."""

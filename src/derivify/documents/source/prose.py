@@ -16,20 +16,30 @@ _SENTENCE_END = re.compile(
     rf"(?<!\b\w\.\w)(?<!\b[A-Z]\w)(?<!\b[A-Z]\w\w)[.?!](?=\s|$)|[{PARAGRAPH}{SCOPE}{SECTION}]"
 )
 _HEDGES = re.compile(
-    r"\b(?:solv|suppos|contradict|absurd|false\b|wrong|incorrect|mistake|fallac|naive|approx|neglect|ignor|modulo"
-    r"|lös|angenommen|annahme|widerspr|falsch|näher|vernachl|résou|faux|fausse|néglig)",
+    r"\b(?:solv|lös|résou|suppos|angenommen|annahme"
+    r"|contradict|absurd|false\b|wrong|incorrect|mistake|fallac|naive|widerspr|falsch|faux|fausse)",
+    re.I,
+)
+_ROUGH = re.compile(
+    r"\b(?:approx|neglect|ignor|drop|omit|keeping only|up to|round|percent|integer div|modulo"
+    r"|näher|vernachl|gerundet|prozent|néglig|arrondi)",
+    re.I,
+)
+_OPERATORS = re.compile(
+    r"op[eé]rat(?:ors|oren|eurs)|[ck]ommutat(?:or|eur)|non-?commut|quaternion|pauli|grassmann"
+    r"|\b(?:in|dans) (?:\w+ ){1,2}(?:group|gruppe|groupe|ring|anneau)\b",
     re.I,
 )
 _INDEPENDENCE = re.compile(
     r"ind[eé]penden|indépendan|unabhängig|i\.i\.d|\biid\b|uncorrel|unkorrel", re.I
 )
-_WHERE = re.compile(r"\W*(?:where|with|in which|wobei|mit|où|avec)\b", re.I)
+_WHERE = re.compile(r"\W*(?:(?:where|in which|wobei|où)\b|(?:with|mit|avec)\W*(?:$|\$))", re.I)
 _HEADING = re.compile(
     r"\b(?:Exerci[sc]e|Problem|Question|Example|Exemple|Aufgabe|Beispiel|Part)\s+\(?\w{1,3}\b"
 )
 _KINDS = {
-    "odd": "odd|ungeraden?|impairs?",
-    "even": "even|geraden?|pairs?",
+    "odd": "odd|ungerade[nsr]?|impairs?",
+    "even": "even|gerade[nsr]?|pairs?",
     "integer": "integers?|ganzen?|entiers?",
     "real": "real|reellen?|réels?",
     "matrix": r"matri[xcz]\w*|vectors?|vektor\w*|vecteurs?",
@@ -60,9 +70,16 @@ class Setting:
     def goes_on_to_define(self) -> bool:
         return bool(_WHERE.match(self.tail))
 
+    @property
+    def speaks_of_operators(self) -> bool:
+        return bool(_OPERATORS.search(self.lead))
+
     def hedges(self, remarks: str) -> bool:
         """Whether the line may be supposed, to be solved, denied or approximate."""
-        return bool(_HEDGES.search(f"{self.lead} {self.tail} {remarks}"))
+        return bool(_HEDGES.search(f"{self.lead} {self.tail} {remarks}")) or self.is_rough(remarks)
+
+    def is_rough(self, remarks: str) -> bool:
+        return bool(_ROUGH.search(f"{self.lead} {self.tail} {remarks}"))
 
 
 def sentences_of(text: str) -> Iterator[tuple[str, str]]:

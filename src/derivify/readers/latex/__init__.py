@@ -18,3 +18,7 @@ class Grouping(str):
 
 def is_latex(text: str) -> bool:
     return any(mark in text for mark in "\\${}")
+
+
+class Pitfall(str):
+    """A doubt whether some notation is arithmetic at all."""

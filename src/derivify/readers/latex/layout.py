@@ -170,7 +170,7 @@ class _Layout:
         if written(tokens) == "," and found and found[-1].text.isdigit():
             # In 1{,}024 it groups digits, and in 0{,}5 it is the decimal point.
             is_zero = written(found[-2:]).strip("+-=( ") == "0"
-            groups = re.fullmatch(r"\d{3}\D?", self._cursor.ahead(4)) and not is_zero
+            groups = re.match(r"\d{3}(?!\d)", self._cursor.ahead(4)) and not is_zero
             found += [] if groups else _like(token, ".")
             return
         inside = self._inner(tokens)

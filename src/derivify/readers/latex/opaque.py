@@ -36,7 +36,14 @@ from derivify.readers.latex.quotients import derivative
 from derivify.readers.latex.reading import Later
 from derivify.readers.latex.shapes import unsized_identity
 from derivify.readers.latex.spellings import NORM, TRANSPOSED
-from derivify.readers.latex.symbols import Symbols, Usage, is_argument_list, is_no_factor, usage_of
+from derivify.readers.latex.symbols import (
+    INDEX_LETTERS,
+    Symbols,
+    Usage,
+    is_argument_list,
+    is_no_factor,
+    usage_of,
+)
 from derivify.readers.latex.tokens import Tokens
 from derivify.readers.latex.unknown_signs import MEAN, PREFIX, respelt, unread_name, word_for
 
@@ -154,13 +161,19 @@ class Lenient(Interpreter):
 
     def _bracket(self, factor: Factor) -> Term:
         below, usage = factor.script("_"), self.symbols.usage
-        if below and factor.text == "(" and usage.has_matrices:
+        if below and factor.text == "(" and usage.has_matrices and not _is_quotient(factor):
             inner = self.one(*factor.parts)
             _, indices, _ = self.name(Factor("letter", "x", postfix=(("_", below),)))
             return self._finished(
                 self.symbols.apply(ENTRY, inner, *indices or [self.one(below)]), factor.without("_")
             )
+        if below and factor.text == "(" and not self._counts(below):
+            raise Unread("a subscript stands on an expression")  # as what a derivative holds fixed
         return super()._bracket(factor)
+
+    def _counts(self, script: List) -> bool:
+        letters = {own.text for own in script.walk() if own.kind == "letter"}
+        return letters <= self.bound | INDEX_LETTERS | {"l", "r", "N"}
 
     def _function(self, factor: Factor, factors: deque[Factor]) -> Term:
         raised, following = factor.script("^"), factors[0] if factors else Factor("nothing")
@@ -317,7 +330,15 @@ class Lenient(Interpreter):
 
     def _letter(self, factor: Factor, factors: deque[Factor]) -> Term:
         was_called, count = bool(factors) and is_argument_list(factors[0]), len(factors)
-        raised = factor.script("^")
+        raised, below, usage = factor.script("^"), factor.script("_"), self.symbols.usage
+        if factor.text == "delta" and below and len({*below.product}) == 1 < len(below.product):
+            raise Unread("a repeated index may be summed over")
+        if (
+            usage.transposes_by_prime
+            and ("'", None) in factor.postfix
+            and not usage.called[factor.text]
+        ):
+            return call("Transpose", self._letter(factor.without("'"), deque()))
         if was_called and raised and (self._transposes(raised) or self._is_matrix_inverse(factor)):
             return self._letter(factor, deque())
         term = super()._letter(factor, factors)
@@ -374,6 +395,11 @@ class Lenient(Interpreter):
 
 
 _MINUS_ONE = ((("-", (Factor("number", "1"),)),),)
+
+
+def _is_quotient(bracket: Factor) -> bool:
+    inside = bracket.parts[0].alone
+    return inside is not None and inside.kind == "frac"
 
 
 def _as_members(term: Term, name: str) -> Term:

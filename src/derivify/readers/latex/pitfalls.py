@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator
 
-from derivify.readers.latex import Grouping, Unread
+from derivify.readers.latex import Grouping, Pitfall, Unread
 from derivify.readers.latex.grammar import Factor, List
 from derivify.readers.latex.symbols import Usage
 
 BAR = Grouping("how far back a bar reaches is a guess")
 _TRIGONOMETRIC = ("sin", "cos", "tan", "cot", "sec", "csc")
+_PERIODS = (["pi"], ["2", "pi"])
 _DIFFERENTIATED = frozenset({*"xyztuv", "theta"})
 
 
@@ -20,9 +21,9 @@ def doubts_about(side: List, nearby: Usage, declared: set[str]) -> Iterator[str]
     numbers = [float(f.text) for f in side.product if f.kind == "number" and not f.postfix]
     reduces = len(side.product) == 3 and len(numbers) == 2 and numbers[0] >= numbers[1]
     if not reduces and any(factor.kind == "mod" for factor in side.walk()):
-        yield "mod may speak of the whole line"
+        yield Pitfall("mod may speak of the whole line")
     if any(factor.kind == "number" and factor.text.endswith(".000") for factor in side.walk()):
-        yield "a point may group digits"
+        yield Pitfall("a point may group digits")
     for product in side.products():
         neighbours = zip((None, *product), product, (*product[1:], None), strict=False)
         for before, factor, after in neighbours:
@@ -31,7 +32,10 @@ def doubts_about(side: List, nearby: Usage, declared: set[str]) -> Iterator[str]
             if factor.text == "d" and not factor.postfix and after is not None and not binds_d:
                 if after.kind == "letter" and after.text in _DIFFERENTIATED:
                     raise Unread(f"d{after.text} is a differential on its own")
-                yield "d may be a differential"
+                yield Pitfall("d may be a differential")
+    last = side.product[-1] if len(side.product) > 1 else None
+    if last and last.text == "[" and [own.text for own in last.parts[0].walk()] in _PERIODS:
+        yield Pitfall("a period in square brackets may be a modulus")
 
 
 def _is_derivative(factor: Factor) -> bool:
@@ -53,6 +57,13 @@ def _refuse(before: Factor | None, factor: Factor, nearby: Usage, declared: set[
             raise Unread(f"^{power.text} may be a transpose", f"variable {power.text}")
     elif power is not None and factor.kind == "bracket" and _inside(power) is not None:
         raise Unread("an exponent in brackets may be a derivative")
+    if (
+        before
+        and before.kind == factor.kind == "number"
+        and "." in before.text
+        and not before.postfix
+    ):
+        raise Unread("a number has two decimal marks")
     if inside is not None and not inside.postfix:
         if (
             inside.kind == "binom"
@@ -74,11 +85,11 @@ def _doubts(before: Factor | None, factor: Factor, after: Factor | None) -> Iter
     if inside is not None and inside.kind == "frac" and not factor.postfix and not is_argument:
         below = inside.parts[1].alone
         if below and not below.postfix and re.fullmatch(r"\d*[13579]|[pq]", below.text):
-            yield "a fraction in brackets may be a Legendre symbol"
+            yield Pitfall("a fraction in brackets may be a Legendre symbol")
     elif all(
         own and own.kind == "number" and len(own.text) > 1 for own in (inside, _inside(after))
     ):
-        yield "numbers in brackets may be cycles"
+        yield Pitfall("numbers in brackets may be cycles")
     angle = _inside(after) or after
     if factor.text in _TRIGONOMETRIC and angle and angle.kind == "number" and len(angle.text) > 1:
-        yield "an angle may be in degrees"
+        yield Pitfall("an angle may be in degrees")

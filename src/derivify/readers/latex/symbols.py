@@ -32,15 +32,11 @@ class Usage:
         self.bare: Counter[str] = Counter()
         self.called: Counter[str] = Counter()
         self.alone_above: Counter[str] = Counter()  # as the T of x^T
-        self.indices: dict[str, set[str]] = defaultdict(
-            set
-        )  # of a, the n of a_n or the p of a_{p+1}
-        self.ranges: dict[str, set[Factor]] = defaultdict(
-            set
-        )  # the sums and products over a letter
+        self.indices = defaultdict[str, set[str]](set)  # of a, the n of a_n or the p of a_{p+1}
+        self.ranges = defaultdict[str, set[Factor]](set)  # the sums and products over a letter
         self.scripted: Counter[str] = Counter()  # with a subscript, and before no bracket
         self.integrated: set[str] = set()
-        self.has_means = self.has_matrices = False
+        self.has_means = self.has_matrices = self.transposes_by_prime = False
         for tree in trees:
             self._count(tree)
 
@@ -71,6 +67,9 @@ class Usage:
 
     def _note_things(self, letter: Factor, following: Factor | None) -> None:
         self.has_matrices |= letter.text.removesuffix("_prefix") in _OF_MATRICES
+        is_primed_capital = letter.text.isupper() and letter.postfix == (("'", None),)
+        if is_primed_capital and following == letter.without("'"):  # X'X
+            self.has_matrices = self.transposes_by_prime = True
         if letter.text == "E" and following is not None and is_argument_list(following):
             capitals = any(own.text.isupper() for own in following.parts[0].walk())
             self.has_means |= following.text == "[" or capitals

@@ -18,6 +18,7 @@ from derivify.readers.latex.tokens import Cursor, Token, Tokens, written
 
 PREFIX = "_prefix"  # ends the name of an operator, which takes what follows it
 MEAN, BULLET, UNREAD = "mean", "o", "unread_"
+EITHER = "pm"  # a plus-or-minus sign is (-1)**pm
 _PREFIXES = frozenset(
     "max min sup inf arg det dim ker limsup liminf nabla Box triangle bigcup bigcap oint".split()
 )
@@ -44,7 +45,9 @@ def unread_name(*texts: str) -> str:
 
 def respelt(tokens: Tokens) -> list[Token]:
     """Of tokens with no layout. Raises Unread if the side as a whole makes no sense."""
-    found = _respelt(split(tokens, ":")[-1])  # what comes before a colon is a title
+    parts = split(tokens, ":")  # what comes before a colon is a title, unless it is a number
+    is_ratio = len(parts) == 2 and all(own and written(own).isdigit() for own in parts)
+    found = _respelt([*parts[0], *_like(tokens[0], "/"), *parts[1]] if is_ratio else parts[-1])
     return found if _parses(found) else _with_opaque_groups(found)
 
 
@@ -87,16 +90,18 @@ def _next(cursor: Cursor, before: Tokens) -> list[Token]:
         return [token, *_like(token, "(", "-", "1", ")"), token]
     if text == r"\mathrm" and re.match(r"\{E\}[(\[_]", cursor.ahead(4)):
         return _word(token, f"{written(cursor.argument())}_bb")
+    if text == r"\%":
+        return _like(token, r"\cdot", r"\frac", *"{1}{100}")
+    if text == r"\arg" and cursor.peek() in (r"\max", r"\min"):
+        return _word(token, f"arg{cursor.take().text[1:]}{PREFIX}")
     if text == r"\substack":
         return _respelt([t._replace(text=",") if t.text == r"\\" else t for t in cursor.argument()])
     if text in (r"\top", r"\intercal"):
         return _word(token, TRANSPOSED)
     if text in (r"\pm", r"\mp") and cursor.peek() != "}":
-        return [
-            *_like(token, "+" if text == r"\pm" else "-"),
-            *_word(token, "pm"),
-            *_like(token, r"\cdot"),
-        ]
+        sign = "+" if text == r"\pm" else "-"
+        power = [*_like(token, sign, *"(-1)^{"), *_word(token, EITHER), *_like(token, "}")]
+        return [*power, *_like(token, r"\cdot")]
     if text == r"\langle":
         return _angles(token, cursor)
     if text in (r"\|", r"\lVert", r"\Vert") or (
