@@ -66,7 +66,7 @@ def _of_lone_slip(slip: Slip, step: Step) -> Iterator[str]:
     left, right = ({own for own, _ in applications(s) if is_function(own)} for s in view.sides)
     if left != right:
         yield f"that may hang on the meaning of {min(own.unknown.name for own in left ^ right)}"
-    if (route.solves or route.given) and not step.is_implied:
+    if (route.solves or route.given or step.rearranges(route.facts)) and not step.is_implied:
         yield NO_SEQUEL
     if step.offer is Offer.NAMING and (slip.is_copy or any(map(step.is_far, route.facts[:1]))):
         yield NEW_MEANING

@@ -214,7 +214,9 @@ def _of_factors(texts: Texts, symbols: list[list[str]], has_matrices: bool) -> I
             number = int("".join(texts[start:body]))
             values = {number + 1, number - 1, number * 2, *[number // 2] * (number % 2 == 0)} - {-1}
             is_limit = is_alone and ("=" in texts[start - 1 : start] or is_script)
-            yield from (Edit(1, start, body, tuple(str(own))) for own in values if own or is_limit)
+            for own in values if is_limit else values - {0}:
+                is_needless = own == 1 and not is_alone and body == end
+                yield Edit(1, start, body, () if is_needless else tuple(str(own)))
             yield from (Edit(3, start, body, tuple(own)) for own in symbols)
         yield Edit(2 + (end - start > 8), start, end, ("1",) * is_alone)
         raised = next(

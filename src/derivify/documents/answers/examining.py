@@ -53,11 +53,11 @@ def glanced(step: Step) -> Examination:
     nearer = readings_of(step.left, step.right, replace(step, facts=near))
     if nearer[0].look.agrees:
         return Examination(nearer)
-    failing = [own for own in nearer if not own.strangers]
+    failing = [own for own in nearer if not own.strangers or step.rearranges(own.route.facts)]
     if not failing or not step.is_equation:
         return seen
     slip = slip_in(step, failing, [], on_left=step.offer is Offer.LONE)
-    return replace(seen, slip=slip) if slip and not slip.is_copy else seen
+    return replace(seen, slip=slip) if slip and not (slip.is_copy or slip.strangers) else seen
 
 
 def _is_near(fact: Fact, step: Step) -> bool:

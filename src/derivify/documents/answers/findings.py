@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -34,7 +34,7 @@ def finding(witness: Counterexample | None, repair: Repair | None, why: Iterable
 
 
 def of_slip(
-    slip: Slip, step: Step, why: Iterable[str], budget: Budget, failures: Iterable[Failure] = ()
+    slip: Slip, step: Step, why: Iterable[str], budget: Budget, failures: Sequence[Failure] = ()
 ) -> Plan[Judgement | None]:
     """None if nothing but a few sketches speaks for the slip."""
     mended, repair = (yield from held(slip.mended, step, budget)), None
@@ -43,6 +43,8 @@ def of_slip(
     elif not slip.is_confirmed:
         return None
     witness, claim = yield from _witness(slip.failing, step, budget, failures, slip.is_confirmed)
+    if witness is None and failures and not any(own.is_real for own in failures):
+        return None  # another branch may be meant
     found = Judgement.on(slip.failing, finding(witness, repair, why), claim)
     return replace(found, explains_next=slip.is_confirmed, blames_left=not slip.is_on_right)
 
@@ -67,7 +69,7 @@ def of_numbers(reading: Reading, step: Step, budget: Budget) -> Plan[Judgement |
     witness, claim = yield from _witness(reading, step, budget, ())
     why = [*step.doubts, *[doubts.HEDGED] * step.is_hedged]
     why += [doubts.NEW_MEANING] * any(map(step.is_far, reading.route.facts))
-    return witness and Judgement.on(reading, finding(witness, None, why), claim)
+    return Judgement.on(reading, finding(witness, None, why), claim) if witness else None
 
 
 def of_rival(slip: Slip, holding: Reading, step: Step, budget: Budget) -> Plan[Judgement | None]:

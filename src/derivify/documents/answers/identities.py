@@ -154,7 +154,7 @@ def _doubts(failure: Failure, step: Step, is_slip: bool) -> Iterator[str]:
     yield from (*step.doubts, *doubts.of_reading(reading, step))
     if step.is_rough or (step.is_hedged and not (step.opens_row and is_slip)):
         yield doubts.HEDGED
-    if failure.claim.relation != "=" and failure.closed.inferred.names:
+    if failure.claim.relation != "=" and atoms(*reading.written):
         yield "it is no equation"
     if failure.is_patchy:
         yield "at some values it could not be evaluated"

@@ -263,8 +263,12 @@ def _searched(sides: Sides, start: Route, step: Step, remarks: tuple[str, ...]) 
             return [_fewest(reading, step, remarks)]
         if not reading.look.agrees and not any(own in step.ahead for own in route.facts):
             tried.append(reading)
-    nearest = sorted(tried, key=lambda own: (len(own.strangers), len(own.route.facts)))
+    nearest = sorted(tried, key=_distance)
     return [first, *nearest[:3], *tried[:1]]
+
+
+def _distance(reading: Reading) -> tuple[int, bool, int]:
+    return len(reading.strangers), reading.look.agrees is None, len(reading.route.facts)
 
 
 def _is_vacuous(reading: Reading, step: Step) -> bool:

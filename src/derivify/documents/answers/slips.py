@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from derivify.documents.answers.edits import Edit, edits_of
 from derivify.documents.answers.routes import Reading, read, readings_of
-from derivify.documents.questions.facts import is_name
+from derivify.documents.questions.facts import atoms, is_name
 from derivify.documents.questions.question import Offer, Step
 from derivify.documents.questions.sides import ReadSide
 from derivify.documents.sketches.views import looked_at
@@ -49,9 +49,7 @@ class Slip:
         left, right = mended.sides if is_restated else mended.written
         if route.premise is not None:
             return set(map(shape, route.premise)) == {shape(left), shape(right)}
-        return (
-            left == right if _has_matrices(mended) else shape(unfold(left)) == shape(unfold(right))
-        )
+        return left == right if _matrices(mended) else shape(unfold(left)) == shape(unfold(right))
 
 
 def slip_in(
@@ -64,7 +62,7 @@ def slip_in(
     if not near:
         return None
     slip = _first_slip(step, near, bool(peers), is_on_right=True)
-    if slip or peers or near[0].strangers or not on_left:
+    if slip or peers or (near[0].strangers and step.offer is Offer.ROW) or not on_left:
         return slip
     is_name_alone = step.offer is Offer.NAMING and len(step.left.tokens) < _SHORTEST_NAME
     if is_name_alone or (step.before and holds(step.before, step.left, step)):
@@ -85,12 +83,15 @@ def _may_be_a_slip(reading: Reading, step: Step, has_peers: bool) -> bool:
         return False
     if _has(reading, "Limit") and not has_peers:  # a sketch does not go to the limit
         return False
+    if _unread(reading.written[0]) != _unread(reading.written[1]):
+        return False
     if has_peers or not strangers:
         return len(strangers) <= _MOST_STRANGERS
     lacks_its_fact = step.is_cited and not any(own in step.cited for own in reading.route.facts)
     if lacks_its_fact or any(is_end(name) or name.startswith(LAW) for name in strangers):
         return False
-    is_computed = head_of(step.left.term) == "Derivative" and bool(reading.route.facts)
+    is_slope = head_of(step.left.term) == "Derivative" and bool(reading.route.facts)
+    is_computed = is_slope or step.rearranges(reading.route.facts)
     return (step.offer is Offer.ROW or is_computed) and len(strangers) <= _MOST_STRANGERS
 
 
@@ -104,7 +105,7 @@ def _first_slip(step: Step, near: list[Reading], has_peers: bool, is_on_right: b
             with suppress(InputError):
                 if not looked_at(route.sides(sides), step.lore, route.premise).agrees:
                     continue
-                if not _is_void(mended := read(sides, route, step), step):
+                if not _is_void(mended := read(sides, route, step), failing, step):
                     shown, is_of_order = edit.shown(side.tokens), edit.is_of_order(side.tokens)
                     return Slip(failing, mended, shown, is_of_order, is_on_right, has_peers)
     return None
@@ -117,7 +118,7 @@ def _edited(
     if not side.tokens or side.reader is None:
         return
     beyond = [token for own in near[0].route.facts for token in own.origin.tokens]
-    has_matrices = any(own.look.misfit or _has_matrices(own) for own in near)
+    has_matrices = any(own.look.misfit or _matrices(own) for own in near)
     edits = edits_of(side.tokens, [*other.tokens, *beyond], has_matrices)
     letters = {name.partition("_")[0] for name in near[0].strangers}
     edits.sort(key=lambda own: -len(letters & own.letters(side.tokens)))
@@ -132,31 +133,32 @@ def _edited(
 
 def _is_local(edit: Edit, side: ReadSide, term: Term) -> bool:
     """It must not bring a term into the reach of a sum, nor change a part that was not read."""
-    before, after = (
-        {name for name in own.names if name.startswith(UNREAD)} for own in (side.term, term)
-    )
     is_regrouped = len(spliced(term, "add")) < len(spliced(side.term, "add"))
-    return before == after and not (is_regrouped and not edit.has_signs(side.tokens))
+    return _unread(side.term) == _unread(term) and not (
+        is_regrouped and not edit.has_signs(side.tokens)
+    )
+
+
+def _unread(term: Term) -> set[str]:
+    return {name for name in term.names if name.startswith(UNREAD)}
 
 
 def _has(reading: Reading, head: str) -> bool:
-    return any(head_of(own) == head for own in call("list", *reading.written).walk())
+    return any(head_of(own) == head for own in call("list", *reading.sides).walk())
 
 
-def _has_matrices(reading: Reading) -> bool:
-    return reading.look.view is not None and bool(reading.look.view.sorts.shapes)
+def _matrices(reading: Reading) -> set[str]:
+    return {name for name, _ in reading.look.view.sorts.shapes} if reading.look.view else set()
 
 
 def _is_flattened(reading: Reading) -> bool:
     """Whether its shapes fit only if what it transposes is a number."""
-    return (
-        _has(reading, "Transpose") and reading.look.view is not None and not _has_matrices(reading)
-    )
+    return _has(reading, "Transpose") and reading.look.view is not None and not _matrices(reading)
 
 
-def _is_void(mended: Reading, step: Step) -> bool:
-    """Also if an equation that was to follow from another now holds on its own."""
-    if _is_flattened(mended):
+def _is_void(mended: Reading, failing: Reading, step: Step) -> bool:
+    """If a matrix has become a number; or what was to follow from an equation holds without it."""
+    if _is_flattened(mended) or (_matrices(failing) - _matrices(mended)) & atoms(*mended.sides):
         return True
     alone = replace(mended.route, given=None)
     return alone != mended.route and read(mended.written, alone, step).look.agrees is True

@@ -75,8 +75,7 @@ def _finding(
     step: Step, seen: Examination, failures: list[Failure], is_settled: bool, budget: Budget
 ) -> Plan[Judgement | None]:
     found, plain = None, seen.readings[0]
-    may_be_a_branch = bool(failures) and not any(own.is_real for own in failures)
-    if seen.slip and _is_evidence(seen.slip, step) and not may_be_a_branch:
+    if seen.slip and _is_evidence(seen.slip, step):
         why = doubts.of_slip(seen.slip, step)
         found = yield from findings.of_slip(seen.slip, step, why, budget, failures)
     if not found and failures and is_settled:

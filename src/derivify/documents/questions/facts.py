@@ -25,6 +25,7 @@ from derivify.language.terms import (
 from derivify.readers.latex.opaque import MOMENTS
 from derivify.readers.latex.tokens import Token
 
+_RUNNING = frozenset("xyztijkn")
 _LONGEST_SOLVED = 4  # terms of a sum, such as p + q = 1, that is solved for each of its letters
 
 
@@ -72,12 +73,9 @@ class Fact:
         names = {arg.name for own in chosen for arg in own.args if isinstance(arg, Variable)}
         if isinstance(self.left, Binder) and self.left.head == "Derivative":
             names |= self.left.args[1].free
-        used = {
-            name
-            for name in names
-            if "_" not in name and (name in self.right.free or not self.right.names)
-        }
-        return replace(self, parameters=frozenset(used) & self.left.free)
+        # q(x) = 1/3 is said of any x, but P(A) = 1/3 and f(a) = 0 are not.
+        used = names & (self.right.free if self.right.names else _RUNNING)
+        return replace(self, parameters=frozenset(n for n in used if "_" not in n) & self.left.free)
 
 
 def _is_member(term: Apply) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 
@@ -68,6 +69,11 @@ class Step:
     @property
     def is_equation(self) -> bool:
         return self.sign in (*EQUALITIES, r"\propto")
+
+    def rearranges(self, facts: Sequence[Fact]) -> bool:
+        """Whether it stands alone, and one of these is the equation just before it."""
+        chains = {own.origin.chain for own in self.earlier if own.origin.display == self.display}
+        return self.offer is Offer.LONE and any(own.origin.chain in chains for own in facts)
 
     def is_far(self, fact: Fact) -> bool:
         """Whether so much has come since the fact that its symbols may have a new meaning."""

@@ -110,6 +110,10 @@ def _numbers(term: Term, is_number: bool) -> Iterator[str]:
         case Call("add" | "mul", args):
             is_form = term.head == "mul" and any(head_of(own) == "Transpose" for own in args)
             inner = [is_number and not is_form] * len(args)
+        case Call("Matrix"):  # a Jacobian is one of numbers
+            slopes = (own for own in term.walk() if head_of(own) == "Derivative")
+            yield from (name for own in slopes for name in own.free)
+            inner = [False]
         case Call(head, args):
             inner = [head not in _ANY_SHAPE] * len(args)
         case _:

@@ -99,8 +99,8 @@ def _next(cursor: Cursor, before: Tokens) -> list[Token]:
     if text in (r"\top", r"\intercal"):
         return _word(token, TRANSPOSED)
     if text in (r"\pm", r"\mp") and cursor.peek() != "}":
-        sign = "+" if text == r"\pm" else "-"
-        power = [*_like(token, sign, *"(-1)^{"), *_word(token, EITHER), *_like(token, "}")]
+        upper = "+" if text == r"\pm" else "-"
+        power = [*_like(token, upper, *"(-1)^{"), *_word(token, EITHER), *_like(token, "}")]
         return [*power, *_like(token, r"\cdot")]
     if text == r"\langle":
         return _angles(token, cursor)
