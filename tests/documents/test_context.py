@@ -68,7 +68,45 @@ IN_CONTEXT = {
         "definition proved",
     ),
     "a Greek letter with no backslash": (r"\[ 2 lambda - \lambda = \lambda \]", "proved"),
-    "a rounding": (r"\[ 1000/3 = 333 \]", "proved"),
+    "a rounding": (r"\[ 1000/3 = 333 \] \[ 17/12 = 1.41666\ldots \]", "proved proved"),
+    "percentages and digits": (
+        r"\[ 1 - 3/5 = 40\% \] \[ 10^5 = 100{,}000 \le 10^6 \]",
+        "proved proved proved",
+    ),
+    "primes that transpose": (r"\[ (Xb)'Xb = b'X'Xb \]", "proved"),
+    "either sign": (
+        r"\[ x^2 + 2px + q = 0 \] \[ x = -p \pm \sqrt{p^2 - q} \]",
+        "definition proved",
+    ),
+    "pi as a name": (r"\[ \pi = (a - q) q \] \[ \frac{d\pi}{dq} = a - 2q \]", "definition proved"),
+    "the slope of a defined symbol": (
+        r"\[ L = m v^2 + m g \cos x \] \[ \frac{\partial L}{\partial x} = m g \sin x \]",
+        "definition refuted",
+    ),
+    "the inverse of a given matrix": (
+        r"Let $A = \begin{pmatrix} 1 & 1 \\ 2 & 3 \end{pmatrix}$."
+        r"\[ A^{-1} = \begin{pmatrix} 3 & -2 \\ -1 & 1 \end{pmatrix} \]",
+        "refuted",
+    ),
+    "a slip in a solution is not the equation's": (
+        r"\begin{align} (n + 2) w &= (n + 1) u \\ w &= \frac{n}{n + 2} u \end{align}",
+        "definition suspect",
+    ),
+    "remainders": (
+        r"\[ \sin x = x - x^3/6 + O(x^5) \] \[ \sinh y = y + y^3/3 + O(y^5) \]",
+        "proved refuted",
+    ),
+    "a coefficient, near matrices": (
+        r"\[ [x^2] (1 + x)^3 = 3 \] \[ d = \det A \]",
+        "proved definition",
+    ),
+    "operators": (
+        r"\[ (a + a^\dagger)^2 = a^2 + a a^\dagger + a^\dagger a + (a^\dagger)^2"
+        r" = a^2 + 2 a^\dagger a + (a^\dagger)^2 \]",
+        "proved undecided",
+    ),
+    "a maximiser is no argument": (r"\[ 2 \arg\max_t L(t) = 2 \arg\min_t L(t) \]", "definition"),
+    "a parity that nobody gave": (r"\[ -\cos(n \pi) / n = 1 / n = n^{-1} \]", "suspect proved"),
 }
 
 
@@ -133,6 +171,13 @@ RIGHT_BY_A_FACT_FROM_ELSEWHERE = [
     chain("S", r"\sum_{h \ge 1} h (B_{h-1} - B_h)", r"\sum_{h \ge 0} B_h"),
     chain(r"\mathrm{Var}(X + Y)", r"\mathrm{Var}(X) + \mathrm{Var}(Y)", r"2 \sigma^2"),
     chain("E", r"\frac{1}{2} m v^2 + m g h", r"\frac{1}{2} m v^2"),
+    r"\[ P = \frac{RT}{V} \] \[ \left(\frac{\partial P}{\partial V}\right)_T = -\frac{RT}{V^2} \]",
+    r"\[ \ln \frac{N!}{n! (N - n)!} = N \ln N - n \ln n - (N - n) \ln(N - n) \]",
+    r"\[ \int_0^1 e^x\,dx = \frac16 (1 + 4 e^{1/2} + e) \] \[ 0.99 / 0.05094 = 0.99 / 0.0509 \]",
+    r"\[ y = e^{x^2 + C} = C e^{x^2} \] \[ \delta_{ii} = 3 \] \[ \sin 30 = \frac12 \]",
+    r"\[ K(P, Q) = 0.06 \] \[ K(Q, P) = 0.05 \] \[ K(P, Q) \ne K(Q, P) \]",
+    r"Keeping only what depends on $m$," + chain("Q", r"\log s - (x - m)^2 / s", "-(x - m)^2 / s"),
+    r"\begin{align} x^2 &= 3x \\ x &= 3 \end{align}",
     r"Let $x_0$ be fixed, and ${}_a$, $()$ and $[]$ be signs. \[ 1 = 1 \]",
 ]
 

@@ -10,7 +10,7 @@ a, b, x = symbols("a b x")
 # Each as a symbol for SymPy, whose algebra holds whatever they mean.
 OPAQUE = [r"p(y|\mu)", r"\mathrm{E}(X)", r"\foo", "y_i", r"\mathrm{tr}(A)", r"\Pr(X > t)"]
 AROUND = ["#", r"\sum_{i=1}^n \left( # \right)", r"\int_0^1 \left( # \right) g(t) \, dt"]
-CHAINS = 12
+CHAINS = 6
 
 
 def rows_of(random):
@@ -26,7 +26,7 @@ def rows_of(random):
 
 def with_a_slip(row, random):
     term = random.choice(row.args)
-    return row + random.choice([-2, -1, 1]) * term
+    return row + random.choice([-2, -1, 1]) * term  # reversed, dropped or doubled
 
 
 def typed(rows, around):

@@ -158,7 +158,7 @@ $$2 + 2 = 5$$ {#eq-joke}
 
 def test_a_value_from_code_is_unread_and_a_fence_may_end_the_file(saved):
     (report,) = check_document(saved("$$2 = `r x` + 1$$\n\n:::{math} x\\_1 = x_1"), None, 20)
-    assert [own.standing for own in report.lines] == ["unread", "definition"]
+    assert [own.standing for own in report.lines] == ["unread", "proved"]
     assert [own.line.source for own in report.lines][1:] == ["x_{1}=x_{1}"]
 
 

@@ -258,4 +258,5 @@ def _of_terms(texts: Texts, symbols: list[list[str]]) -> Iterator[Edit]:
             yield Edit(2 + (end - start > 3), start - 1, end, ())
         if end == len(texts) or texts[end] in _CLOSING:
             yield from (Edit(3, end, end, (sign, "1")) for sign in _SIGNS)
-            yield from (Edit(4, end, end, (sign, *own)) for sign in _SIGNS for own in symbols)
+            others = [own for own in symbols if own != texts[start:end]]
+            yield from (Edit(4, end, end, (sign, *own)) for sign in _SIGNS for own in others)

@@ -64,7 +64,7 @@ def of_identity(
     ):
         return None
     is_far = any(map(step.is_far, reading.route.facts)) and not is_slip
-    if is_far and atoms(reading.written[0]) == atoms(reading.written[1]):
+    if is_far and (step.offer is Offer.NAMING or len(set(map(atoms, reading.written))) == 1):
         return None  # the step is about its symbols as they stand, whatever they once meant
     why = [] if is_insisted else [*_doubts(failure, step, is_slip), *[doubts.NEW_MEANING] * is_far]
     if reading.strangers and not (is_insisted or has_no_solution):

@@ -16,6 +16,7 @@ from derivify.documents.answers.examining import (
     examined,
     glanced,
 )
+from derivify.documents.answers.expansions import of_expansion
 from derivify.documents.answers.judgement import Judgement
 from derivify.documents.answers.routes import Reading
 from derivify.documents.answers.surveys import Survey
@@ -66,6 +67,8 @@ def _of_step(step: Step, budget: Budget) -> Plan[Judgement]:
     seems_to_hold = seen.holding is not None and not _is_inequality(step)
     is_put_off = seems_to_hold and _needs_a_survey(first, step)
     if seems_to_hold and not is_put_off and (found := (yield from held(first, step, budget))):
+        return found
+    if found := (yield from of_expansion(step, seen.readings, budget)):
         return found
     failures, unsettled = list[Failure](), None
     for closed in _closed_forms(seen.readings, step):

@@ -11,6 +11,7 @@ from derivify.documents.answers.budget import Budget
 from derivify.documents.answers.claims import claim_of
 from derivify.documents.answers.closed import Failure
 from derivify.documents.answers.examining import Examination
+from derivify.documents.answers.expansions import ORDERS
 from derivify.documents.answers.gaps import is_near_miss
 from derivify.documents.answers.identities import is_worked, of_identity
 from derivify.documents.answers.judgement import Judgement
@@ -32,7 +33,6 @@ from derivify.readers.latex.unknown_signs import UNREAD
 from derivify.running.scheduling import Plan
 from derivify.running.verify import Job, verify
 
-_ORDERS = {"O", "O_cal", "o"}
 _MOST_NAMED = 4  # symbols, in a reason
 
 
@@ -158,7 +158,7 @@ def _under_independence(step: Step, reading: Reading, budget: Budget) -> Plan[Ju
 
 def _why_no_claim(step: Step, seen: Examination) -> str:
     left, right, plain = step.left.term, step.right.term, seen.readings[0]
-    if any(name.startswith(UNREAD) for name in atoms(left)) or right.things & _ORDERS:
+    if any(name.startswith(UNREAD) for name in atoms(left)) or right.things & ORDERS:
         return ""
     if step.offer is Offer.NAMING:
         earlier = (own for own in step.facts if own.origin.display <= step.display)
@@ -189,7 +189,7 @@ def _is_a_recurrence(left: Term, right: Term) -> bool:
 
 
 def _what_is_missing(step: Step, nearest: Reading) -> str:
-    if step.sign in (r"\approx", r"\sim") or step.right.term.things & _ORDERS:
+    if step.sign in (r"\approx", r"\sim") or step.right.term.things & ORDERS:
         return "it is an approximation"
     if any(name.startswith(UNREAD) for name in nearest.strangers):
         return doubts.NOT_UNDERSTOOD

@@ -26,7 +26,7 @@ from derivify.language.printing import show
 from derivify.language.results import Verdict
 from derivify.readers.latex import Unread
 from derivify.readers.latex.layout import as_latex, visible
-from derivify.readers.latex.opaque import Lenient, Unknowns, usage_in
+from derivify.readers.latex.opaque import Lenient, Unknowns, trees_in
 from derivify.readers.latex.relations import RELATIONS, split
 from derivify.readers.latex.symbols import Usage
 from derivify.readers.latex.tokens import Tokens, written
@@ -48,32 +48,35 @@ class _Document:
     def __init__(self, displays: list[Display], directives: list[Directive]) -> None:
         self._displays, self._context = displays, Context()
         chains = list(map(_chains_in, displays))
-        sides = [side.tokens for own in chains for chain in own for side in chain.sides]
-        for tokens in (tokens for display in displays for tokens in display.before.inline):
-            with suppress(Unread):
-                sides += split(visible(tokens), "=")
-        self.usage = usage_in(sides)
+        shown = [trees_in(side.tokens for chain in own for side in chain.sides) for own in chains]
+        inline = [trees_in(_inline_sides(display)) for display in displays]
+        self.usage = Usage(tree for own in (*shown, *inline) for tree in own)
+        self._symbols = [Unknowns(self.usage) for _ in displays]
         bearing: dict[int, list[Directive]] = defaultdict(list)
         for directive in directives:
             for position in range(directive.first, directive.last + 1):
                 bearing[position].append(directive)
-        self._symbols = [Unknowns(self.usage) for _ in displays]
         self._declared = [Declarations(bearing[n], own) for n, own in enumerate(self._symbols)]
-        for position, own in enumerate(chains):
-            for name in filter(None, map(_redefined_constant, own)):
-                for later in self._section(position, _NEAR):
-                    self._symbols[later].variables.update([name] * (later >= position))
+        self._settle_symbols(chains, [Usage(a + b) for a, b in zip(shown, inline, strict=True)])
         self._chains, serials = list[list[ReadChain]](), count()
         for position, own in enumerate(chains):
-            reader = Lenient(
-                self._symbols[position], usage_in(s.tokens for c in own for s in c.sides)
-            )
+            reader = Lenient(self._symbols[position], Usage(shown[position]))
             self._chains.append(
                 [ReadChain(c, sides_of(reader, c), reader, position, next(serials)) for c in own]
             )
         self._right_sides: dict[str, ReadSide] = {}
         self._last: ReadChain | None = None
         self._lore = range(0), Lore()  # and the displays that it is of
+
+    def _settle_symbols(self, chains: list[list[Chain]], usages: list[Usage]) -> None:
+        """By the displays near each one: a long document has many subjects."""
+        for position, symbols in enumerate(self._symbols):
+            near = self._section(position, _NEAR)
+            symbols.has_matrices = any(usages[n].has_matrices for n in near)
+            symbols.transposes_by_prime = any(usages[n].transposes_by_prime for n in near)
+            for name in filter(None, map(_redefined_constant, chains[position])):
+                for later in range(position, near.stop):
+                    self._symbols[later].variables.add(name)
 
     def questions(self, position: int) -> Iterator[Question]:
         display, declared = self._displays[position], self._declared[position]
@@ -235,6 +238,12 @@ def _chains_in(display: Display) -> list[Chain]:
     except Unread as unread:
         display.fault = str(unread)
         return []
+
+
+def _inline_sides(display: Display) -> Iterator[Tokens]:
+    for tokens in display.before.inline:
+        with suppress(Unread):
+            yield from split(visible(tokens), "=")
 
 
 def _redefined_constant(chain: Chain) -> str:

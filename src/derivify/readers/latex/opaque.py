@@ -28,7 +28,7 @@ from derivify.language.terms import (
     fresh_name,
 )
 from derivify.readers.latex import Unread, events, operators, regions
-from derivify.readers.latex.grammar import FUNCTIONS, Factor, List
+from derivify.readers.latex.grammar import FUNCTIONS, Factor, List, parsed
 from derivify.readers.latex.indices import named
 from derivify.readers.latex.meaning import Interpreter
 from derivify.readers.latex.pitfalls import doubts_about
@@ -42,7 +42,6 @@ from derivify.readers.latex.symbols import (
     Usage,
     is_argument_list,
     is_no_factor,
-    usage_of,
 )
 from derivify.readers.latex.tokens import Tokens
 from derivify.readers.latex.unknown_signs import MEAN, PREFIX, respelt, unread_name, word_for
@@ -70,12 +69,17 @@ def is_bold(name: str) -> bool:
     return bool({"bf", "vec"}.intersection(name.rstrip("'").split("_")[1:]))
 
 
-def usage_in(sides: Iterable[Tokens]) -> Usage:
-    spelt = []
+def trees_in(sides: Iterable[Tokens]) -> list[List]:
+    """Of those that can be parsed."""
+    trees = []
     for side in sides:
         with suppress(Unread):
-            spelt.append(respelt(side))
-    return usage_of(spelt)
+            trees.append(parsed(respelt(side)))
+    return trees
+
+
+def usage_in(sides: Iterable[Tokens]) -> Usage:
+    return Usage(trees_in(sides))
 
 
 class Unknowns(Symbols):
@@ -96,7 +100,8 @@ class Unknowns(Symbols):
                 and not bracket.postfix
             ):
                 return True
-            if letter.script("_") and usage.scripted[text] and not usage.called[text]:
+            below = letter.script("_")
+            if below and (below == inside or (usage.scripted[text] and not usage.called[text])):
                 return False
         return super().is_call(letter, name, bracket, nearby)
 
@@ -160,8 +165,8 @@ class Lenient(Interpreter):
         return super().factor(factors, later)
 
     def _bracket(self, factor: Factor) -> Term:
-        below, usage = factor.script("_"), self.symbols.usage
-        if below and factor.text == "(" and usage.has_matrices and not _is_quotient(factor):
+        below = factor.script("_")
+        if below and factor.text == "(" and self.symbols.has_matrices and not _is_quotient(factor):
             inner = self.one(*factor.parts)
             _, indices, _ = self.name(Factor("letter", "x", postfix=(("_", below),)))
             return self._finished(
@@ -196,12 +201,11 @@ class Lenient(Interpreter):
 
     def _is_coefficient(self, bracket: Factor) -> bool:
         """Of a generating function, as [x^n] is, and [X^T X] is not."""
-        letters = [own for own in bracket.parts[0].walk() if own.kind == "letter"]
-        return (
-            bool(letters)
-            and letters[0].text in tuple("xyztqwu")
-            and not self.symbols.usage.has_matrices
-        )
+        first = next((own for own in bracket.parts[0].walk() if own.kind == "letter"), None)
+        if first is None or first.text not in tuple("xyztqwu"):
+            return False
+        raised = first.script("^")
+        return not self._transposes(raised) if raised else not self.symbols.has_matrices
 
     def _number(self, number: Factor, factors: deque[Factor]) -> Term | None:
         if (size := number.script("_")) and number.text in "01" and not size.separators:
@@ -255,7 +259,7 @@ class Lenient(Interpreter):
                 )
         if (
             word in ("I", "I_bf", "I_bb")
-            and usage.has_matrices
+            and self.symbols.has_matrices
             and not (is_called and not below and following.parts[0].separators)
         ):
             size = self.one(below) if below and below.alone else None
@@ -334,7 +338,7 @@ class Lenient(Interpreter):
         if factor.text == "delta" and below and len({*below.product}) == 1 < len(below.product):
             raise Unread("a repeated index may be summed over")
         if (
-            usage.transposes_by_prime
+            self.symbols.transposes_by_prime
             and ("'", None) in factor.postfix
             and not usage.called[factor.text]
         ):
@@ -346,7 +350,7 @@ class Lenient(Interpreter):
 
     def _is_matrix_inverse(self, letter: Factor) -> bool:
         called = self.symbols.usage.called[letter.text]
-        return self.symbols.usage.has_matrices and is_capital(letter.text) and not called
+        return self.symbols.has_matrices and is_capital(letter.text) and not called
 
     def _call(self, name: str, indices: list[Term], bracket: Factor) -> Term:
         """The name keeps the order of the bars and signs, since p(x, y|z) is not p(x|y, z)."""
@@ -386,7 +390,7 @@ class Lenient(Interpreter):
         if marks == ["^"] and raised and raised.items == _MINUS_ONE and may_be_matrix:
             return call("Inverse", term)
         if factor.kind == "bracket" and marks == ["'"]:
-            if any(map(is_bold, term.free)) or self.symbols.usage.has_matrices:
+            if any(map(is_bold, term.free)) or self.symbols.has_matrices:
                 return call("Transpose", term)
             if len(term.free) == 1 or "x" in term.free:
                 x = "x" if "x" in term.free else min(term.free)

@@ -90,6 +90,9 @@ def _doubts(before: Factor | None, factor: Factor, after: Factor | None) -> Iter
         own and own.kind == "number" and len(own.text) > 1 for own in (inside, _inside(after))
     ):
         yield Pitfall("numbers in brackets may be cycles")
+    takes_a_function = after and (after.kind in ("operator", "function") or after.text == "e")
+    if takes_a_function and any(own.text == "D" for own in List.of(factor).walk()):
+        yield Pitfall("D may be an operator")
     angle = _inside(after) or after
     if factor.text in _TRIGONOMETRIC and angle and angle.kind == "number" and len(angle.text) > 1:
         yield Pitfall("an angle may be in degrees")

@@ -104,6 +104,7 @@ class Symbols:
         self.functions: set[str] = set()
         self.variables: set[str] = set()
         self.usage = usage
+        self.has_matrices, self.transposes_by_prime = usage.has_matrices, usage.transposes_by_prime
         self._unknowns: dict[tuple[str, int], Oracle] = {}
 
     @property
