@@ -18,7 +18,7 @@ IN_CONTEXT = {
         r"\[ 2y + wy = x \] so \[ y (2 + w) = x \] \[ \Rightarrow y = \frac{x}{2 - w} \]",
         "definition proved refuted",
     ),
-    "a closed form and its recurrence": (
+    "a recurrence, solved": (
         r"\[ a_{n+1} = 2a_n + 1 \] Hence \[ a_n = 2^n - 1 \]",
         "definition proved",
     ),

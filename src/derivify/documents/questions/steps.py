@@ -61,7 +61,7 @@ def step_of(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) 
     after = chain.sides[index + 1] if index + 1 in equal else None
     cited = context.cited(written.sides[index].cites)[::-1]
     announced, ahead = (_not_of(head, own) for own in (around.announced, around.ahead))
-    is_solved = offer is Offer.LONE and any(own.left in left.term.walk() for own in ahead)
+    is_solved = offer is Offer.LONE and any(own.left in left.term.walk() for own in around.ahead)
     if offer is Offer.LONE or right.term == ZERO:  # what comes next may be its solution
         ahead = []
     known = [*given, *cited, *announced, *context.facts, *ahead]
