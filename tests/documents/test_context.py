@@ -106,6 +106,24 @@ IN_CONTEXT = {
         "proved undecided",
     ),
     "a maximiser is no argument": (r"\[ 2 \arg\max_t L(t) = 2 \arg\min_t L(t) \]", "definition"),
+    "the other parity": (
+        r"If $n$ is even, \[ \sum_{k=0}^n (-1)^k = 1 \] and otherwise \[ \sum_{k=0}^n (-1)^k = 0 \]",
+        "proved proved",
+    ),
+    "dots on a given function": (
+        r"Try $x = e^{kt}$: \[ \ddot x + x = (k^2 + 1) e^{kt} \]",
+        "proved",
+    ),
+    "an inner product": (
+        r"\[ \|u - v\|^2 = \|u\|^2 - 2 \langle u, v \rangle + \|v\|^2 \]",
+        "proved",
+    ),
+    "a variance with no bracket": (r"\[ \mathrm{Var}(2X) = 4 \operatorname{Var} X \]", "proved"),
+    "a list of values": (r"As $y \in \{-1, 1\}$, \[ (y - f)^2 = y^2 (1 - y f)^2 \]", "suspect"),
+    "a sign that only words give": (
+        r"For negative $x$, \[ \sqrt{x^2 + x^4} = -x \sqrt{1 + x^2} \]",
+        "suspect",
+    ),
     "a parity that nobody gave": (r"\[ -\cos(n \pi) / n = 1 / n = n^{-1} \]", "suspect proved"),
 }
 
@@ -178,6 +196,9 @@ RIGHT_BY_A_FACT_FROM_ELSEWHERE = [
     r"\[ K(P, Q) = 0.06 \] \[ K(Q, P) = 0.05 \] \[ K(P, Q) \ne K(Q, P) \]",
     r"Keeping only what depends on $m$," + chain("Q", r"\log s - (x - m)^2 / s", "-(x - m)^2 / s"),
     r"\begin{align} x^2 &= 3x \\ x &= 3 \end{align}",
+    r"(b) Let $f(z) = 1/(z^2 + 1)^2$. (c) Now" + chain("f(z)", r"\frac{1}{z (z - 2)}"),
+    r"\[ \Phi = 1^{(p-1)q} + 1^{(p-2)q} + \dots + 1^q + 1 = p \]",
+    r"\[ \sum_{n \ge 0} f(n) x^n = 2 - x = -x + 2 \] from which $f(n) = 0$ for $n > 1$.",
     r"Let $x_0$ be fixed, and ${}_a$, $()$ and $[]$ be signs. \[ 1 = 1 \]",
 ]
 

@@ -5,13 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from derivify.documents.answers.closed import Failure
 from derivify.documents.answers.routes import Reading
 from derivify.documents.answers.slips import Slip
 from derivify.documents.questions.facts import atoms
 from derivify.documents.questions.question import Offer, Step
 from derivify.documents.questions.sides import ROUNDED
 from derivify.documents.sketches.finite import applications, is_function
+from derivify.language.terms import call, head_of
 from derivify.readers.latex import Grouping, Pitfall
+from derivify.readers.latex.meaning import CUSTOMARY
 from derivify.readers.latex.unknown_signs import UNREAD
 
 HEDGED = "the text may suppose it, deny it or mean it roughly"
@@ -40,11 +43,13 @@ def of_reading(reading: Reading, step: Step) -> Iterator[str]:
         yield NOT_UNDERSTOOD
     if step.sign == r"\propto":
         yield "a proportion may be meant in another variable"
-    if any(own.is_custom and own.parameters for own in reading.route.facts):
+    customs = (own for own in reading.route.facts if own.is_custom)
+    is_guessed = any(own.parameters or head_of(own.right) == "Derivative" for own in customs)
+    if is_guessed or f"with {CUSTOMARY}" in reading.remarks:
         yield "that is with the usual meaning of its notation"
 
 
-def of_slip(slip: Slip, step: Step) -> Iterator[str]:
+def of_slip(slip: Slip, step: Step, failures: list[Failure]) -> Iterator[str]:
     old, new = (re.findall(r"\d+", text) for text in slip.edit)
     yield from (own for own in of_reading(slip.failing, step) if own != ROUNDED or old != new)
     if step.offer is Offer.INSISTED:
@@ -53,6 +58,9 @@ def of_slip(slip: Slip, step: Step) -> Iterator[str]:
         yield f"it may use a fact about {min(slip.strangers)}"
     if not slip.is_confirmed:
         yield from _of_lone_slip(slip, step)
+        closed = (own for own in failures if own.closed.reading == slip.failing)
+        if any(own.closed.inferred.open_names and not own.is_hopeless for own in closed):
+            yield "it holds for some range of values, which may be the one that is meant"
 
 
 def _of_lone_slip(slip: Slip, step: Step) -> Iterator[str]:
@@ -70,5 +78,7 @@ def _of_lone_slip(slip: Slip, step: Step) -> Iterator[str]:
         yield NO_SEQUEL
     if step.offer is Offer.NAMING and (slip.is_copy or any(map(step.is_far, route.facts[:1]))):
         yield NEW_MEANING
+    if slip.moves_a_limit and call("list", *slip.failing.sides).things:
+        yield "the terms that it leaves out may be 0"
     if view.sorts.shapes and slip.is_of_order:
         yield "its matrices may be symmetric, or commute"

@@ -198,7 +198,11 @@ def _of_factors(texts: Texts, symbols: list[list[str]], has_matrices: bool) -> I
     powers = [("2",), ("-", "1"), *[(r"\top",)] * has_matrices]
     for start, end in _factors(texts):
         factor, body = texts[start:end], _end_of_atom(texts, start)
-        if factor[0] in (r"\sum", r"\prod", r"\int", r"\lim", r"\det"):
+        is_bound = r"\int" in texts and "d" in (
+            *texts[start - 1 : start],
+            *texts[start - 2 : start - 1],
+        )
+        if is_bound or factor[0] in (r"\sum", r"\prod", r"\int", r"\lim", r"\det"):
             continue
         if has_matrices:
             yield from (
@@ -249,8 +253,8 @@ def _of_terms(texts: Texts, symbols: list[list[str]]) -> Iterator[Edit]:
     for start, end in _terms(texts):
         if texts[start - 2 : start - 1] == ["_"] and end == start + 1:
             continue
-        yield Edit(3, start, start, (r"\log",))
         if not texts[start].isdigit():
+            yield Edit(3, start, start, (r"\log",))
             yield Edit(2, start, start, ("2",))
         yield Edit(3, start, start, (r"\frac", "{", "1", "}", "{", "2", "}"))
         yield from (Edit(3, start, start, (*own, r"\cdot")) for own in symbols)

@@ -119,8 +119,8 @@ def _only_drops_terms(claim: Claim) -> bool:
 
 def _is_new_value(failure: Failure, step: Step) -> bool:
     reading = failure.closed.reading
-    had_one = any(f.left == reading.written[0] and not f.parameters for f in reading.route.facts)
-    return step.offer is Offer.NAMING and (had_one or not reading.route.used)
+    had_one = any(own.left == reading.written[0] for own in reading.route.facts)
+    return had_one or (step.offer is Offer.NAMING and not reading.route.used)
 
 
 def _is_slip(repair: Repair | None, claim: Claim) -> bool:

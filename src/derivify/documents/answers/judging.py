@@ -139,12 +139,17 @@ def _on_what_is_said(
         if isinstance(again, Survey):
             return findings.of_narrow_domain(found, again.failing, again.witness)
         found = found if domain.formal else again
-    given = {**step.hinted.kinds, **step.said.kinds, **step.stated.kinds}
-    if found.outside and any(
-        given.get(n) != domain.kinds[n] for n in domain.named(Kind.EVEN, Kind.ODD)
-    ):
+    parities = domain.named(Kind.EVEN, Kind.ODD)
+    if found.outside and not all(_is_given(name, domain.kinds[name], step) for name in parities):
         return findings.of_narrow_domain(found, closed.widest, found.outside)
     return found
+
+
+def _is_given(name: str, parity: Kind, step: Step) -> bool:
+    """After the case of one parity, that of the other needs no words."""
+    own = {**step.said.kinds, **step.stated.kinds}.get(name)
+    is_split = name in step.hinted.named(Kind.EVEN, Kind.ODD)
+    return own is parity or (own not in (Kind.EVEN, Kind.ODD) and is_split)
 
 
 def _with_things(reading: Reading, step: Step, budget: Budget) -> Plan[Judgement | None]:

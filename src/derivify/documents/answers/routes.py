@@ -221,6 +221,7 @@ def _is_imaginary(whole: Term, step: Step) -> bool:
             or getattr(getattr(part, "unknown", None), "sort", "") == "sequence"
         ):
             return False
+    whole = call("list", whole, *(own.term for own in (step.before, step.after) if own))
     return whole.free == {"i"} or any(
         head_of(own) in ("exp", "sin", "cos", "sqrt") for own in whole.walk()
     )

@@ -11,11 +11,12 @@ from derivify.documents.answers.routes import Reading, read, readings_of
 from derivify.documents.questions.facts import atoms, is_name
 from derivify.documents.questions.question import Offer, Step
 from derivify.documents.questions.sides import ReadSide
+from derivify.documents.sketches.finite import both
 from derivify.documents.sketches.views import looked_at
 from derivify.functions.vocabulary import unfold
 from derivify.language.errors import InputError
 from derivify.language.linear import shape
-from derivify.language.terms import Term, call, head_of, spliced
+from derivify.language.terms import Binder, Term, call, head_of, spliced
 from derivify.readers.latex import Unread
 from derivify.readers.latex.antiderivatives import is_end
 from derivify.readers.latex.opaque import LAW
@@ -32,7 +33,7 @@ class Slip:
     failing: Reading
     mended: Reading
     edit: tuple[str, str]
-    is_of_order: bool  # it adds or drops a transpose, or swaps two factors
+    is_of_order: bool  # it is needless if matrices are symmetric, or commute
     is_on_right: bool
     is_confirmed: bool  # the side then also agrees with another that it is said to equal
 
@@ -42,10 +43,17 @@ class Slip:
         return self.failing.strangers - self.mended.strangers
 
     @property
+    def moves_a_limit(self) -> bool:
+        return both(_without_limits, self.failing.written) == both(
+            _without_limits, self.mended.written
+        )
+
+    @property
     def is_copy(self) -> bool:
         """Whether the edit only makes one side the same as the other."""
         mended, route = self.mended, self.mended.route
-        is_restated = is_name(mended.written[0]) or route.given or route.solves
+        had_a_value = any(own.left == mended.written[0] for own in route.facts)
+        is_restated = is_name(mended.written[0]) or had_a_value or route.given or route.solves
         left, right = mended.sides if is_restated else mended.written
         if route.premise is not None:
             return set(map(shape, route.premise)) == {shape(left), shape(right)}
@@ -106,7 +114,8 @@ def _first_slip(step: Step, near: list[Reading], has_peers: bool, is_on_right: b
                 if not looked_at(route.sides(sides), step.lore, route.premise).agrees:
                     continue
                 if not _is_void(mended := read(sides, route, step), failing, step):
-                    shown, is_of_order = edit.shown(side.tokens), edit.is_of_order(side.tokens)
+                    shown = edit.shown(side.tokens)
+                    is_of_order = edit.is_of_order(side.tokens) or _holds_if_symmetric(failing)
                     return Slip(failing, mended, shown, is_of_order, is_on_right, has_peers)
     return None
 
@@ -137,6 +146,18 @@ def _is_local(edit: Edit, side: ReadSide, term: Term) -> bool:
     return _unread(side.term) == _unread(term) and not (
         is_regrouped and not edit.has_signs(side.tokens)
     )
+
+
+def _holds_if_symmetric(reading: Reading) -> bool:
+    if (view := reading.look.view) is None:
+        return False
+    squares = frozenset(name for name, (rows, columns) in view.sorts.shapes if rows == columns)
+    return bool(squares and replace(view, sorts=replace(view.sorts, symmetric=squares)).agrees())
+
+
+def _without_limits(term: Term) -> Term:
+    term = term.map(_without_limits)
+    return term.body if isinstance(term, Binder) and term.head == "Sum" else term
 
 
 def _unread(term: Term) -> set[str]:

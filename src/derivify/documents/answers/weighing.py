@@ -76,7 +76,7 @@ def _finding(
 ) -> Plan[Judgement | None]:
     found, plain = None, seen.readings[0]
     if seen.slip and _is_evidence(seen.slip, step):
-        why = doubts.of_slip(seen.slip, step)
+        why = doubts.of_slip(seen.slip, step, failures)
         found = yield from findings.of_slip(seen.slip, step, why, budget, failures)
     if not found and failures and is_settled:
         found = yield from of_identity(step, failures, seen.is_astray, budget)

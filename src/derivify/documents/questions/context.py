@@ -33,6 +33,7 @@ class Said:
     matrices: set[str] = field(default_factory=set)
     randoms: set[str] = field(default_factory=set)
     letters: set[str] = field(default_factory=set)  # that stand in it on their own
+    limited: set[str] = field(default_factory=set)  # to a list of values, as in {0, 1}
     leaves_the_numbers: bool = False
 
     @property
@@ -58,6 +59,9 @@ def _read_inline(tokens: Tokens, kind: str, symbols: Symbols, origin: Origin, sa
     if len(tokens) == 1:
         said.letters |= reader.side(tokens).free
     subject, *spaces = split(tokens, r"\in")
+    if spaces and written(spaces[0]).startswith(r"\{") and r"\dots" not in written(spaces[0]):
+        term = reader.side(split(subject, ",")[-1])
+        said.limited |= term.things or term.free
     is_space = (
         bool(spaces)
         and written(spaces[0]).startswith((r"\mathbb{R}^", r"\mathbb{C}^"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
@@ -15,6 +16,7 @@ from derivify.language.terms import (
     Binder,
     Term,
     Variable,
+    as_term,
     call,
     infinite_sign,
 )
@@ -42,6 +44,7 @@ _CUSTOMS = (
     (r"\mathrm{Poiss} \mathrm{Pois} \mathrm{Poisson}", r"#(k; r) = \frac{r^k e^{-r}}{k!}"),
     (r"\mathrm{Exp}", r"#(x; r) = r e^{-r x}"),
     (r"B \mathrm{Beta}", r"#(a, b) = \frac{\Gamma(a) \Gamma(b)}{\Gamma(a + b)}"),
+    (r"\mathrm{inner}", r"#(u, v) = \mathrm{tr}(u^\top v)"),
     (r"p P \Pr", r"#(x, y) = #(x | y) #(y)"),
     (r"p P \Pr", r"#(y, x) = #(x | y) #(y)"),
     (r"p P \Pr", r"#(x, y | z) = #(x | y, z) #(y | z)"),
@@ -80,6 +83,21 @@ def _of_densities(part: Term) -> Iterator[Fact]:
         and getattr(density.unknown, "sort", "") == "function"
     ):
         yield Fact(part, ONE)
+
+
+def slopes_of(whole: Term, known: list[Fact]) -> list[Fact]:
+    """Dots and primes, on a symbol that has been given as a function of t or x."""
+    values = {own.left.name: own.right for own in reversed(known) if isinstance(own.left, Variable)}
+    found = []
+    for name in sorted(whole.free):
+        dotted = re.fullmatch(r"(.+)_(d+)ot", name)
+        stem, marks = dotted.groups() if dotted else (name.rstrip("'"), "'" * name.count("'"))
+        letters = values[stem].free & {"t", *"x" * (not dotted)} if stem in values else ()
+        if marks and len(letters) == 1:
+            (x,), order = letters, as_term(len(marks))
+            slope = Binder("Derivative", x, Variable(stem), (order, Variable(x)))
+            found.append(Fact(Variable(name), slope))
+    return found
 
 
 def customs_for(whole: Term, has_chance: bool) -> Iterator[Fact]:

@@ -133,7 +133,8 @@ class _Document:
             for own in self._chains[n]
             if own.serial > chain.serial
         )
-        announced, ahead = list(tail.facts), list[Fact]()
+        announced, ahead = list[Fact](), list[Fact]()
+        (announced if setting.goes_on_to_define else ahead).extend(tail.facts)
         for own in later:
             if own.written.beside is chain.written and not own.written.is_implied:
                 announced += own.facts

@@ -90,7 +90,7 @@ class Inferred:
                 {name: kind}
                 for name in integers[:3]
                 for kind in (Kind.EVEN, Kind.ODD)
-                if name not in self.hinted.named(Kind.EVEN, Kind.ODD)
+                if not (hints and name in self.hinted.named(Kind.EVEN, Kind.ODD))
             ]
             steps = [
                 (0, None, {}),

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from derivify.documents.questions.chains import ReadChain
 from derivify.documents.questions.context import Context, Said, latest, relevant
-from derivify.documents.questions.customs import customs_for
+from derivify.documents.questions.customs import customs_for, slopes_of
 from derivify.documents.questions.declarations import Declarations
 from derivify.documents.questions.facts import Fact, atoms, facts_of, is_name, put_in
 from derivify.documents.questions.lore import constants_of
@@ -61,10 +61,11 @@ def step_of(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) 
     after = chain.sides[index + 1] if index + 1 in equal else None
     cited = context.cited(written.sides[index].cites)[::-1]
     announced, ahead = (_not_of(head, own) for own in (around.announced, around.ahead))
-    is_solved = offer is Offer.LONE and any(own.left in left.term.walk() for own in around.ahead)
+    is_solved = offer is Offer.LONE and _is_solved(left.term, around.ahead)
     if offer is Offer.LONE or right.term == ZERO:  # what comes next may be its solution
-        ahead = []
+        ahead = [own for own in ahead if own.origin.chain is None]
     known = [*given, *cited, *announced, *context.facts, *ahead]
+    known += slopes_of(call("list", *chain.terms), known)
     known = [own for own in known if atoms(own.left).isdisjoint(directed.kinds) or own.left.things]
     near = call("list", *(side.term for side in (before, left, right, after) if side))
     facts = relevant(known, put_in(declared, near))
@@ -75,6 +76,8 @@ def step_of(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) 
     earlier = tuple(_earlier(chain, around)) if index == 1 else ()
     hints = around.tail.hints[::-1]
     doubts += (*left.doubts, *right.doubts)
+    limited = (around.lead.limited | around.tail.limited) & symbols
+    doubts += (f"its sentence gives {name} only a few values" for name in sorted(limited))
     doubts += map(Pitfall, _pitfalls(chain, left.term, right.term, context))
     return Step(
         left,
@@ -96,7 +99,7 @@ def step_of(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) 
         said=latest([*around.lead.hints, *hints], whole.free),
         hinted=latest([*context.hints, *hints], whole.free),
         lore=_lore(chain, around, stated.integers | directed.integers),
-        integrated=variable_of(*chain.terms),
+        integrated=variable_of(left.term, right.term) or variable_of(*chain.terms),
         doubts=tuple(doubts),
         is_cited=bool(written.sides[index].cites),
         opens_row=any(side.opens_row for side in written.sides),
@@ -105,6 +108,11 @@ def step_of(chain: ReadChain, index: int, left: ReadSide, around: Surroundings) 
         is_rough=around.setting.is_rough(written.remarks),
         has_independence=context.has_independence,
     )
+
+
+def _is_solved(side: Term, ahead: list[Fact]) -> bool:
+    is_plain = not any(isinstance(own, Binder) for own in side.walk())
+    return is_plain and any(own.left in side.walk() for own in ahead)
 
 
 def _not_of(head: Term | None, later: list[Fact]) -> list[Fact]:

@@ -22,6 +22,7 @@ _HEDGES = re.compile(
 )
 _ROUGH = re.compile(
     r"\b(?:approx|neglect|ignor|drop|omit|keeping only|up to|round|percent|integer div|modulo"
+    r"|field with|finite field|in characteristic"
     r"|näher|vernachl|gerundet|prozent|néglig|arrondi)",
     re.I,
 )
@@ -36,6 +37,7 @@ _INDEPENDENCE = re.compile(
 _WHERE = re.compile(r"\W*(?:(?:where|in which|wobei|où)\b|(?:with|mit|avec)\W*(?:$|\$))", re.I)
 _HEADING = re.compile(
     r"\b(?:Exerci[sc]e|Problem|Question|Example|Exemple|Aufgabe|Beispiel|Part)\s+\(?\w{1,3}\b"
+    r"|(?:^|(?<=[.\n]))\s*\(?[a-h]\)"
 )
 _KINDS = {
     "odd": "odd|ungerade[nsr]?|impairs?",

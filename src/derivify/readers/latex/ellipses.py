@@ -36,8 +36,8 @@ def filled_in(parts: Sequence[Term | None], head: str, doubts: list[str]) -> lis
     before, after = known[:position], known[position:]
     k = fresh_name("k", frozenset().union(*(part.free for part in known)))
     for general in _patterns(before, after, k) if len(known) == len(parts) - 1 and before else ():
-        if k not in _tidied(general).free:  # of 1 + 1 + ... + 1, nothing tells the number
-            continue
+        if _equal(general, substitute(general, {k: Variable(k) + 1})):
+            continue  # of 1 + 1 + ... + 1, nothing tells the number
         earlier = _confirmed(general, k, before, ZERO)
         for later, end in _endings(general, k, after) if earlier >= min(2, len(before)) else ():
             members = bool(general.things and after)  # x_1 + ... + x_n needs no third

@@ -49,7 +49,7 @@ _WORDS = {
     r"\in": "in",
     "|": "given",
 }
-_CUSTOMARY = "letters as the special functions that they usually are"
+CUSTOMARY = "letters as the special functions that they usually are"
 _INVERSES = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 _BRACKETS = {r"\lfloor": "floor", r"\lceil": "ceiling", r"\lvert": "Abs"}
 
@@ -384,7 +384,7 @@ class Interpreter:
         notation = None if symbol == "C" and raised and not above else called or bare  # a choice
         if notation is None:
             return None
-        if not (notation.spelt or self.symbols.customary or self.chooses(_CUSTOMARY)):
+        if not (notation.spelt or self.symbols.customary or self.chooses(CUSTOMARY)):
             return None
         taken = self.symbols.variables | self.symbols.functions | self.bound
         if taken & {symbol, f"{symbol}_{''.join(words_of(below)) if below else ''}"}:

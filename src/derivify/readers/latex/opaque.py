@@ -238,6 +238,10 @@ class Lenient(Interpreter):
         below = letter.script("_")
         if word in _MOMENTS and is_called and (word != "E" or usage.has_means):
             return self._moment(_MOMENTS[word], letter, factors.popleft())
+        is_bare = following.kind == "letter" and len(factors) == 1
+        if word in _MOMENTS and is_bare and word not in ("E", "E_bf", "V_bb"):
+            bracket = Factor("bracket", "[", (List.of(factors.popleft()),))
+            return self._moment(_MOMENTS[word], letter, bracket)
         if word in _OF_MATRICES and factors:
             if not is_called:
                 return self._finished(
