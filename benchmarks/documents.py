@@ -1,14 +1,12 @@
-"""How much of each LaTeX document is read and decided; and, with no argument, how time scales."""
+"""What is decided and found in each document; or, with no argument, how time scales."""
 
 import sys
 import time
-from collections import Counter, defaultdict
+from collections import Counter
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from derivify.documents.checking import check_document
-from derivify.documents.source.displays import displays_of
-from derivify.readers.latex.macros import expanded
 
 SECTION = r"""\section{Sums}
 Let $m = n + #$. For every $n \ge 1$,
@@ -24,23 +22,15 @@ def timed(path):
 
 
 def shares(path):
-    """A display is read if none of its steps is unread; and decided if, besides, none is undecided
-    and some step is proved, checked or refuted."""
     lines, seconds = timed(path)
-    starts = {(d.place.file, n): d for d in displays_of(expanded(path)) for n in _lines_of(d)}
-    verdicts = defaultdict(set)
+    counts = Counter("suspect" if own.printed.result.suspect else own.standing for own in lines)
+    claims = counts.total() - counts["definition"]
+    decided = sum(counts[own] for own in ("proved", "checked", "refuted"))
+    print(f"{path.name}: {claims} claims, {decided / claims:.0%} decided, {seconds:.0f} s")
     for own in lines:
-        verdicts[starts[own.line.place.file, own.line.place.line]].add(own.standing)
-    read = [own for own in verdicts.values() if "unread" not in own]
-    decided = [own for own in read if "undecided" not in own and own != {"definition"}]
-    total, counts = len(verdicts), Counter(str(own.standing) for own in lines)
-    print(f"{path.name}: {total} displays, {len(read) / total:.0%} read,", end=" ")
-    print(f"{len(decided) / total:.0%} decided, {seconds:.0f} s\n  {dict(counts)}")
-    print("  refuted:", *(own.line.place for own in lines if own.standing == "refuted"))
-
-
-def _lines_of(display):
-    return range(display.place.line, max(display.place.line, display.last_line) + 1)
+        if own.printed.result.suspect or own.standing == "refuted":
+            kind = "suspect" if own.printed.result.suspect else "refuted"
+            print(f"  {kind} {own.line.place} ({own.line.label})", flush=True)
 
 
 def scaling():

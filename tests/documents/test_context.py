@@ -26,6 +26,10 @@ IN_CONTEXT = {
         r"\[ s = a + b \] \section{Next} \[ (a + b)^2 = s^2 = s \cdot s \]",
         "definition undecided proved",
     ),
+    "a figure's part is no new scope": (
+        r"\subsection{A} \[ s = a + b \] See Fig. \ref{f}(a). \[ (a + b)^2 = s^2 \]",
+        "definition proved",
+    ),
     "a reference brings it back": (
         r"\begin{equation} s = a + b \label{s} \end{equation} \section{Next}"
         r"By \eqref{s}, \[ (a + b)^2 = s^2 = s \cdot s \]",
@@ -107,7 +111,8 @@ IN_CONTEXT = {
     ),
     "a maximiser is no argument": (r"\[ 2 \arg\max_t L(t) = 2 \arg\min_t L(t) \]", "definition"),
     "the other parity": (
-        r"If $n$ is even, \[ \sum_{k=0}^n (-1)^k = 1 \] and otherwise \[ \sum_{k=0}^n (-1)^k = 0 \]",
+        r"If $n$ is even, \[ \sum_{k=0}^n (-1)^k = 1 \]"
+        r" and otherwise \[ \sum_{k=0}^n (-1)^k = 0 \]",
         "proved proved",
     ),
     "dots on a given function": (
@@ -196,7 +201,7 @@ RIGHT_BY_A_FACT_FROM_ELSEWHERE = [
     r"\[ K(P, Q) = 0.06 \] \[ K(Q, P) = 0.05 \] \[ K(P, Q) \ne K(Q, P) \]",
     r"Keeping only what depends on $m$," + chain("Q", r"\log s - (x - m)^2 / s", "-(x - m)^2 / s"),
     r"\begin{align} x^2 &= 3x \\ x &= 3 \end{align}",
-    r"(b) Let $f(z) = 1/(z^2 + 1)^2$. (c) Now" + chain("f(z)", r"\frac{1}{z (z - 2)}"),
+    r"Let $f(z) = 1/(z^2 + 1)^2$. \[ I = 1 \] Now" + chain("f(z)", r"\frac{1}{z (z - 2)}"),
     r"\[ \Phi = 1^{(p-1)q} + 1^{(p-2)q} + \dots + 1^q + 1 = p \]",
     r"\[ \sum_{n \ge 0} f(n) x^n = 2 - x = -x + 2 \] from which $f(n) = 0$ for $n > 1$.",
     r"Let $x_0$ be fixed, and ${}_a$, $()$ and $[]$ be signs. \[ 1 = 1 \]",

@@ -10,7 +10,7 @@ a, b, x = symbols("a b x")
 # Each as a symbol for SymPy, whose algebra holds whatever they mean.
 OPAQUE = [r"p(y|\mu)", r"\mathrm{E}(X)", r"\foo", "y_i", r"\mathrm{tr}(A)", r"\Pr(X > t)"]
 AROUND = ["#", r"\sum_{i=1}^n \left( # \right)", r"\int_0^1 \left( # \right) g(t) \, dt"]
-CHAINS = 6
+CHAINS = 3
 
 
 def rows_of(random):

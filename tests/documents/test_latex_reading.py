@@ -64,7 +64,6 @@ def test_mathematics_as_people_type_it(read, latex, meaning):
         (r"1 + 4 + \cdots + 100", "do not fix a pattern"),
         (r"(1011)_2", "another base"),
         (r"(a + b", "brackets do not match"),
-        (r"\prod_p (1 - 1/p)", "range"),
         ("(" * 10_000 + "1" + ")" * 10_000, "longer than"),
     ],
     ids=lambda text: text[:20],

@@ -123,16 +123,16 @@ def test_prove_takes_latex():
         prove(r"1/2n = \frac{n}{2}", where)
 
 
-def test_the_paper_with_its_side_file(shared):
-    (report,) = check_document(shared / "paper.tex", EXAMPLES / "koca_akan.derivify", 90)
+def test_the_paper_with_its_side_file(shared, tmp_path):
+    side = tmp_path / "some.derivify"
+    others = "1-9, 16-30, 32-33, 36-76: skip\n"  # benchmarks/documents.py checks them all
+    side.write_text((EXAMPLES / "koca_akan.derivify").read_text() + others)
+    (report,) = check_document(shared / "paper.tex", side, 90)
     by_label = {own.line.label: own.printed.result for own in report.lines}
     assert list(by_label) == [str(n) for n in range(1, 82)]
-    assert sum(result.verdict != "unread" for result in by_label.values()) >= 70
-    assert [label for label, result in by_label.items() if result.verdict == "refuted"] == [
-        "14",
-        "15",
-        "35",
-    ]
+    refuted = [label for label, result in by_label.items() if result.verdict == "refuted"]
+    assert refuted == ["14", "15", "35"]
+    assert [label for label, result in by_label.items() if result.suspect] == ["34"]
     assert {by_label[label].verdict for label in ("11", "12", "78", "81")} == {"proved"}
     assert str(by_label["15"].counterexample) == "at N = 3, left 1/4, right 1/6"
 
@@ -174,6 +174,7 @@ SPELT_OUT = r"""
 """
 
 
-def test_real_errors_in_another_authors_notes(shared):
-    (report,) = check_document(shared / "documents/power-sums/power_sums.tex", None, 90)
-    assert [own.line.place.line for own in report.lines if own.standing == "refuted"] == [289, 294]
+def test_real_errors_in_another_authors_notes(shared, reports):
+    lines = (shared / "documents/power-sums/power_sums.tex").read_text().split("\n")
+    found = reports("\n" * 277 + "\n".join(lines[277:297]))
+    assert [own.line.place.line for own in found if own.standing == "refuted"] == [289, 294]

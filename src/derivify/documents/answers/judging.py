@@ -141,6 +141,8 @@ def _on_what_is_said(
         found = found if domain.formal else again
     parities = domain.named(Kind.EVEN, Kind.ODD)
     if found.outside and not all(_is_given(name, domain.kinds[name], step) for name in parities):
+        if step.offer is Offer.NAMING or closed.reading.strangers:
+            return Judgement.plain(Verdict.UNDECIDED, f"it holds only for {domain}")
         return findings.of_narrow_domain(found, closed.widest, found.outside)
     return found
 

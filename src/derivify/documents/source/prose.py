@@ -37,7 +37,7 @@ _INDEPENDENCE = re.compile(
 _WHERE = re.compile(r"\W*(?:(?:where|in which|wobei|où)\b|(?:with|mit|avec)\W*(?:$|\$))", re.I)
 _HEADING = re.compile(
     r"\b(?:Exerci[sc]e|Problem|Question|Example|Exemple|Aufgabe|Beispiel|Part)\s+\(?\w{1,3}\b"
-    r"|(?:^|(?<=[.\n]))\s*\(?[a-h]\)"
+    r"|(?:^|(?<=\n))\s*\(?[a-h]\)"
 )
 _KINDS = {
     "odd": "odd|ungerade[nsr]?|impairs?",
