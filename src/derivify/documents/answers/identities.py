@@ -77,7 +77,16 @@ def of_identity(
             and (yield from budget.run(partial(agree_in_a_limit, claim, failure.witness))) is True
         ):
             why.append("it may be an approximation, for large or small values")
-    return Judgement.on(reading, finding(failure.witness, repair, why), claim)
+    shown = _most_in_context(failure, usual)
+    return Judgement.on(shown.closed.reading, finding(shown.witness, repair, why), shown.claim)
+
+
+def _most_in_context(failure: Failure, others: list[Failure]) -> Failure:
+    """A counterexample convinces most where the symbols have the values that they were given."""
+    strangers = failure.closed.reading.strangers
+    valued = (own for own in others if has_values(own.witness) and own.is_real)
+    alike = (own for own in valued if own.closed.reading.strangers <= strangers)
+    return min((failure, *alike), key=lambda own: len(own.closed.inferred.names))
 
 
 def _fails_outright(failure: Failure, exact: list[Failure], step: Step) -> bool:

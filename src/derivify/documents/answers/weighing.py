@@ -158,7 +158,8 @@ def _under_independence(step: Step, reading: Reading, budget: Budget) -> Plan[Ju
 
 def _why_no_claim(step: Step, seen: Examination) -> str:
     left, right, plain = step.left.term, step.right.term, seen.readings[0]
-    if any(name.startswith(UNREAD) for name in atoms(left)) or right.things & ORDERS:
+    needed = atoms(left) if step.offer is Offer.NAMING else atoms(left, right)
+    if any(name.startswith(UNREAD) for name in needed) or right.things & ORDERS:
         return ""
     if step.offer is Offer.NAMING:
         earlier = (own for own in step.facts if own.origin.display <= step.display)
