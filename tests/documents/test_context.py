@@ -129,6 +129,7 @@ IN_CONTEXT = {
         r"For negative $x$, \[ \sqrt{x^2 + x^4} = -x \sqrt{1 + x^2} \]",
         "suspect",
     ),
+    "a logarithm too many": (r"\[ -\ln \frac{1}{1 - r^2} = \ln \ln (1 - r^2) \]", "suspect"),
     "a parity that nobody gave": (r"\[ -\cos(n \pi) / n = 1 / n = n^{-1} \]", "suspect proved"),
 }
 
@@ -204,6 +205,8 @@ RIGHT_BY_A_FACT_FROM_ELSEWHERE = [
     r"Let $f(z) = 1/(z^2 + 1)^2$. \[ I = 1 \] Now" + chain("f(z)", r"\frac{1}{z (z - 2)}"),
     r"\[ \Phi = 1^{(p-1)q} + 1^{(p-2)q} + \dots + 1^q + 1 = p \]",
     r"\[ \sum_{n \ge 0} f(n) x^n = 2 - x = -x + 2 \] from which $f(n) = 0$ for $n > 1$.",
+    r"\[ \mathrm{Var}(X) = p (1 - p) \] \[ \mathrm{Var}(X) = \mathrm{Var}(p) = p - p^2 \]",
+    r"Let $q = \frac12$. \[ V = \mathrm{Var}(q) = -(\frac12)^2 + \frac12 \]",
     r"Let $x_0$ be fixed, and ${}_a$, $()$ and $[]$ be signs. \[ 1 = 1 \]",
 ]
 

@@ -26,10 +26,10 @@ _SETTLED_BY_A_REPAIR = ("factors without the index", "a power after", "d may be"
 
 
 def pitfall(step: Step, has_repair: bool) -> str:
+    """One that leaves no finding at all."""
+    lesser = (*_SETTLED_BY_A_REPAIR, "C may be") if has_repair else ()
     found = (own for own in step.doubts if isinstance(own, Pitfall))
-    return next(
-        (own for own in found if not (has_repair and own.startswith(_SETTLED_BY_A_REPAIR))), ""
-    )
+    return next((own for own in found if not own.startswith(lesser)), "")
 
 
 def of_reading(reading: Reading, step: Step) -> Iterator[str]:

@@ -43,8 +43,14 @@ def of_slip(
     elif not slip.is_confirmed:
         return None
     witness, claim = yield from _witness(slip.failing, step, budget, failures, slip.is_confirmed)
-    if witness is None and failures and not any(own.is_real for own in failures):
-        return None  # another branch may be meant
+    view, is_unreal = slip.failing.look.view, not all(own.is_real for own in failures)
+    if (
+        view
+        and is_unreal
+        and not witness
+        and (yield from budget.run(view.differs_by_a_branch)) is not False
+    ):
+        return None
     found = Judgement.on(slip.failing, finding(witness, repair, why), claim)
     return replace(found, explains_next=slip.is_confirmed, blames_left=not slip.is_on_right)
 

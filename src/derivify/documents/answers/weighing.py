@@ -65,10 +65,20 @@ def _excuse(step: Step, seen: Examination, failures: list[Failure]) -> str:
         return ""
     if len(step.lore.operators & atoms(*seen.nearest.sides)) > 1:
         return "it needs a law of its operators, which may not commute"
+    if _has_variance_of_a_constant(seen.slip.failing if seen.slip else seen.nearest):
+        return "a variance may be written as a function of its parameter"
     is_rounded = ROUNDED in step.doubts
     if any(is_near_miss(own.claim, own.witness, is_rounded) for own in failures):
         return "its sides are nearly equal, so it may be meant roughly"
     return "" if seen.is_astray else doubts.pitfall(step, seen.slip is not None)
+
+
+def _has_variance_of_a_constant(reading: Reading) -> bool:
+    view = reading.look.view
+    variances = (own for own in call("list", *reading.sides).walk() if head_of(own) == "Variance")
+    operands = (own.children[0] for own in variances)
+    arguments = (own for own in operands if not (own.children and own.names))
+    return view is not None and any(own.names.isdisjoint(view.sorts.randoms) for own in arguments)
 
 
 def _finding(

@@ -247,7 +247,8 @@ def _pitfalls(chain: ReadChain, left: Term, right: Term, context: Context) -> It
         yield "it is part of an implication"
     is_added = any(head_of(own) == "add" and Variable("C") in own.children for own in left.walk())
     if is_added and "C" in right.free and not variable_of(*chain.terms):
-        yield "C may be a constant that absorbs others"
+        is_kept = Variable("C") in right.children and head_of(right) == "add"
+        yield "C may be a constant that absorbs others" if is_kept else "C may change its value"
     products = (own.children for own in whole.walk() if head_of(own) == "mul")
     pairs = {
         pair for own in products for pair in pairwise(a for a in own if isinstance(a, Variable))

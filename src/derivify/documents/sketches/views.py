@@ -60,6 +60,13 @@ class View:
             is_by_branch = all(agree_on_some_branch(*pair) for pair in unreal)
             yield from [True] * len(same) if is_by_branch and same else [False]
 
+    def differs_by_a_branch(self) -> bool:
+        for seed in range(_SEEDS):
+            with suppress(NoValue, OutOfSight):
+                left, right = (self._choice(seed).value(unfold(own, _KEPT)) for own in self.sides)
+                return agree_on_some_branch(left, right)
+        return False
+
     def _choice(self, seed: int) -> Sketch:
         return _solved(self.given, self.sorts, seed) if self.given else _sketch(self.sorts, seed)
 

@@ -249,6 +249,8 @@ class Lenient(Interpreter):
                 )
             inner = call(_OF_MATRICES[word], self.one(*factors.popleft().parts))
             return self._finished(self._finished(inner, letter), following)
+        if word == "gamma" and not below and self.chooses("gamma as Euler's constant"):
+            return self._finished(call("EulerGamma"), letter)
         if word == "Matrix" and is_called:
             rows = events.parted(factors.popleft().parts[0], ";")
             return call(word, call("list", *(call("list", *map(self.sum, r.items)) for r in rows)))

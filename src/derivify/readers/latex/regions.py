@@ -30,6 +30,8 @@ def with_limits(reader: Interpreter, operator: Factor, operand: Sequence[Factor]
         return [operator]
     if below is None:
         return [_over(reader, operator, _likeliest_index(reader, operand), None)]
+    if above is not None and below.alone is not None and below.alone.kind == "number":
+        return [_between(operator, _likeliest_index(reader, operand), below, above)]
     letters = [List((item,)).alone for item in below.items]
     count = next(
         (n for n, sign in enumerate(below.separators, start=1) if sign != ","), len(letters)
@@ -82,6 +84,8 @@ def _over(reader: Interpreter, operator: Factor, index: Factor, region: List | N
     if region is None:
         if operator.text == r"\sum" and reader.chooses("a sum with no limits as over all integers"):
             return _between(operator, index, *_WHOLE_LINE)
+        if operator.text == r"\sum" and reader.chooses("a sum with no limits as from 0 on"):
+            return _between(operator, index, List.of(Factor("number", "0")), _WHOLE_LINE[1])
         for usage in (reader.nearby, reader.symbols.usage):
             given = {own.postfix for own in usage.ranges.get(index.text, ()) if own.script("^")}
             if len(given) == 1 and not reader.chooses("a sum with no limits as over any range"):
@@ -104,8 +108,10 @@ def _between(operator: Factor, index: Factor, low: List, high: List) -> Factor:
 
 def _likeliest_index(reader: Interpreter, operand: Sequence[Factor]) -> Factor:
     scripts = (own.script("_") for own in List.of(*operand).walk() if own.kind == "letter")
-    letters = {own.text for script in scripts if script for own in script.walk()}
+    letters = frozenset(own.text for script in scripts if script for own in script.walk())
     indices = (letters & (INDEX_LETTERS | reader.symbols.usage.ranges.keys())) - reader.bound
+    if not indices:  # as in a power series
+        indices = INDEX_LETTERS & {own.text for own in List.of(*operand).walk()} - reader.bound
     if len(indices) != 1:
         raise Unread("a sum does not say what it runs over")
-    return Factor("letter", indices.pop())
+    return Factor("letter", min(indices))
