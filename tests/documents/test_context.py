@@ -168,6 +168,24 @@ def test_a_theorem_is_held_to_the_end_of_its_proof(verdicts):
     assert verdicts(rf"{theorem}\begin{{proof}}{proof}\end{{proof}}").endswith("suspect")
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"For all $x \ge 0$, \[ \frac{x}{x} = 1 \]",
+        r"For all real $x$, \[ \frac{x^2 - 1}{x - 1} = x + 1 \]",
+        r"For $0 \le q \le 1$, \[ \sum_{k=0}^\infty q^k = \frac{1}{1 - q} \]",
+    ],
+)
+def test_a_line_is_not_proved_across_a_pole_in_its_authors_domain(verdicts, text):
+    assert verdicts(text) == "undecided"
+
+
+def test_a_series_is_not_proved_as_formal_where_its_sentence_gives_a_range(verdicts):
+    series = r"\[ \sum_{k=0}^\infty q^k = \frac{1}{1 - q} \]"
+    assert verdicts(rf"For $1 \le q \le 2$, {series}") == "suspect"
+    assert verdicts(rf"For $0 < q < 1$, {series}") in ("proved", "checked")
+
+
 def test_a_line_is_not_proved_on_less_than_its_sentence_claims(verdicts):
     assert verdicts(r"For all real $x$, \[ \sqrt{x^2} = x \]") == "suspect"
     assert verdicts(r"\[ \sqrt{x^2} = x \quad \text{for all } x < 1 \]") == "refuted"

@@ -26,8 +26,9 @@ from derivify.documents.questions.facts import is_name
 from derivify.documents.questions.question import DANGLING, Offer, Question, Step
 from derivify.language.claims import Claim, Kind
 from derivify.language.errors import InputError
+from derivify.language.printing import show
 from derivify.language.results import Result, Verdict
-from derivify.language.terms import Variable
+from derivify.language.terms import Term, Variable, head_of
 from derivify.readers.latex.relations import RELATIONS
 from derivify.running.scheduling import Plan
 from derivify.running.verify import Clock, Job, repaired, verify
@@ -138,13 +139,25 @@ def _on_what_is_said(
         again = yield from surveyed(whole, budget)
         if isinstance(again, Survey):
             return findings.of_narrow_domain(found, again.failing, again.witness)
-        found = found if domain.formal else again
+        found = again
+    if found.claim and found.result.holds and (gap := _gap_in_what_is_said(found.claim, step)):
+        reason = f"it holds only where {show(gap)}, which its author's domain does not ensure"
+        return Judgement.plain(Verdict.UNDECIDED, reason)
     parities = domain.named(Kind.EVEN, Kind.ODD)
     if found.outside and not all(_is_given(name, domain.kinds[name], step) for name in parities):
         if step.offer is Offer.NAMING or closed.reading.strangers:
             return Judgement.plain(Verdict.UNDECIDED, f"it holds only for {domain}")
         return findings.of_narrow_domain(found, closed.widest, found.outside)
     return found
+
+
+def _gap_in_what_is_said(claim: Claim, step: Step) -> Term | None:
+    """A divisor that had to be kept from 0, though the author gave the range of its variables."""
+    given = domain_of(step)
+    ranged = {name for own in given.conditions for name in own.free}
+    ranged |= {name for name, kind in given.kinds.items() if not kind.is_integer}
+    added = (own for own in claim.domain.conditions if own not in given.conditions)
+    return next((own for own in added if head_of(own) == "!=" and own.free <= ranged), None)
 
 
 def _is_given(name: str, parity: Kind, step: Step) -> bool:
