@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cache
 
 from derivify.documents.questions.facts import Fact
+from derivify.documents.sketches.finite import is_function
 from derivify.functions.calls import flattened
 from derivify.language.terms import (
     ONE,
@@ -77,11 +78,7 @@ def _of_densities(part: Term) -> Iterator[Fact]:
     is_whole = all(map(is_end, call("list", *part.args).free)) and all(
         own.free or infinite_sign(own) for own in part.args
     )
-    if (
-        is_whole
-        and Variable(part.variable) in density.args[:2]
-        and getattr(density.unknown, "sort", "") == "function"
-    ):
+    if is_whole and Variable(part.variable) in density.args[:2] and is_function(density):
         yield Fact(part, ONE)
 
 
